@@ -1,0 +1,1 @@
+"""Correct and robust hardware controllers from GR(1) specifications."""

@@ -1,0 +1,1 @@
+"""`Strategy` to `Netlist`: function extraction and logic optimisation."""

@@ -1,0 +1,1 @@
+"""`Spec` to `Strategy`: the BDD encoding of the game and the engines that solve it."""

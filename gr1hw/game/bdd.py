@@ -1,0 +1,205 @@
+"""The BDD adapter: CUDD through dd, or dd's pure Python fallback.
+
+Nodes combine with `&`, `|` and `~`, and compare with `==` and `<=` (implication). They have no
+truth value: `bool(false)` is True, so always compare.
+"""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from gr1hw.spec.bits import variable
+from gr1hw.spec.expr import Expr, Op, walk
+
+Node: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """BDDs apart from any manager. A reference is 2 * row + complement; row 0 is the constant 1."""
+
+    rows: tuple[tuple[str, int, int], ...]  # from row 1: variable, low, high
+    roots: tuple[int, ...]
+
+
+@cache
+def backend() -> Any:
+    # dd imports networkx, which takes 0.2 s, only to draw graphs, and does without it.
+    hide = "networkx" not in sys.modules
+    if hide:
+        sys.modules["networkx"] = None  # type: ignore[assignment]
+    try:
+        return import_module("dd.cudd")
+    except ImportError:
+        warnings.warn(
+            "dd has no CUDD on this platform, so gr1hw uses its pure Python BDDs: "
+            "they are far slower, and circuits may differ from those built with CUDD",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return import_module("dd.autoref")
+    finally:
+        if hide:
+            del sys.modules["networkx"]
+
+
+def primed(name: str) -> str:
+    return name + "'"
+
+
+class Manager:
+    """One BDD manager, with its own variables and order."""
+
+    def __init__(self, reordering: bool = True) -> None:
+        self._dd = backend()
+        self._native = self._dd.__name__ == "dd.cudd"
+        self._bdd = self._dd.BDD()
+        self.true: Node = self._bdd.true
+        self.false: Node = self._bdd.false
+        self._formulas: dict[Expr, Node] = {}
+        self.reordering(reordering)
+
+    def declare(self, *names: str) -> None:
+        """Add variables at the bottom of the order. Reordering keeps them together."""
+        self._bdd.declare(*names)
+        if self._native and len(names) > 1:
+            self._bdd.group({names[0]: len(names)})
+
+    def reordering(self, enabled: bool) -> None:
+        self._bdd.configure(reordering=enabled and self._native)
+
+    def reorder(self) -> None:
+        if self._native:
+            self._bdd.reorder()
+
+    def order(self) -> list[str]:
+        return sorted(self._bdd.vars, key=self._bdd.level_of_var)
+
+    def level(self, name: str) -> int:
+        return int(self._bdd.level_of_var(name))
+
+    def var(self, name: str) -> Node:
+        return self._bdd.var(name)
+
+    def cube(self, values: Mapping[str, bool]) -> Node:
+        return self._bdd.cube(dict(values))
+
+    def ite(self, condition: Node, then: Node, otherwise: Node) -> Node:
+        return self._bdd.ite(condition, then, otherwise)
+
+    def xor(self, a: Node, b: Node) -> Node:
+        return self._bdd.ite(a, ~b, b)
+
+    def all(self, nodes: Iterable[Node]) -> Node:
+        """The conjunction, built as a balanced tree."""
+        layer = list(nodes) or [self.true]
+        while len(layer) > 1:
+            pairs = [a & b for a, b in zip(layer[::2], layer[1::2], strict=False)]
+            layer = pairs + layer[2 * len(pairs) :]
+        return layer[0]
+
+    def any(self, nodes: Iterable[Node]) -> Node:
+        return ~self.all(~node for node in nodes)
+
+    def exists(self, names: Sequence[str], node: Node) -> Node:
+        return self._bdd.exist(names, node) if names else node
+
+    def forall(self, names: Sequence[str], node: Node) -> Node:
+        return ~self.exists(names, ~node)
+
+    def and_exists(self, names: Sequence[str], a: Node, b: Node) -> Node:
+        if self._native and names:
+            return self._dd.and_exists(a, b, names)
+        return self.exists(names, a & b)
+
+    def let(self, values: Mapping[str, Any], node: Node) -> Node:
+        """Substitute: `values` holds only bools, only variable names, or only nodes."""
+        return self._bdd.let(values, node) if values else node
+
+    def restrict(self, node: Node, care: Node) -> Node:
+        """A function, usually smaller, that equals `node` wherever `care` holds."""
+        return self._dd.restrict(node, care) if self._native and care != self.false else node
+
+    def size(self, node: Node) -> int:
+        return int(node.dag_size)
+
+    def support(self, node: Node) -> list[str]:
+        """The variables that `node` depends on, from the top of the order."""
+        return sorted(self._bdd.support(node), key=self._bdd.level_of_var)
+
+    def branches(self, node: Node) -> tuple[str, Node, Node]:
+        """The top variable of a node that is not constant, and its low and high cofactors."""
+        if node.negated:
+            return node.var, ~node.low, ~node.high
+        return node.var, node.low, node.high
+
+    def pick(self, node: Node, prefer: Callable[[str], bool] = lambda _: False) -> dict[str, bool]:
+        """One path to true, taking the preferred value of each variable where it can."""
+        if node == self.false:
+            raise ValueError("cannot pick from the empty set")
+        path = {}
+        while node != self.true:
+            name, *children = self.branches(node)
+            value = prefer(name)
+            path[name] = value if children[value] != self.false else not value
+            node = children[path[name]]
+        return path
+
+    def formula(self, root: Expr) -> Node:
+        """The BDD of a formula from `Blaster`. Subformulas are kept until `forget_formulas`."""
+        done = self._formulas
+        for node in walk(root, known=done):
+            args = [done[arg] for arg in node.args]
+            match node.op:
+                case Op.CONST:
+                    done[node] = self.true if node.value else self.false
+                case Op.VAR:
+                    done[node] = self.var(variable(node))
+                case Op.NOT:
+                    done[node] = ~args[0]
+                case Op.AND:
+                    done[node] = self.all(args)
+                case Op.OR:
+                    done[node] = self.any(args)
+                case Op.XOR:
+                    done[node] = self.xor(*args)
+                case Op.ITE:
+                    done[node] = self.ite(*args)
+                case _:
+                    raise ValueError(f"{node!r} is not a formula over wires")
+        return done[root]
+
+    def forget_formulas(self) -> None:
+        self._formulas.clear()
+
+    def export(self, roots: Sequence[Node]) -> Table:
+        rows: list[tuple[str, int, int]] = []
+        refs = {self.true: 0, self.false: 1}
+        stack = list(roots)
+        while stack:
+            node = stack[-1]
+            if node in refs:
+                stack.pop()
+                continue
+            name, low, high = self.branches(node)
+            if low in refs and high in refs:
+                rows.append((name, refs[low], refs[high]))
+                refs[node], refs[~node] = 2 * len(rows), 2 * len(rows) + 1
+            else:
+                stack += (low, high)
+        return Table(tuple(rows), tuple(refs[root] for root in roots))
+
+    def load(self, table: Table, lookup: Callable[[str], Node] | None = None) -> list[Node]:
+        """The table's roots, with `lookup(name)` in place of each variable."""
+        lookup = lookup or self.var
+        nodes = [self.true, self.false]
+        for name, low, high in table.rows:
+            node = self.ite(lookup(name), nodes[high], nodes[low])
+            nodes += (node, ~node)
+        return [nodes[root] for root in table.roots]

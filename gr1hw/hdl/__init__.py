@@ -1,0 +1,1 @@
+"""`Netlist` to Verilog: the Amaranth component, its elaboration and structural checks."""

@@ -1,0 +1,1 @@
+"""Text to `Spec`: the model, diagnostics and one reader per format."""

@@ -1,0 +1,1 @@
+"""Verilog and `Spec` to findings: proof by model checking, and fault injection."""
