@@ -6,7 +6,6 @@ truth value: `bool(false)` is True, so always compare.
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -30,10 +29,6 @@ class Table:
 
 @cache
 def backend() -> Any:
-    # dd imports networkx, which takes 0.2 s, only to draw graphs, and does without it.
-    hide = "networkx" not in sys.modules
-    if hide:
-        sys.modules["networkx"] = None  # type: ignore[assignment]
     try:
         return import_module("dd.cudd")
     except ImportError:
@@ -44,9 +39,6 @@ def backend() -> Any:
             stacklevel=2,
         )
         return import_module("dd.autoref")
-    finally:
-        if hide:
-            del sys.modules["networkx"]
 
 
 def primed(name: str) -> str:
