@@ -1,0 +1,203 @@
+"""From a path, a bundled name or a text, in any format, to a checked `Spec`."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from gr1hw import library
+from gr1hw.errors import Location, SpecError
+from gr1hw.spec import limits
+from gr1hw.spec.model import Property, Spec
+from gr1hw.spec.text import Source, decode, listing, tidy
+from gr1hw.spec.validate import check_params, suggest, validate
+
+# Content is tried in this order: the formats with the most telling marks come first.
+FORMATS = ("ratsy", "tlsf", "anzu", "gr1", "gr1c", "slugsin", "structuredslugs")
+EXTENSIONS = {
+    ".gr1": "gr1",
+    ".structuredslugs": "structuredslugs",
+    ".slugsin": "slugsin",
+    ".tlsf": "tlsf",
+    ".spc": "gr1c",
+    ".anzu": "anzu",
+    ".rat": "ratsy",
+    ".xml": "ratsy",
+}
+
+
+def load(
+    source: str | Path,
+    *,
+    params: Mapping[str, int] | None = None,
+    format: str | None = None,
+    hard: Sequence[str] = (),
+    moore: bool = False,
+) -> Spec:
+    """Read the file `source` or, if there is none, the bundled spec of that name.
+
+    `params` overrides parameters. `format` is one of `FORMATS`; without it the extension tells,
+    then the content. `hard` names guarantees to make hard: by name, by the name of a `for` family,
+    or by line number.
+    """
+    file = os.fspath(source)
+    bundled = isinstance(source, str) and not os.path.isfile(file) and library.has(file)
+    if bundled:
+        if format not in (None, "gr1"):
+            raise SpecError(f"the bundled spec {file} is in the format gr1, not {format}")
+        name = library.resolve(file, params or {})
+        return _read(library.text(name), name, name, params or {}, "gr1", hard, moore)
+    text, guessed = decode(_read_bytes(file), file)
+    spec = _read(text, file, Path(file).stem, params or {}, format, hard, moore)
+    if guessed:
+        _refuse_guessed_names(spec)
+    return spec
+
+
+def loads(
+    text: str,
+    *,
+    name: str = "spec",
+    params: Mapping[str, int] | None = None,
+    format: str | None = None,
+    hard: Sequence[str] = (),
+    moore: bool = False,
+) -> Spec:
+    """Read the spec in `text`. The options are those of `load`."""
+    _check_size(len(text), name)
+    stem = Path(name).stem if Path(name).suffix.lower() in EXTENSIONS else name
+    return _read(text, name, stem, params or {}, format, hard, moore)
+
+
+def _check_size(size: int, file: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise limits.exceeded("the spec has too many bytes", limits.MAX_FILE_BYTES, Location(file))
+
+
+def _read_bytes(file: str) -> bytes:
+    try:
+        with open(file, "rb") as stream:
+            data = stream.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise _not_found(file) from None
+    except (OSError, ValueError) as error:
+        raise SpecError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from None
+    _check_size(len(data), file)
+    return data
+
+
+def _not_found(file: str) -> SpecError:
+    path = Path(file)
+    try:
+        near = sorted(str(p) for p in path.parent.iterdir() if p.suffix.lower() in EXTENSIONS)
+    except OSError:
+        near = []
+    if path.name != file or path.suffix:
+        return SpecError(f"cannot read {file}: no such file", hint=suggest(file, near))
+    digits = file[len(file.rstrip("0123456789")) :] or "4"
+    bundled = [entry.name.removesuffix("N") + digits for entry in library.entries()]
+    hint = suggest(file, near + bundled) or "'gr1hw list' shows the bundled specs"
+    return SpecError(f"no file or bundled spec is named '{file}'", hint=hint)
+
+
+def _refuse_guessed_names(spec: Spec) -> None:
+    things = [(s.name, s.location) for s in spec.signals]
+    things += [(label, s.location) for s in spec.signals for label in s.labels]
+    for name, location in things:
+        if not name.isascii():
+            cause = f"the name '{name}' is not ASCII, and the file's code page is not known"
+            raise SpecError(cause, location, "save the file as UTF-8")
+
+
+def _read(
+    text: str,
+    file: str,
+    name: str,
+    params: Mapping[str, int],
+    format: str | None,
+    hard: Sequence[str],
+    moore: bool,
+) -> Spec:
+    for key, value in params.items():
+        if not isinstance(value, int):
+            raise SpecError(f"the parameter {key} must be an integer, not {value!r}")
+        limits.check_number(value.bit_length(), None)
+    text = tidy(text)
+    format = _format_of(text, file, format)
+    spec: Spec = _reader(format).read(text, file, params)
+    check_params(params, dict(spec.parameters), file)
+    spec = replace(
+        spec,
+        name=name,
+        guarantees=_make_hard(spec, [hard] if isinstance(hard, str) else hard),
+        moore=spec.moore or moore,
+        format=format,
+        source=Path(file).name,
+        digest=hashlib.sha256(text.encode()).hexdigest(),
+    )
+    validate(spec)
+    return spec
+
+
+def _reader(format: str) -> ModuleType:
+    return import_module("gr1hw.spec.native" if format == "gr1" else f"gr1hw.spec.foreign.{format}")
+
+
+def _format_of(text: str, file: str, wish: str | None) -> str:
+    if wish is not None:
+        format = EXTENSIONS.get("." + wish.lower().lstrip("."), wish.lower())
+        if format not in FORMATS:
+            raise SpecError(f"unknown format '{wish}'", hint=f"use {listing(sorted(FORMATS))}")
+        return format
+    if (extension := Path(file).suffix.lower()) in EXTENSIONS:
+        return EXTENSIONS[extension]
+    if not text.strip():
+        raise SpecError("the spec is empty", Location(file))
+    for format in FORMATS:
+        if _reader(format).sniff(text):
+            return format
+    raise SpecError(
+        "cannot tell the format of this spec",
+        Source(text, file).at(1),
+        f"name it with --format: {listing(sorted(FORMATS))}",
+    )
+
+
+def _family(prop: Property) -> str:
+    return re.sub(r"(\[-?\d+\])+$", "", prop.name)
+
+
+def _selected(wish: str, props: Sequence[Property]) -> list[Property]:
+    named = [p for p in props if wish in (p.name, _family(p))]
+    return named or [p for p in props if p.location and str(p.location.line) == wish]
+
+
+def _make_hard(spec: Spec, wishes: Sequence[str]) -> tuple[Property, ...]:
+    names: set[str] = set()
+    for wish in map(str, wishes):
+        chosen = _selected(wish, spec.guarantees)
+        if not chosen:
+            raise _not_a_guarantee(spec, wish)
+        # A line may hold safety and liveness together. If it is all liveness, validation says so.
+        names.update(p.name for p in [p for p in chosen if p.is_safety] or chosen)
+    return tuple(replace(p, hard=True) if p.name in names else p for p in spec.guarantees)
+
+
+def _not_a_guarantee(spec: Spec, wish: str) -> SpecError:
+    if assumptions := _selected(wish, spec.assumptions):
+        cause = f"'{assumptions[0].name}' is an assumption, and only a guarantee can be hard"
+        return SpecError(cause, assumptions[0].location)
+    safety = {_family(p): p.location for p in spec.guarantees if p.is_safety}
+    places = [f"{name} (line {at.line})" if at else name for name, at in safety.items()]
+    shown = places if len(places) <= 8 else [*places[:7], f"{len(places) - 7} more"]
+    hint = f"the safety guarantees are {listing(shown, 'and')}" if shown else ""
+    if wish.isdecimal():
+        return SpecError(f"cannot make line {wish} hard: no guarantee starts there", hint=hint)
+    cause = f"cannot make '{wish}' hard: no guarantee has that name"
+    return SpecError(cause, hint=suggest(wish, safety) or hint)

@@ -1,0 +1,142 @@
+"""The checks that hold for a spec in any format, and the messages that readers share."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
+
+from gr1hw.errors import Location, SpecError
+from gr1hw.spec import limits
+from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.spec.model import Kind, Property, Signal, Spec, When
+from gr1hw.spec.text import listing, shorten
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A hint that names the known name closest to a misspelt one, or "" if none is close."""
+    folded = {other.lower(): other for other in known if len(other) < 200}
+    close = get_close_matches(name.lower(), folded, n=1)
+    return f"did you mean '{folded[close[0]]}'?" if close else ""
+
+
+def unknown_name(
+    name: str, known: Iterable[str], location: Location | None, what: str = "name"
+) -> SpecError:
+    return SpecError(f"unknown {what} '{shorten(name)}'", location, suggest(name, known))
+
+
+def check_params(given: Mapping[str, int], declared: Collection[str], file: str) -> None:
+    """Refuse a value for a parameter that the spec does not have."""
+    for name in given:
+        if name not in declared:
+            has = f"it has {listing(declared, 'and')}" if declared else "it has none"
+            raise SpecError(f"{file} has no parameter '{name}'", hint=has)
+
+
+def validate(spec: Spec) -> None:
+    """Raise at the first thing in `spec` that the later stages could not give a meaning."""
+    _check_unique(spec.signals, "signal")
+    _check_unique(spec.assumptions + spec.guarantees, "property")
+    _check_signals(spec.signals)
+    reads = _Reads(spec)
+    for monitor in spec.of_kind(Kind.MONITOR):
+        if monitor.update is None or reads.of(monitor.update, monitor.location).primed:
+            cause = f"the update of '{monitor.name}' must read the present cycle only"
+            raise SpecError(cause, monitor.location)
+    for prop in spec.assumptions:
+        if prop.hard:
+            cause = f"'{prop.name}' is an assumption, and only a guarantee can be hard"
+            raise SpecError(cause, prop.location, "remove 'hard'")
+        _check_property(prop, reads)
+        _check_moves_first(prop, spec, reads)
+    for prop in spec.guarantees:
+        _check_property(prop, reads)
+
+
+def _check_unique(things: Iterable[Signal | Property], what: str) -> None:
+    seen: dict[str, Location | None] = {}
+    for thing in things:
+        if thing.name in seen:
+            first = seen[thing.name]
+            hint = f"the first is on line {first.line}; rename one" if first else "rename one"
+            raise SpecError(f"a second {what} is named '{thing.name}'", thing.location, hint)
+        seen[thing.name] = thing.location
+
+
+def _check_signals(signals: Iterable[Signal]) -> None:
+    total = 0
+    for signal in signals:
+        if not signal.name:
+            raise SpecError("a signal has no name", signal.location)
+        limits.check_width(signal.name, signal.width, signal.location)
+        if signal.lo > signal.hi:
+            cause = f"the range {signal.lo}..{signal.hi} of '{signal.name}' is empty"
+            raise SpecError(cause, signal.location, "write the smaller bound first")
+        total += signal.width
+        if total > limits.MAX_TOTAL_BITS:
+            what = "the signals have too many bits in all"
+            raise limits.exceeded(what, limits.MAX_TOTAL_BITS, signal.location)
+
+
+class _Read:
+    """One example of each kind of variable that a formula reads, or ""."""
+
+    __slots__ = ("chosen", "chosen_next", "primed")
+
+    def __init__(self, primed: str = "", chosen: str = "", chosen_next: str = "") -> None:
+        self.primed, self.chosen, self.chosen_next = primed, chosen, chosen_next
+
+
+class _Reads:
+    """What formulas read, with each shared node visited once."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._signals = spec.by_name
+        self._done: dict[Expr, _Read] = {}
+
+    def of(self, formula: Expr, location: Location | None) -> _Read:
+        for node in walk(formula, known=self._done):
+            limits.check_number(max(-node.lo, node.hi).bit_length(), location)
+            read = self._done[node] = _Read()
+            for arg in node.args:
+                below = self._done[arg]
+                read.primed = read.primed or below.primed
+                read.chosen = read.chosen or below.chosen
+                read.chosen_next = read.chosen_next or below.chosen_next
+            if node.op is Op.VAR:
+                if node.name not in self._signals:
+                    raise unknown_name(node.name, self._signals, location, "signal")
+                chosen = self._signals[node.name].kind in (Kind.OUTPUT, Kind.STATE)
+                if node.primed:
+                    read.primed, read.chosen_next = node.name, node.name if chosen else ""
+                elif chosen:
+                    read.chosen = node.name
+        return self._done[formula]
+
+
+def _check_property(prop: Property, reads: _Reads) -> None:
+    primed = reads.of(prop.formula, prop.location).primed
+    if not prop.formula.is_boolean:
+        cause = f"'{prop.name}' is a number, not a condition"
+        raise SpecError(cause, prop.location, "compare it with something")
+    if primed and prop.when in (When.INITIALLY, When.ALWAYS):
+        cause = f"'{prop.name}' is about a single cycle, but reads the next value of '{primed}'"
+        raise SpecError(cause, prop.location, "move that part to a rule for every step")
+    if prop.hard and not prop.is_safety:
+        cause = f"'{prop.name}' is a liveness guarantee, and only a safety guarantee can be hard"
+        raise SpecError(cause, prop.location, "robustness 'full' keeps liveness under any faults")
+
+
+def _check_moves_first(prop: Property, spec: Spec, reads: _Reads) -> None:
+    read = reads.of(prop.formula, prop.location)
+    name = read.chosen_next if prop.when is When.STEP else read.chosen
+    if name and prop.is_safety:
+        what = "output" if spec.by_name[name].kind is Kind.OUTPUT else "state variable"
+        cycle = {When.INITIALLY: "the first cycle", When.STEP: "the next cycle"}
+        raise SpecError(
+            f"the assumption '{prop.name}' reads the {what} '{name}' in "
+            f"{cycle.get(prop.when, 'the same cycle')}, but the environment moves first "
+            "and cannot see it yet",
+            prop.location,
+            f"relate the next inputs to the present '{name}', or make this a guarantee",
+        )
