@@ -1,0 +1,1 @@
+"""Measurements of size and speed: `make bench`."""
