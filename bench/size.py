@@ -16,7 +16,7 @@ from pathlib import Path
 def cells(verilog: Path, timeout: float | None = None) -> tuple[int, int]:
     """LUT4s and flip-flops after Yosys `synth_ice40`, with `fault_seen` left open."""
     script = (
-        "read_verilog design.v; hierarchy -auto-top; delete -port o:fault_seen;"
+        "read_verilog design.v; hierarchy -auto-top; delete -port o:fault_seen; "
         "synth_ice40; tee -q -o stat.json stat -json"
     )
     with tempfile.TemporaryDirectory() as folder:
