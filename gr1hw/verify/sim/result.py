@@ -1,0 +1,123 @@
+"""What a simulation found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from gr1hw.game.trace import Cycle
+from gr1hw.spec.model import Robustness
+
+DEFAULT_CYCLES = 20_000
+
+
+class Check(StrEnum):
+    """The ways in which a simulation can fail."""
+
+    DEFINED = "defined"
+    CORRECT = "correct"
+    HARD = "hard"
+    RANGE = "range"
+    MOORE = "moore"
+    RECOVERY = "recovery"
+    LIVENESS = "liveness"
+    PROVEN = "proven"
+
+    @property
+    def promise(self) -> str:
+        return _PROMISES[self]
+
+
+_PROMISES = {
+    Check.DEFINED: "no output is X or Z",
+    Check.CORRECT: "no violation before the first fault",
+    Check.HARD: "hard guarantees always hold",
+    Check.RANGE: "outputs stay in range",
+    Check.MOORE: "outputs do not follow the inputs of the same cycle",
+    Check.RECOVERY: "violations stop when faults stop",
+    Check.LIVENESS: "no goal starves in a fair environment",
+    Check.PROVEN: "nothing exceeds the proven figures",
+}
+
+
+@dataclass(frozen=True)
+class Episode:
+    """Consecutive cycles of one run. A run lasts from one reset to the next."""
+
+    title: str
+    start: int  # the number of the first cycle shown; a run's first cycle is 0
+    cycles: tuple[Cycle, ...]
+    upsets: tuple[int, ...] = ()  # indices into `cycles` where registers were flipped
+    recovered: int | None = None  # the index from which faults and violations have ceased
+    loop: int | None = None  # the cycles from this index on can repeat for ever
+
+
+@dataclass(frozen=True)
+class Failure:
+    check: Check
+    cause: str  # a sentence without its full stop, in the spec's names
+    scenario: str
+    cycle: int  # counted from the run's reset
+    time_ns: int  # where that cycle starts in the waveform dump
+    episode: Episode
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The totals of one way to drive the module. Faults and violations count cycles."""
+
+    name: str
+    runs: int
+    cycles: int
+    faults: int  # upsets included
+    violations: int
+    recovery: int  # the most cycles from the last fault or upset to a violation
+    goals_served: int
+
+    @property
+    def violations_per_fault(self) -> float:
+        return self.violations / self.faults if self.faults else 0.0
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A worst case as observed, beside the bound that a proof gave."""
+
+    name: str  # a JSON key
+    label: str
+    observed: int
+    proven: int | None = None  # None: not computed, or there is no bound
+    unbounded: bool = False  # the proof showed that there is no bound
+
+
+@dataclass(frozen=True)
+class SimResult:
+    module: str
+    robustness: Robustness
+    seed: int
+    cycles: int  # steps of the spec: cycles in reset or with the clock enable low do not count
+    assumption_violations: int  # cycles with a fault on the inputs
+    guarantee_violations: int  # cycles with a violation
+    upsets: int  # cycles in which registers were flipped
+    faults: Mapping[str, int]  # by safety assumption, and by input that can leave its range
+    violations: Mapping[str, int]  # by safety guarantee
+    fairness: Mapping[str, int]  # by liveness assumption: the cycles in which it held
+    goals: Mapping[str, int]  # by liveness guarantee: the cycles in which it was served
+    scenarios: tuple[Scenario, ...]
+    figures: tuple[Figure, ...]
+    checks: tuple[Check, ...]  # those that apply to this spec at this robustness
+    failures: tuple[Failure, ...]  # the first of each check that failed, earliest first
+    episodes: tuple[Episode, ...]  # one example of each kind of fault
+    notes: tuple[str, ...] = ()  # what this simulation could not exercise
+    waves: Path | None = None  # the VCD file that was written, if any
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def violations_per_fault(self) -> float:
+        faults = self.assumption_violations + self.upsets
+        return self.guarantee_violations / faults if faults else 0.0
