@@ -1,0 +1,27 @@
+"""Signals that no property depends on."""
+
+from __future__ import annotations
+
+from gr1hw.spec.expr import variables
+from gr1hw.spec.model import Kind, Remark, Spec
+
+_EFFECT = {
+    Kind.INPUT: "no assumption or guarantee reads it",
+    Kind.OUTPUT: "no assumption or guarantee reads it, so its value is arbitrary",
+    Kind.STATE: "no assumption or guarantee reads it",
+}
+
+
+def unused_signals(spec: Spec) -> list[Remark]:
+    formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
+    formulas += [signal.update for signal in spec.signals if signal.update is not None]
+    read = {leaf.name for leaf in variables(*formulas)}
+    return [
+        Remark(
+            f"{signal.kind.value} '{signal.name}' is unused: {_EFFECT[signal.kind]}",
+            signal.location,
+            "constrain it or remove it",
+        )
+        for signal in spec.of_kind(*_EFFECT)
+        if signal.name not in read
+    ]
