@@ -27,6 +27,11 @@ def check_width(name: str, bits: int, location: Location | None) -> None:
         raise exceeded(f"'{name}' has too many bits", MAX_SIGNAL_BITS, location)
 
 
+def check_total(bits: int, location: Location | None) -> None:
+    if bits > MAX_TOTAL_BITS:
+        raise exceeded("the signals have too many bits in all", MAX_TOTAL_BITS, location)
+
+
 def check_number(bits: int, location: Location | None) -> None:
     if bits > MAX_NUMBER_BITS:
         raise exceeded("a number has too many bits", MAX_NUMBER_BITS, location)

@@ -73,9 +73,7 @@ def _check_signals(signals: Iterable[Signal]) -> None:
             cause = f"the range {signal.lo}..{signal.hi} of '{signal.name}' is empty"
             raise SpecError(cause, signal.location, "write the smaller bound first")
         total += signal.width
-        if total > limits.MAX_TOTAL_BITS:
-            what = "the signals have too many bits in all"
-            raise limits.exceeded(what, limits.MAX_TOTAL_BITS, signal.location)
+        limits.check_total(total, signal.location)
 
 
 class _Read:

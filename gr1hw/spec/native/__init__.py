@@ -1,0 +1,23 @@
+"""The reader of `.gr1`, gr1hw's own language."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from gr1hw.spec.model import Spec
+from gr1hw.spec.native.reader import Reader
+from gr1hw.spec.native.syntax import STATEMENTS
+from gr1hw.spec.text import Source
+
+__all__ = ["read", "sniff"]
+
+
+def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
+    return Reader(Source(text, file)).spec(params)
+
+
+def sniff(text: str) -> bool:
+    """Whether the first word outside comments starts a statement."""
+    first = re.search(r"^ *([^#\s]\w*)", text, re.MULTILINE)
+    return first is not None and first[1] in STATEMENTS

@@ -1,0 +1,181 @@
+"""Syntax trees to values, with loops and definitions expanded.
+
+Trees can be thousands of levels deep, so each method is a generator that yields the part whose
+value it needs, and `Evaluator.value` keeps the stack.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator, Mapping
+from typing import Any, TypeAlias
+
+from gr1hw.errors import LimitReached, SpecError
+from gr1hw.spec import expr, limits
+from gr1hw.spec.expr import FALSE, TRUE, Expr, Op
+from gr1hw.spec.native import functions, operators
+from gr1hw.spec.native.monitors import Monitors
+from gr1hw.spec.native.names import Names, arguments_of
+from gr1hw.spec.native.syntax import Node
+from gr1hw.spec.native.values import Bus, Misuse, Pattern, Value, condition, constant, each
+from gr1hw.spec.text import Source, shorten
+
+Scope: TypeAlias = Mapping[str, Value]
+Steps: TypeAlias = Generator[tuple[Node, Scope], Any, Any]
+
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_NUMBER = re.compile(r"0x([0-9a-f]+)|0b([01]+)|([0-9]+)")
+
+
+class Evaluator:
+    """`known` holds the parameters, labels and signals that have a value so far."""
+
+    def __init__(self, names: Names, monitors: Monitors, source: Source) -> None:
+        self.known: dict[str, Value] = {}
+        self._names = names
+        self._monitors = monitors
+        self._source = source
+        self._budget = limits.Budget(4 * len(source.text))
+        self._calls: dict[tuple[object, ...], Value] = {}
+
+    def value(self, root: Node, scope: Scope) -> Any:
+        """A `Value`; for a range node a `range`; for a loop node the scope of each round."""
+        stack: list[tuple[Node, Steps, list[tuple[Node, object]]]] = []
+        node, request, result = root, (root, scope), None
+        try:
+            while True:
+                if result is None:
+                    node, scope = request
+                    if node.kind == "name":
+                        result = scope.get(node.word) or self.known.get(node.word)
+                    if result is None:
+                        stack.append((node, getattr(self, "_" + node.kind)(node, scope), []))
+                if not stack:
+                    return result
+                if result is not None:
+                    stack[-1][2].append((node, result))
+                node, steps, _ = stack[-1]
+                try:
+                    request, result = steps.send(result), None
+                except StopIteration as finished:
+                    result = finished.value
+                    self._account(result, stack.pop()[2], node)
+        except Misuse as misuse:
+            place = next((n for n, value in stack[-1][2] if value is misuse.culprit), node)
+            raise SpecError(
+                misuse.cause, self._source.at_offset(place.offset), misuse.hint
+            ) from None
+        except LimitReached as error:
+            error.location = self._source.at_offset(node.offset)
+            raise
+
+    def _account(self, result: object, parts: list[tuple[Node, object]], node: Node) -> None:
+        if isinstance(result, Expr) and not result.is_boolean:
+            limits.check_number(max(-result.lo, result.hi).bit_length(), None)
+        cost = 1 + len(parts)
+        if node.kind not in ("name", "select", "call"):  # these pay for buses themselves
+            cost += sum(len(value.bits) for _, value in parts if isinstance(value, Bus))
+        self._budget.spend(cost, None)
+
+    def _name(self, node: Node, scope: Scope) -> Steps:
+        if node.word not in self._names.defines:
+            hint = "only parameters declared above, and definitions made of them, can size a signal"
+            raise Misuse(f"'{node.word}' has no value here", hint)
+        self.known[node.word] = yield self._names.defines[node.word].parts[2], {}
+        return self.known[node.word]
+
+    def _literal(self, node: Node, scope: Scope) -> Steps:
+        yield from ()
+        if node.word in ("true", "false"):
+            return expr.const(node.word == "true")
+        match = _NUMBER.fullmatch(node.word.lower().replace("_", ""))
+        if match is None:
+            cause = f"'{shorten(node.word)}' is not a number"
+            raise Misuse(
+                cause, "write 10, 0b1010 or 0xA, and quote a name that starts with a digit"
+            )
+        base = 16 if match[1] else 2 if match[2] else 10
+        return expr.const(limits.number(match[1] or match[2] or match[3], None, base))
+
+    def _unary(self, node: Node, scope: Scope) -> Steps:
+        a = yield node.parts[0], scope
+        if node.word != "next":
+            return operators.unary(node.word, a)
+        return operators.delay(a) if isinstance(a, Pattern) else each(a, self._monitors.following)
+
+    def _binary(self, node: Node, scope: Scope) -> Steps:
+        a = yield node.parts[0], scope
+        if node.word == "->" and a is FALSE:
+            return TRUE  # the rest may have no meaning, as in `i > 0 -> req[i-1]`
+        return operators.binary(node.word, a, (yield node.parts[1], scope))
+
+    def _conjunction(self, node: Node, scope: Scope) -> Steps:
+        """A comparison that settles the result hides the rest, as in `i > 0 & req[i-1]`."""
+        decisive = FALSE if node.word[0] == "&" else TRUE
+        operands: list[Value] = []
+        for part in node.parts:
+            operands.append((yield part, scope))
+            if operands[-1] is decisive and part.kind == "binary" and part.word in _COMPARISONS:
+                break
+        return operators.bitwise(node.word, operands)
+
+    _disjunction = _conjunction
+
+    def _choice(self, node: Node, scope: Scope) -> Steps:
+        test = condition((yield node.parts[0], scope))
+        if test.op is Op.CONST:
+            return (yield node.parts[1 if test.value else 2], scope)
+        return operators.choose(test, (yield node.parts[1], scope), (yield node.parts[2], scope))
+
+    def _select(self, node: Node, scope: Scope) -> Steps:
+        a = yield node.parts[0], scope
+        index = yield node.parts[1], scope
+        if isinstance(index, range):
+            found = operators.slice_(a, index)
+            self._budget.spend(len(found.bits), None)
+            return found
+        if isinstance(a, Bus) and not (isinstance(index, Expr) and index.op is Op.CONST):
+            self._budget.spend(len(a.bits), None)
+        return operators.select(a, index)
+
+    def _range(self, node: Node, scope: Scope) -> Steps:
+        first = constant((yield node.parts[0], scope), "a bound of a range")
+        return range(first, constant((yield node.parts[1], scope), "a bound of a range") + 1)
+
+    def _loop(self, node: Node, scope: Scope) -> Steps:
+        indices, test = node.parts
+        rounds = [scope]
+        for index in indices.parts:
+            spans = []
+            for outer in rounds:
+                span = yield index.parts[1], outer
+                self._budget.spend(max(span.stop - span.start, 0) * (2 + len(outer)), None)
+                spans.append(span)
+            name, pairs = index.parts[0].word, zip(rounds, spans, strict=True)
+            rounds = [{**outer, name: expr.const(k)} for outer, span in pairs for k in span]
+        kept = []
+        for inner in rounds:
+            if test is None or constant(condition((yield test, inner)), "the 'if' of a loop"):
+                kept.append(inner)
+        return kept
+
+    def _gather(self, node: Node, scope: Scope) -> Steps:
+        name, body, loop = node.parts
+        args = []
+        for inner in (yield loop, scope):
+            args.append((yield body, inner))
+        return functions.call(name.word, args, self._monitors)
+
+    def _call(self, node: Node, scope: Scope) -> Steps:
+        name, args = node.parts[0].word, []
+        for part in node.parts[1:]:
+            args.append((yield part, scope))
+        key = (name, *args)
+        if key not in self._calls:
+            define = self._names.defines.get(name)
+            if define and (arguments := arguments_of(define)):
+                self._calls[key] = yield define.parts[2], dict(zip(arguments, args, strict=True))
+            else:
+                self._budget.spend(sum(len(a.bits) for a in args if isinstance(a, Bus)), None)
+                self._calls[key] = functions.call(name, args, self._monitors)
+        return self._calls[key]
