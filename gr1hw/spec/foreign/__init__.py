@@ -1,0 +1,1 @@
+"""Readers for other tools' formats. Each has `read(text, file, params)` and `sniff(text)`."""

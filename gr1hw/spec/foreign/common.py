@@ -1,0 +1,109 @@
+"""What all readers do with signals and properties once the syntax is out of the way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from gr1hw.errors import SpecError
+from gr1hw.spec import expr
+from gr1hw.spec.expr import Expr
+from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
+
+COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "=": expr.eq,
+    "!=": lambda a, b: expr.not_(expr.eq(a, b)),
+    "<": expr.lt,
+    "<=": expr.le,
+    ">": lambda a, b: expr.lt(b, a),
+    ">=": lambda a, b: expr.le(b, a),
+}
+
+
+def declare(signals: dict[str, Signal], signal: Signal) -> None:
+    if first := signals.get(signal.name):
+        hint = f"the first is on line {first.location.line}" if first.location else ""
+        raise SpecError(f"'{signal.name}' is declared twice", signal.location, hint)
+    if signal.lo > signal.hi:
+        cause = f"the range of '{signal.name}' is empty"
+        raise SpecError(cause, signal.location, "write the smaller bound first")
+    signals[signal.name] = signal
+
+
+def assemble(
+    file: str,
+    signals: Iterable[Signal],
+    assumptions: Sequence[Property],
+    guarantees: Sequence[Property],
+    remarks: Iterable[Remark] = (),
+) -> Spec:
+    """The spec, in which properties that share a name are told apart as `name[0]`, `name[1]`."""
+    properties = [*assumptions, *guarantees]
+    uses = Counter(prop.name for prop in properties)
+    following: Counter[str] = Counter()
+    for index, prop in enumerate(properties):
+        if uses[prop.name] > 1:
+            name = prop.name
+            while name in uses:
+                name = f"{prop.name}[{following[prop.name]}]"
+                following[prop.name] += 1
+            properties[index] = replace(prop, name=name)
+    cut = len(assumptions)
+    return Spec(
+        file,
+        tuple(signals),
+        tuple(properties[:cut]),
+        tuple(properties[cut:]),
+        remarks=tuple(remarks),
+    )
+
+
+class PresentInputs:
+    """Tells whether a formula reads nothing but unprimed inputs, visiting shared nodes once."""
+
+    def __init__(self, signals: Mapping[str, Signal]) -> None:
+        self._signals = signals
+        self._known: dict[Expr, bool] = {}
+
+    def __call__(self, formula: Expr) -> bool:
+        known, stack = self._known, [formula]
+        while stack:
+            node = stack[-1]
+            if node.op is expr.Op.VAR:
+                known[node] = not node.primed and self._signals[node.name].kind is Kind.INPUT
+            elif any(known.get(arg) is False for arg in node.args):
+                known[node] = False
+            elif unknown := [arg for arg in node.args if arg not in known]:
+                stack.extend(unknown)
+                continue
+            else:
+                known[node] = True
+            stack.pop()
+        return known[formula]
+
+
+def late_assumptions(
+    assumptions: Iterable[Property], signals: Mapping[str, Signal], mend: str
+) -> list[Remark]:
+    """One remark for all step assumptions that speak of present inputs only.
+
+    `mend` says how the format writes the next value of the signal `{0}`.
+    """
+    steps = [prop for prop in assumptions if prop.when is When.STEP]
+    written = {prop.formula for prop in steps}
+    present_inputs = PresentInputs(signals)
+    late = [
+        prop
+        for prop in steps
+        if prop.formula.args or prop.formula.op is expr.Op.VAR
+        if present_inputs(prop.formula) and expr.prime(prop.formula) not in written
+    ]
+    if not late:
+        return []
+    others = f" (and {len(late) - 1} more like it)" if len(late) > 1 else ""
+    cause = (
+        f"this unprimed assumption{others} binds one step late: "
+        "the controller must answer inputs that break it before they count as a fault"
+    )
+    return [Remark(cause, late[0].location, mend.format(expr.variables(late[0].formula)[0].name))]

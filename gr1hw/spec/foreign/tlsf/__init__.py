@@ -1,0 +1,31 @@
+"""TLSF, the format of the synthesis competition, wherever its formulas fall in GR(1)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from gr1hw.errors import SpecError
+from gr1hw.spec.foreign.syntax import check_brackets
+from gr1hw.spec.foreign.tlsf import flat
+from gr1hw.spec.foreign.tlsf.header import read_info, without_comments
+from gr1hw.spec.foreign.tlsf.semantics import to_spec
+from gr1hw.spec.model import Spec
+from gr1hw.spec.text import Source
+
+
+def sniff(text: str) -> bool:
+    return bool(re.search(r"(?im)(?:^|\*/) *INFO\s*\{|(?:^|\}) *MAIN\s*\{", text))
+
+
+def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
+    source = Source(text, file)
+    info, body = read_info(without_comments(source), source)
+    check_brackets(body, source)
+    # The flat reader keeps no places inside a formula, so it leaves all errors to the full one.
+    with suppress(SpecError, flat.NotFlat):
+        return to_spec(info, flat.read_main(body, source), source)
+    from gr1hw.spec.foreign.tlsf import full
+
+    return to_spec(info, full.read_main(body, source, params), source)
