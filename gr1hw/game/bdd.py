@@ -7,16 +7,20 @@ truth value: `bool(false)` is True, so always compare.
 from __future__ import annotations
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from gr1hw.spec import expr
 from gr1hw.spec.bits import variable
 from gr1hw.spec.expr import Expr, Op, walk
 
 Node: TypeAlias = Any
+
+_SMALL = 2000  # nodes; below this no order is worth looking for
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class Manager:
         self.true: Node = self._bdd.true
         self.false: Node = self._bdd.false
         self._formulas: dict[Expr, Node] = {}
+        self._largest = self._tidy_size = _SMALL
         self.reordering(reordering)
 
     def declare(self, *names: str) -> None:
@@ -63,12 +68,37 @@ class Manager:
         if self._native and len(names) > 1:
             self._bdd.group({names[0]: len(names)})
 
+    def declare_on_top(self, names: Sequence[str]) -> None:
+        """Add those of `names` that are new, each with its primed copy, at the top of the order."""
+        old = self.order()
+        for name in names:
+            if name not in old:
+                self.declare(name, primed(name))
+        new = self.order()[len(old) :]
+        if new:
+            self._bdd.reorder({name: level for level, name in enumerate(new + old)})
+
     def reordering(self, enabled: bool) -> None:
         self._bdd.configure(reordering=enabled and self._native)
 
     def reorder(self) -> None:
         if self._native:
             self._bdd.reorder()
+
+    def checkpoint(self, node: Node) -> Node:
+        """Return `node`, after reordering if the live nodes have doubled since the last time.
+
+        CUDD's own trigger counts temporary nodes, which depend on its cache and so on addresses.
+        This one gives the same order, and hence the same circuit, in every run.
+        """
+        size = node.dag_size
+        if size > self._largest:
+            self._largest = size * 5 // 4
+            if len(self._bdd) > 2 * self._tidy_size:
+                self.reorder()
+                self._tidy_size = max(len(self._bdd), _SMALL)
+                self._largest = max(node.dag_size * 5 // 4, _SMALL)
+        return node
 
     def order(self) -> list[str]:
         return sorted(self._bdd.vars, key=self._bdd.level_of_var)
@@ -147,25 +177,48 @@ class Manager:
         """The BDD of a formula from `Blaster`. Subformulas are kept until `forget_formulas`."""
         done = self._formulas
         for node in walk(root, known=done):
-            args = [done[arg] for arg in node.args]
-            match node.op:
-                case Op.CONST:
-                    done[node] = self.true if node.value else self.false
-                case Op.VAR:
-                    done[node] = self.var(variable(node))
-                case Op.NOT:
-                    done[node] = ~args[0]
-                case Op.AND:
-                    done[node] = self.all(args)
-                case Op.OR:
-                    done[node] = self.any(args)
-                case Op.XOR:
-                    done[node] = self.xor(*args)
-                case Op.ITE:
-                    done[node] = self.ite(*args)
-                case _:
-                    raise ValueError(f"{node!r} is not a formula over wires")
+            done[node] = self._apply(node, [done[arg] for arg in node.args])
         return done[root]
+
+    def _apply(self, node: Expr, args: list[Node], checked: bool = False) -> Node:
+        conjoin = self._all_checked if checked else self.all
+        match node.op:
+            case Op.CONST:
+                return self.true if node.value else self.false
+            case Op.VAR:
+                return self.var(variable(node))
+            case Op.NOT:
+                return ~args[0]
+            case Op.AND:
+                return conjoin(args)
+            case Op.OR:
+                return ~conjoin([~arg for arg in args])
+            case Op.XOR:
+                return self.xor(*args)
+            case Op.ITE:
+                return self.ite(*args)
+        raise ValueError(f"{node!r} is not a formula over wires")
+
+    def conjunction(self, parts: Sequence[Expr]) -> Node:
+        """The BDD of all `parts`, built in small steps with a `checkpoint` after each."""
+        done: dict[Expr, Node] = {}
+        order = list(walk(*parts))
+        readers = Counter(arg for node in order for arg in node.args) + Counter(parts)
+        for node in order:
+            done[node] = self.checkpoint(self._apply(node, [done[a] for a in node.args], True))
+            for arg in node.args:
+                readers[arg] -= 1
+                if not readers[arg]:
+                    del done[arg]
+        nodes = [done[part] for part in parts]
+        done.clear()
+        return self._all_checked(nodes)
+
+    def _all_checked(self, nodes: list[Node]) -> Node:
+        total = self.true
+        for node in sorted(nodes, key=lambda n: -n.level):
+            total = self.checkpoint(total & node)
+        return total
 
     def forget_formulas(self) -> None:
         self._formulas.clear()
@@ -186,6 +239,16 @@ class Manager:
             else:
                 stack += (low, high)
         return Table(tuple(rows), tuple(refs[root] for root in roots))
+
+    def as_formula(self, node: Node) -> Expr:
+        """`node` as nested if-then-else over wires."""
+        table = self.export([node])
+        parts = [expr.TRUE, expr.FALSE]
+        for name, low, high in table.rows:
+            leaf = expr.var(name.removesuffix("'"), primed=name.endswith("'"))
+            part = expr.ite(leaf, parts[high], parts[low])
+            parts += (part, expr.not_(part))
+        return parts[table.roots[0]]
 
     def load(self, table: Table, lookup: Callable[[str], Node] | None = None) -> list[Node]:
         """The table's roots, with `lookup(name)` in place of each variable."""

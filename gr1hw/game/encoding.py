@@ -1,0 +1,186 @@
+"""A spec as a game on BDDs.
+
+A state is the value of every wire in one cycle, and a move leads to the primed wires. The first
+cycle is a move too, out of no state, so the same operators serve for both.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gr1hw import progress
+from gr1hw.game.bdd import Manager, Node, primed
+from gr1hw.game.order import initial_order
+from gr1hw.spec import expr
+from gr1hw.spec.bits import Blaster, wires
+from gr1hw.spec.expr import Expr
+from gr1hw.spec.model import Kind, Property, Spec, When
+
+
+@dataclass(frozen=True)
+class Clause:
+    """What a safety property asks of the first move and of the later ones, over wires."""
+
+    origin: Property
+    first: Expr
+    later: Expr
+
+
+@dataclass(frozen=True)
+class Step:
+    """The moves of one cycle."""
+
+    legal: Node  # `ok_e`: no fault. Reads the state and the primed inputs.
+    ok: Node  # `ok_s`: no violation
+    rules: Node  # what holds whatever the inputs: ranges, monitors and the guarantees kept
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A game together with the guarantees that its controller keeps whatever the inputs."""
+
+    game: Game
+    first: Step
+    later: Step
+    kept: tuple[Clause, ...]
+
+    def openings(self, correct: Node, region: Node) -> Node:
+        """First moves: on a legal input without a violation into `correct`, else into `region`."""
+        game, first = self.game, self.first
+        moves = game.bdd.ite(first.legal, first.ok & game.into(correct), game.into(region))
+        return game.playable(first.rules & moves)
+
+    def can_start(self, correct: Node, region: Node) -> bool:
+        return bool(self.game.force(self.openings(correct, region)) == self.game.bdd.true)
+
+
+@dataclass(frozen=True)
+class Fairness:
+    """A liveness formula, as a set of moves."""
+
+    formula: Expr
+    node: Node
+    of_state: bool  # it has no primes, and so is a set of states as well
+
+
+class Game:
+    """The BDDs of one spec, in a manager of their own."""
+
+    def __init__(self, spec: Spec) -> None:
+        progress.report("encoding")
+        self.spec = spec
+        self.bdd = Manager(reordering=False)
+        self._blaster = Blaster()
+        self.wires = wires(*spec.signals)
+        self.inputs = [primed(wire) for wire in wires(*spec.inputs)]
+        outputs = [primed(wire) for wire in wires(*spec.outputs)]
+        inner = [primed(wire) for wire in wires(*spec.of_kind(Kind.MONITOR, Kind.STATE))]
+        # The controller picks `early` before it sees the inputs, and `late` after.
+        self.early, self.late = (outputs, inner) if spec.moore else ([], inner + outputs)
+        self._prime = {wire: primed(wire) for wire in self.wires}
+        self._unprime = {primed(wire): wire for wire in self.wires}
+
+        ranges = expr.and_(*(signal.in_range() for signal in spec.inputs))
+        self.assumptions = [
+            self.clause(p, resolve_monitors=True)
+            for p in (Property("range", When.ALWAYS, ranges), *spec.assumptions)
+            if p.is_safety
+        ]
+        self.guarantees = [self.clause(p) for p in spec.guarantees if p.is_safety]
+        self._ranges, self._monitors = self._built_in_clauses()
+        clauses = [*self.guarantees, *self.assumptions, self._ranges, self._monitors]
+        live = [p.formula for p in (*spec.assumptions, *spec.guarantees) if not p.is_safety]
+        formulas = [clause.later for clause in clauses] + [self._blaster.boolean(f) for f in live]
+        for wire in initial_order(self.wires, formulas):
+            self.bdd.declare(wire, primed(wire))
+
+        legal, ok = self.conjoin(self.assumptions), self.conjoin(self.guarantees)
+        rules = self.conjoin([self._ranges, self._monitors])
+        self.first, self.later = (Step(*parts) for parts in zip(legal, ok, rules, strict=True))
+        self.fair = self._fairness(spec.assumptions)
+        self.goals = self._fairness(spec.guarantees)
+
+    def clause(self, safety: Property, resolve_monitors: bool = False) -> Clause:
+        """With `resolve_monitors`, a monitor of the judged cycle is replaced by its value."""
+        first = later = expr.TRUE
+        if safety.when is When.STEP:
+            later = safety.formula
+        else:
+            first = expr.prime(safety.formula)
+            later = first if safety.when is When.ALWAYS else expr.TRUE
+        if resolve_monitors and (monitors := self.spec.of_kind(Kind.MONITOR)):
+            resets = {m.ref(True): expr.const(m.reset) for m in monitors}
+            updates = {m.ref(True): m.update for m in monitors if m.update is not None}
+            first = expr.substitute(first, lambda v: resets.get(v, v))
+            later = expr.substitute(later, lambda v: updates.get(v, v))
+        return Clause(safety, self._blaster.boolean(first), self._blaster.boolean(later))
+
+    def _built_in_clauses(self) -> tuple[Clause, Clause]:
+        """That outputs stay in range, and that monitors follow their updates."""
+        ranges = expr.and_(*(s.in_range() for s in self.spec.of_kind(Kind.OUTPUT, Kind.STATE)))
+        monitors = self.spec.of_kind(Kind.MONITOR)
+        first = expr.and_(*(expr.eq(m.ref(True), expr.const(m.reset)) for m in monitors))
+        later = expr.and_(*(expr.eq(m.ref(True), m.update) for m in monitors if m.update))
+        origin = Property("monitors", When.STEP, later)
+        return (
+            self.clause(Property("range", When.ALWAYS, ranges)),
+            Clause(origin, self._blaster.boolean(first), self._blaster.boolean(later)),
+        )
+
+    def _fairness(self, properties: Iterable[Property]) -> list[Fairness]:
+        formulas = [self._blaster.boolean(p.formula) for p in properties if not p.is_safety]
+        return [
+            Fairness(f, self.encode(f), not any(v.primed for v in expr.variables(f)))
+            for f in formulas
+        ]
+
+    @cached_property
+    def in_range(self) -> Node:
+        """The moves that leave every output in its range."""
+        return self.encode(self._ranges.later)
+
+    def encode(self, *formulas: Expr) -> Node:
+        """The conjunction of formulas over wires."""
+        return self.bdd.conjunction([part for f in formulas for part in expr.conjuncts(f)])
+
+    def conjoin(self, clauses: Sequence[Clause]) -> tuple[Node, Node]:
+        """The first moves and the later moves that meet all of `clauses`."""
+        return self.encode(*(c.first for c in clauses)), self.encode(*(c.later for c in clauses))
+
+    def keeping(self, clauses: Sequence[Clause]) -> Terms:
+        """The game in which `clauses` may never be broken."""
+        whole = len(clauses) == len(self.guarantees) and set(clauses) == set(self.guarantees)
+        first, later = (self.first.ok, self.later.ok) if whole else self.conjoin(clauses)
+        return Terms(
+            self,
+            Step(self.first.legal, self.first.ok, self.first.rules & first),
+            Step(self.later.legal, self.later.ok, self.later.rules & later),
+            tuple(clauses),
+        )
+
+    def into(self, states: Node) -> Node:
+        """The moves that end in `states`."""
+        return self.bdd.let(self._prime, states)
+
+    def successors(self, states: Node, moves: Node) -> Node:
+        return self.bdd.let(self._unprime, self.bdd.and_exists(self.wires, states, moves))
+
+    def force(self, moves: Node) -> Node:
+        """The states in which the controller can answer every input with one of `moves`."""
+        return self.bdd.exists(self.early, self.settle(moves))
+
+    def settle(self, moves: Node) -> Node:
+        """As `force`, but by state and, in a Moore game, by the outputs picked in advance."""
+        return self.bdd.forall(self.inputs, self.bdd.exists(self.late, moves))
+
+    def playable(self, moves: Node) -> Node:
+        """`moves` without those whose Moore outputs leave some input unanswered."""
+        return moves & self.settle(moves) if self.early else moves
+
+    def prefer(self, moves: Node, wish: Node) -> Node:
+        """`moves`, cut down to `wish` wherever the controller has that choice."""
+        granted = self.playable(moves & wish)
+        possible = self.bdd.exists(self.early + self.late, granted)
+        return self.bdd.checkpoint(self.bdd.ite(possible, granted, moves))

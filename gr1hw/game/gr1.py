@@ -1,0 +1,148 @@
+"""The GR(1) fixpoint (Bloem, Jobstmann, Piterman, Pnueli and Sa'ar, 2012), with its iterates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from gr1hw import progress
+from gr1hw.game.bdd import Node
+from gr1hw.game.encoding import Fairness, Game
+from gr1hw.spec.expr import TRUE
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """States on the way to a goal. Each iterate holds those before it.
+
+    From the states that are new in it, the controller can meet the goal, enter an earlier iterate,
+    or stay in this one while the liveness assumption `waits_for` does not hold.
+    """
+
+    states: Node
+    waits_for: int | None
+
+
+@dataclass(frozen=True)
+class Solution:
+    region: Node
+    iterates: tuple[tuple[Iterate, ...], ...]  # by goal
+
+
+class Arena:
+    """The controllable predecessor of a game in which the controller must play `good` moves.
+
+    It is let off for the inputs in `excused`, and must stay in `safe`. Both are by state and by
+    the outputs that a Moore controller picks in advance.
+    """
+
+    def __init__(self, game: Game, good: Node, excused: Node, safe: Node) -> None:
+        self.game = game
+        self._good = good
+        self._obliged = ~excused
+        self._safe = safe
+
+    def pre_moves(self, moves: Node) -> Node:
+        game, bdd = self.game, self.game.bdd
+        answered = bdd.checkpoint(bdd.and_exists(game.late, self._good, moves))
+        lost = bdd.and_exists(game.inputs, self._obliged, ~answered)
+        return bdd.and_exists(game.early, self._safe, ~lost)
+
+    def pre(self, states: Node) -> Node:
+        return self.pre_moves(self.game.into(states))
+
+
+def greatest(start: Node, shrink: Callable[[Node], Node]) -> Node:
+    """The greatest fixpoint of `shrink` inside `start`."""
+    while (smaller := start & shrink(start)) != start:
+        start = smaller
+    return start
+
+
+def goals_of(game: Game) -> list[Fairness]:
+    """The liveness guarantees. A spec that has none has one goal, which is always met."""
+    return game.goals or [Fairness(TRUE, game.bdd.true, True)]
+
+
+def solve(
+    arena: Arena,
+    within: Node,
+    enough: Callable[[Node], bool] = lambda _: True,
+    goals: Sequence[Fairness] | None = None,
+) -> Solution | None:
+    """The winning region inside `within`, or None as soon as a superset of it is not `enough`.
+
+    nu Z. AND_j mu Y. OR_i nu X. pre(G_j & Z' | Y' | !A_i & X')
+
+    Each goal's result is at once the next goal's Z, and all sets are kept inside Z.
+    """
+    goals = goals or goals_of(arena.game)
+    region = greatest(within, arena.pre)
+    iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
+    settled = turn = 0
+    while settled < len(goals):
+        if settled == 0 and not enough(region):
+            return None
+        progress.report("solving", turn, arena.game.bdd.size(region))
+        index = turn % len(goals)
+        reached, iterates[index] = _reach(arena, goals[index], region)
+        settled = settled + 1 if reached == region else 0
+        if reached != region:
+            region = greatest(reached, arena.pre)
+        turn += 1
+    return Solution(region, tuple(iterates))
+
+
+def _reach(arena: Arena, goal: Fairness, region: Node) -> tuple[Node, tuple[Iterate, ...]]:
+    """The mu Y of one goal. The controller can stay in `region`."""
+    game, false = arena.game, arena.game.bdd.false
+    iterates: list[Iterate] = []
+    reached = false
+
+    def onward(states: Node) -> Node:
+        return game.into(states) | (goal.node & game.into(region))
+
+    while reached != region:
+        before = reached
+        if goal.of_state:
+            start = region & (goal.node | arena.pre(before))
+        else:
+            start = region & arena.pre_moves(onward(before))
+        if not start <= reached:
+            reached |= start
+            iterates.append(Iterate(reached, None))
+        for index, fair in enumerate(game.fair):
+            if reached == region:
+                break
+            if fair.of_state:
+                held = _wait_in_states(arena, start, region & ~fair.node & ~start)
+            else:
+                held = _wait_in_moves(arena, onward(before), ~fair.node, region)
+            if not held <= reached:
+                reached |= held
+                iterates.append(Iterate(reached, index))
+        if reached == before:
+            break
+    return reached, tuple(iterates)
+
+
+def _wait_in_states(arena: Arena, start: Node, waiting: Node) -> Node:
+    if waiting == arena.game.bdd.false:
+        return start
+    return start | greatest(waiting, lambda x: arena.pre(start | x))
+
+
+def _wait_in_moves(arena: Arena, onward: Node, waiting: Node, region: Node) -> Node:
+    return greatest(region, lambda x: arena.pre_moves(onward | (waiting & arena.game.into(x))))
+
+
+def advancing(game: Game, iterates: Sequence[Iterate]) -> Node:
+    """Every move that enters an earlier iterate, or stays and waits for an assumption."""
+    moves, below = [], game.bdd.false
+    for iterate in iterates:
+        target = game.into(below)
+        if iterate.waits_for is not None:
+            target |= ~game.fair[iterate.waits_for].node & game.into(iterate.states)
+        moves.append(game.bdd.checkpoint(iterate.states & ~below & target))
+        below |= iterate.states
+    return game.bdd.any(moves)

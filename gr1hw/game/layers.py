@@ -1,0 +1,161 @@
+"""How many violations each state still needs, and the moves that need the fewest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gr1hw.game import gr1
+from gr1hw.game.bdd import Node
+from gr1hw.game.encoding import Step, Terms
+from gr1hw.game.gr1 import Arena, Iterate
+
+
+@dataclass(frozen=True)
+class Layer:
+    """States that need at most `cost` more violating cycles if no more faults come.
+
+    Each layer holds those before it. One without iterates is left at once.
+    """
+
+    cost: int
+    region: Node
+    iterates: tuple[tuple[Iterate, ...], ...] | None
+
+
+def keepable(terms: Terms, within: Node) -> Node:
+    """The states from which the rules can be kept for ever, inside `within`, under any inputs."""
+    bdd = terms.game.bdd
+    return gr1.greatest(within, Arena(terms.game, terms.later.rules, bdd.false, bdd.true).pre)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The layers of a game that is played inside `arena`, a result of `keepable`."""
+
+    terms: Terms
+    arena: Node
+    stack: tuple[Layer, ...] = ()
+    worst: int | None = None  # if known, what a fault costs at most in the first layer
+
+    @cached_property
+    def allowed(self) -> Node:
+        """The moves that keep the rules and stay in the arena."""
+        return self.terms.later.rules & self.terms.game.into(self.arena)
+
+    @cached_property
+    def _good(self) -> Node:
+        return self.terms.game.bdd.checkpoint(self.terms.later.ok & self.terms.later.rules)
+
+    @cached_property
+    def _safe(self) -> Node:
+        game = self.terms.game
+        return game.settle(self.allowed) if game.early else game.bdd.true
+
+    def _push(self, *stack: Layer) -> Layers:
+        return replace(self, stack=stack)
+
+    def founded(self) -> Layers | None:
+        """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
+        arena = Arena(self.terms.game, self._good, ~self.terms.later.legal, self._safe)
+        won = gr1.solve(arena, self.arena, lambda z: self.terms.can_start(z, self.arena))
+        return self._push(Layer(0, won.region, won.iterates)) if won else None
+
+    def completed(self) -> Layers:
+        """With all layers. In layer k+1 the controller may also leave, by any move, for layer k."""
+        game, later = self.terms.game, self.terms.later
+        stack = list(self.stack)
+        while (top := stack[-1]).region != self.arena:
+            leave = game.bdd.and_exists(game.late, later.rules, game.into(top.region))
+            arena = Arena(game, self._good, ~later.legal | leave, self._safe)
+            if self.arena <= arena.pre(game.bdd.false):
+                stack.append(Layer(top.cost + 1, self.arena, None))
+                break
+            won = gr1.solve(arena, self.arena, lambda z: z != stack[-1].region)
+            if won is None:
+                break
+            stack.append(Layer(top.cost + 1, won.region, won.iterates))
+        return self._push(*stack)
+
+    def steered(self) -> Layers:
+        """With a layer below layer 0, if keeping to one makes the worst isolated fault cheaper."""
+        game, plain = self.terms.game, self.stack[0]
+        stack, worst = self.stack, self.stack[-1].cost + 1
+        for bound in reversed(range(worst)):
+            first = self.terms.first
+            opening = first.legal | self.costing(first, bound)
+            safe = self._safe & game.settle(self._tame(bound))
+
+            def enough(z: Node, opening: Node = opening) -> bool:
+                moves = self.terms.openings(z, self.arena) & opening
+                return bool(game.force(moves) == game.bdd.true)
+
+            if not enough(stack[0].region):
+                break
+            if game.early or not stack[0].region <= safe:
+                arena = Arena(game, self._good, ~self.terms.later.legal, safe)
+                won = gr1.solve(arena, stack[0].region, enough)
+                if won is None:
+                    break
+                stack = (Layer(0, won.region, won.iterates), plain, *self.stack[1:])
+            worst = bound
+        return replace(self, stack=stack, worst=worst)
+
+    def _tame(self, bound: int) -> Node:
+        later = self.terms.later
+        return self.allowed & (later.legal | self.costing(later, bound))
+
+    def within(self, cost: int) -> Node:
+        """The states that need at most `cost` violations."""
+        regions = [layer.region for layer in self.stack if layer.cost <= cost]
+        return regions[-1] if regions else self.terms.game.bdd.false
+
+    def costing(self, step: Step, cost: int) -> Node:
+        """The moves that need at most `cost` violations, their own included."""
+        into = self.terms.game.into
+        return (step.ok & into(self.within(cost))) | into(self.within(cost - 1))
+
+    @cached_property
+    def thrifty(self) -> Node:
+        """The moves that need no more violations than their state does."""
+        game, later = self.terms.game, self.terms.later
+        moves = game.bdd.false
+        for layer in reversed(self.stack):
+            stay = (later.ok & game.into(layer.region)) | game.into(self.within(layer.cost - 1))
+            moves = game.bdd.ite(layer.region, stay, moves)
+        return moves
+
+    def iterates(self, goal: int) -> tuple[Iterate, ...]:
+        """One chain of iterates through all layers."""
+        chain: list[Iterate] = []
+        below = self.terms.game.bdd.false
+        for layer in self.stack:
+            for iterate in (
+                layer.iterates[goal] if layer.iterates else [Iterate(layer.region, None)]
+            ):
+                if not iterate.states <= below:
+                    below |= iterate.states
+                    chain.append(Iterate(below, iterate.waits_for))
+        return tuple(chain)
+
+    def least_harm(self, moves: Node, step: Step) -> Node:
+        """Those of `moves` that need the fewest violations; on a legal input, the latest ones."""
+        game = self.terms.game
+        # Moore outputs serve all inputs at once, so there the faults get the first word.
+        for spared in (step.legal, ~step.legal) if game.early else (game.bdd.false,):
+            for cost in range(self.stack[-1].cost + 1):
+                moves = game.prefer(moves, spared | self.costing(step, cost))
+        return game.prefer(moves, ~step.legal | step.ok)
+
+    def calm(self) -> Node:
+        """The allowed moves that do no needless harm, whether or not they lead anywhere."""
+        game, later = self.terms.game, self.terms.later
+        moves = self.allowed & (~later.legal | self.thrifty)
+        if self.worst is not None:
+            moves &= ~self.stack[0].region | self._tame(self.worst)
+        for cost in () if game.early else range(self.stack[-1].cost + 1):
+            moves = game.prefer(moves, later.legal | self.costing(later, cost))
+        return moves
+
+    def openings(self) -> Node:
+        return self.terms.openings(self.stack[0].region, self.arena)

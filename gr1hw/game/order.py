@@ -1,0 +1,48 @@
+"""A first variable order, taken from the formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from gr1hw.spec.expr import Expr, conjuncts, variables
+
+_ROUNDS = 30
+
+
+def initial_order(wires: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
+    """`wires`, arranged so that those which meet in a small conjunct lie close together.
+
+    This is FORCE (Aloul, Markov and Sakallah, 2003), started from the order in which the smallest
+    conjuncts mention the wires.
+    """
+    found = (
+        tuple(dict.fromkeys(v.name for v in variables(c))) for f in formulas for c in conjuncts(f)
+    )
+    edges = sorted((edge for edge in dict.fromkeys(found) if len(edge) > 1), key=len)
+    degree = dict.fromkeys(wires, 0)
+    for edge in edges:
+        for wire in edge:
+            degree[wire] += 1
+    # A conjunct among wires that meet everything, as in a pairwise mutual exclusion, says little.
+    weights = [1 / (len(edge) * min(degree[wire] for wire in edge)) ** 2 for edge in edges]
+    heavy = sorted(range(len(edges)), key=lambda k: -weights[k])
+    order = list(dict.fromkeys([*(wire for k in heavy for wire in edges[k]), *wires]))
+    best, least = order, float("inf")
+    for _ in range(_ROUNDS):
+        place = {wire: index for index, wire in enumerate(order)}
+        pull = dict.fromkeys(order, 0.0)
+        mass = dict.fromkeys(order, 0.0)
+        span = 0.0
+        for edge, weight in zip(edges, weights, strict=True):
+            places = [place[wire] for wire in edge]
+            span += weight * (max(places) - min(places))
+            centre = sum(places) / len(places)
+            for wire in edge:
+                pull[wire] += weight * centre
+                mass[wire] += weight
+        if span >= least:
+            break
+        best, least = order, span
+        goal = {wire: pull[wire] / mass[wire] if mass[wire] else place[wire] for wire in order}
+        order = sorted(order, key=goal.__getitem__)
+    return best

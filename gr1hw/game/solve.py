@@ -1,0 +1,152 @@
+"""From a spec to a verdict or a strategy: which engine runs, and which guarantees give way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from gr1hw.errors import NotRobust, SpecError, Unrealizable
+from gr1hw.game.encoding import Clause, Game, Terms
+from gr1hw.game.layered import Layered
+from gr1hw.game.strategy import Strategy
+from gr1hw.game.streett import Streett
+from gr1hw.spec import expr
+from gr1hw.spec.model import Kind, Robustness, Spec, When
+
+Engine = Layered | Streett
+_ENGINES: dict[str, Callable[[Terms], Engine]] = {"auto": Layered, "streett": Streett}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    realizable: bool
+    strongest: Robustness | None  # the strongest level that can be met, up to the one asked for
+    hard_conflict: bool  # unrealizable only because hard guarantees must hold under faults too
+    engine: str
+    game: Game = field(compare=False, repr=False)
+    plain: Layered = field(compare=False, repr=False)  # with whatever it has solved already
+
+
+def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Verdict:
+    game = Game(spec)
+    return _judge(_engine(engine)(game.keeping(_hard(game))), robustness)
+
+
+def solve(
+    spec: Spec, robustness: Robustness, engine: str = "auto", harden: bool = False
+) -> Strategy:
+    """The strategy that does the least harm. Raises `Unrealizable` or `NotRobust`."""
+    make = _engine(engine)
+    if harden and robustness is Robustness.NONE:
+        raise SpecError(
+            "a controller without robustness cannot be hardened",
+            hint="ask for robustness 'recover' or 'full'",
+        )
+    game = Game(spec)
+    base = make(game.keeping(_hard(game)))
+    if robustness is Robustness.NONE:
+        strategy = base.strategy(robustness)
+    else:
+        strategy = _flawless(make, game, robustness) or _keeping_most(make, base, robustness)
+    if strategy is None:
+        raise refusal(_judge(base, robustness), robustness)
+    game.bdd.forget_formulas()
+    return _hardened(strategy) if harden else strategy
+
+
+def refusal(verdict: Verdict, robustness: Robustness) -> Unrealizable | NotRobust:
+    """The error for a verdict that falls short of `robustness`."""
+    if verdict.hard_conflict:
+        return Unrealizable(
+            "unrealizable: the hard guarantees cannot be kept under every input",
+            hint="without 'hard' the spec is realizable",
+        )
+    if verdict.strongest is None:
+        return Unrealizable("unrealizable: no controller meets the spec")
+    return NotRobust(
+        f"realizable, but not with robustness '{robustness}'",
+        verdict.strongest.value,
+        hint=f"the strongest that can be met is --robustness {verdict.strongest}",
+    )
+
+
+def _engine(name: str) -> Callable[[Terms], Engine]:
+    if name not in _ENGINES:
+        raise SpecError(f"there is no engine '{name}'", hint="choose 'auto' or 'streett'")
+    return _ENGINES[name]
+
+
+def _hard(game: Game) -> list[Clause]:
+    return [clause for clause in game.guarantees if clause.origin.hard]
+
+
+def _judge(solver: Engine, robustness: Robustness) -> Verdict:
+    game, levels = solver.terms.game, list(Robustness)
+    asked = levels[: levels.index(robustness) + 1]
+    strongest = next((level for level in reversed(asked) if solver.wins(level)), None)
+    conflict = False
+    if strongest is None and solver.terms.kept:
+        conflict = Layered(game.keeping([])).wins(Robustness.NONE)
+    plain = solver if isinstance(solver, Layered) else solver.plain
+    return Verdict(strongest is not None, strongest, conflict, solver.name, game, plain)
+
+
+def _flawless(make: Callable[[Terms], Engine], game: Game, level: Robustness) -> Strategy | None:
+    """A strategy that violates nothing whatever the inputs, if there is one."""
+    solver = make(game.keeping(game.guarantees))
+    if isinstance(solver, Layered):
+        strategy = solver.unconditional(level)
+        if strategy or level is Robustness.FULL:
+            return strategy
+    return solver.strategy(level)
+
+
+def _keeping_most(
+    make: Callable[[Terms], Engine], base: Engine, level: Robustness
+) -> Strategy | None:
+    """A strategy that keeps as many invariants over outputs as it can, earlier ones first."""
+    game = base.terms.game
+    invariants = _output_invariants(game)
+
+    def keep(solver: Engine, clauses: Sequence[Clause]) -> Engine:
+        """`solver` with all of `clauses` that it can take, found by halving."""
+        tried = make(game.keeping([*solver.terms.kept, *clauses])) if clauses else solver
+        if tried.wins(level):
+            return tried
+        if len(clauses) <= 1 or not solver.wins(level):
+            return solver
+        half = len(clauses) // 2
+        return keep(keep(solver, clauses[:half]), clauses[half:])
+
+    return keep(base, invariants).strategy(level)
+
+
+def _output_invariants(game: Game) -> list[Clause]:
+    """The soft guarantees, or their conjuncts, that read only outputs, and those of one cycle."""
+    ours = {signal.name for signal in game.spec.of_kind(Kind.OUTPUT, Kind.STATE)}
+    found = []
+    for clause in game.guarantees:
+        origin = clause.origin
+        if origin.hard or origin.when is When.INITIALLY:
+            continue
+        parts = expr.conjuncts(origin.formula)
+        kept = []
+        for part in parts:
+            read = expr.variables(part)
+            if all(v.name in ours and v.primed == read[0].primed for v in read):
+                kept.append(part)
+        if len(kept) == len(parts):
+            found.append(clause)
+        else:
+            found += (game.clause(replace(origin, formula=part)) for part in kept)
+    return found
+
+
+def _hardened(strategy: Strategy) -> Strategy:
+    """From the states outside its region, the strategy goes back in as gently as it can."""
+    game, later = strategy.game, strategy.terms.later
+    back = game.playable(game.in_range & game.into(strategy.region))
+    for wish in (game.later.rules, later.rules):
+        back = game.prefer(back, wish)
+    moves = game.bdd.ite(strategy.region, strategy.moves, back)
+    return replace(strategy, moves=moves, region=game.bdd.true, hardened=True)

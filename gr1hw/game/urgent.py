@@ -1,0 +1,76 @@
+"""Reaching a goal while faults keep coming, where no single move can answer each fault."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gr1hw import progress
+from gr1hw.game.bdd import Node
+from gr1hw.game.encoding import Fairness
+from gr1hw.game.gr1 import Arena, greatest
+from gr1hw.game.layers import Layers
+
+
+@dataclass(frozen=True)
+class Urgency:
+    """`moves` leads from `region` to the goal. It fails to arrive only if some liveness assumption
+    fails for good, and then it violates only finitely often after the last fault."""
+
+    region: Node
+    steps: tuple[tuple[Node, Node], ...]  # states, and their moves unless an earlier step has them
+
+    def moves(self, layers: Layers) -> Node:
+        bdd = layers.terms.game.bdd
+        moves = bdd.false
+        for states, step in reversed(self.steps):
+            moves = bdd.checkpoint(bdd.ite(states, step, moves))
+        return moves
+
+
+def urgency(layers: Layers, goal: Fairness) -> Urgency:
+    """mu Y. pre(G | Y') | OR_i nu V. mu U. nu X.
+    pre(G | Y' | !A_i & (!ok_e & V' | U' | ok_s & X')), for every input, legal or not."""
+    game = layers.terms.game
+    arena = Arena(game, layers.allowed, game.bdd.false, layers.arena)
+    steps: list[tuple[Node, Node]] = []
+    reached = game.bdd.false
+    while reached != layers.arena:
+        progress.report("solving under faults", len(steps), game.bdd.size(reached))
+        before = reached
+        onward = goal.node | game.into(reached)
+        reached = reached | arena.pre_moves(onward)
+        if reached != before:
+            steps.append((reached, onward))
+            continue
+        for fair in game.fair:
+            waiting = _wait(layers, arena, onward, ~fair.node)
+            if waiting and not waiting[-1][0] <= reached:
+                steps += waiting
+                reached |= waiting[-1][0]
+        if reached == before:
+            break
+    return Urgency(reached, tuple(steps))
+
+
+def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node) -> list[tuple[Node, Node]]:
+    """The iterates of U in the last round of V."""
+    game, later = layers.terms.game, layers.terms.later
+    outer = layers.arena
+    while True:
+        steps: list[tuple[Node, Node]] = []
+        reached = game.bdd.false
+        refreshed = ~later.legal & game.into(outer)
+        while reached != outer:
+            free = onward | (unfair & (refreshed | game.into(reached)))
+
+            def moves(states: Node, free: Node = free) -> Node:
+                return free | (unfair & later.ok & game.into(states))
+
+            held = greatest(outer, lambda x: arena.pre_moves(moves(x)))
+            if held == reached:
+                break
+            reached = held
+            steps.append((held, moves(held)))
+        if reached == outer:
+            return steps
+        outer = reached
