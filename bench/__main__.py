@@ -1,0 +1,105 @@
+"""Measure size and speed, save the runs, and rewrite the tables in the docs."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+
+import psutil
+
+from bench import plot
+from bench.runs import Runner
+from bench.sections import SECTIONS
+from bench.tables import MET, MISSED, UNKNOWN, replace_block
+from gr1hw.files import write_atomically
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def hardware() -> str:
+    processor = platform.machine()
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            processor = found[1]
+    memory = psutil.virtual_memory().total / 2**30
+    return f"{processor}, {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}"
+
+
+def versions() -> str:
+    found = [f"Python {platform.python_version()}"]
+    for package in ("gr1hw", "dd", "amaranth", "pyosys", "omega"):
+        with suppress(metadata.PackageNotFoundError):
+            found.append(f"{package} {metadata.version(package)}")
+    yosys = subprocess.run(["yosys", "-V"], capture_output=True, text=True).stdout.split()[:2]
+    return ", ".join(found) + f"; LUTs by {' '.join(yosys)}"
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
+    add("--corpus", type=Path, default=ROOT.parent / "shared/corpus", help="third-party specs")
+    add("--timeout", type=float, help="cut every run at these seconds; leaves the docs alone")
+    add("--results", type=Path, default=ROOT / "build/bench.json", help="where the runs are saved")
+    add("--no-docs", action="store_true", help="leave the docs alone")
+    args = parser.parse_args(arguments)
+    for name in args.sections:
+        if name not in SECTIONS:
+            parser.error(f"no section is named '{name}': choose from {', '.join(SECTIONS)}")
+    if not shutil.which("yosys"):
+        parser.error("yosys is not on PATH: 'make bench' installs it")
+    return args
+
+
+def publish(name: str, content: str) -> None:
+    path = ROOT / ("README.md" if name == "headline" else "docs/benchmarks.md")
+    write_atomically(path, replace_block(path.read_text("utf-8"), name, content))
+
+
+def main(arguments: list[str]) -> int:
+    args = parse(arguments)
+    documenting = not (args.no_docs or args.timeout)
+    if documenting and not args.corpus.is_dir():
+        print(f"{args.corpus} is absent, so the docs stay as they are", file=sys.stderr)
+        documenting = False
+    machine = f"{hardware()}. {versions()}."
+    results: dict[str, object] = {"date": str(date.today()), "machine": machine}
+    tally = dict.fromkeys((MET, MISSED, UNKNOWN), 0)
+    with tempfile.TemporaryDirectory() as folder:
+        runner = Runner(args.corpus, Path(folder), args.timeout or float("inf"))
+        runner.synth("arbiter2", "--status")  # fills the caches: every figure is of a warm run
+        for name in args.sections or SECTIONS:
+            tables = SECTIONS[name](runner)
+            content = "\n\n".join(table.markdown() for table in tables)
+            print(f"\n## {name}\n\n{content}\n", flush=True)
+            for word in tally:
+                tally[word] += sum(table.count(word) for table in tables)
+            results[name] = [asdict(table) for table in tables]
+            results["runs"] = {key: asdict(run) for key, run in runner.runs.items()}
+            write_atomically(args.results, json.dumps(results, indent=1))
+            if documenting:
+                publish(name, content)
+                publish("machine", machine)
+        if "size" in results:
+            # Drawn last: a child's peak memory starts from that of the process that forks it.
+            svg = ROOT / "docs/benchmarks.svg" if documenting else args.results.with_suffix(".svg")
+            write_atomically(svg, plot.draw(runner))
+    counts = ", ".join(f"{count} {word.strip('*')}" for word, count in tally.items())
+    print(f"{machine}\nTargets: {counts}. Saved in {args.results}.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

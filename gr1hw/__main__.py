@@ -1,0 +1,3 @@
+from gr1hw.cli import main
+
+main()

@@ -1,0 +1,53 @@
+"""`gr1hw check`, and the diagnosis that the other commands give when a spec cannot be met."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from gr1hw import progress
+from gr1hw.cli.common import options_of, read_spec, warn
+from gr1hw.cli.reply import Reply
+from gr1hw.errors import NotRobust, Unrealizable
+from gr1hw.game import solve
+from gr1hw.options import Options
+from gr1hw.report import notices, verdict
+from gr1hw.spec.model import Spec
+from gr1hw.stopwatch import Stopwatch
+
+
+def run_check(args: Namespace, reply: Reply) -> None:
+    options, watch = options_of(args), Stopwatch()
+    with watch.stage("read", "reading"):
+        spec = read_spec(args, options, reply)
+    with watch.stage("solve", "solving"):
+        found = solve.check(spec, options.level, options.engine)
+    data = verdict.as_data(options.level, found.strongest)
+    data.update(engine=found.engine, seconds=watch.seconds())
+    if found.strongest is options.level:
+        reply.conclude(0, verdict.met(spec, options.level), data)
+    else:
+        refusal = solve.refusal(found, options.level)
+        hint = refusal.hint and f"; {refusal.hint}"
+        reply.conclude(refusal.exit_code, f"{spec.name}: {refusal.cause}{hint}", data)
+    warn(spec.remarks, reply)
+    if not args.no_diagnosis:
+        _diagnose(spec, options, found, reply)
+
+
+def refuse(spec: Spec, options: Options, refusal: Unrealizable | NotRobust, reply: Reply) -> None:
+    """Fail with `refusal`, and then say why."""
+    strongest = refusal.strongest if isinstance(refusal, NotRobust) else None
+    reply.send("error", notices.of_error(refusal))
+    reply.conclude(refusal.exit_code, fields=verdict.as_data(options.level, strongest))
+    found = solve.check(spec, options.level, options.engine)
+    if found.strongest is not options.level:  # else only --harden was refused
+        _diagnose(spec, options, found, reply)
+
+
+def _diagnose(spec: Spec, options: Options, found: solve.Verdict, reply: Reply) -> None:
+    from gr1hw.game.diagnosis import diagnose
+
+    progress.report("diagnosing")
+    diagnosis = diagnose(spec, options.level, found)
+    warn(diagnosis.remarks, reply)
+    reply.tell(verdict.diagnosis_text(spec, diagnosis), diagnosis=verdict.diagnosis_data(diagnosis))
