@@ -1,0 +1,49 @@
+"""Model checking of a Verilog module against a spec. See docs/proof.md."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from gr1hw.verify.proof.result import Bound, Claim, Counterexample, Outcome, Promise, Proof
+
+if TYPE_CHECKING:
+    from gr1hw.circuit.certificate import Certificate
+    from gr1hw.hdl.interface import Interface
+    from gr1hw.spec.model import Robustness, Spec
+
+__all__ = [
+    "DEFAULT_BUDGET",
+    "Bound",
+    "Claim",
+    "Counterexample",
+    "Outcome",
+    "Promise",
+    "Proof",
+    "prove",
+]
+
+DEFAULT_BUDGET = 100_000_000
+"""The work that `synth` spends on a proof before it calls the file unproven."""
+
+
+def prove(
+    spec: Spec,
+    verilog: str,
+    interface: Interface,
+    *,
+    robustness: Robustness,
+    harden: bool = False,
+    top: str | None = None,
+    file: str = "",
+    certificate: Certificate | None = None,
+    registers: Mapping[str, str] | None = None,
+    budget: int | None = None,
+) -> Proof:
+    """Prove or refute each promise of `robustness`, and compute the worst cases.
+
+    `file` names the text in errors. `certificate` can only change the time taken; `registers`
+    maps its names to those in the Verilog. Past `budget`, what is still open stays unproven.
+    Raises `SpecError` if the Verilog is malformed, unsupported or does not fit the spec.
+    """
+    raise NotImplementedError
