@@ -109,7 +109,7 @@ class Evaluator:
             return TRUE  # the rest may have no meaning, as in `i > 0 -> req[i-1]`
         return operators.binary(node.word, a, (yield node.parts[1], scope))
 
-    def _conjunction(self, node: Node, scope: Scope) -> Steps:
+    def _junction(self, node: Node, scope: Scope) -> Steps:
         """A comparison that settles the result hides the rest, as in `i > 0 & req[i-1]`."""
         decisive = FALSE if node.word[0] == "&" else TRUE
         operands: list[Value] = []
@@ -118,8 +118,6 @@ class Evaluator:
             if operands[-1] is decisive and part.kind == "binary" and part.word in _COMPARISONS:
                 break
         return operators.bitwise(node.word, operands)
-
-    _disjunction = _conjunction
 
     def _choice(self, node: Node, scope: Scope) -> Steps:
         test = condition((yield node.parts[0], scope))

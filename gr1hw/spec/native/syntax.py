@@ -23,13 +23,24 @@ STATEMENTS = (
 )
 
 _QUOTED_OR_COMMENT = r'"(?:[^"\\\n]|\\.)*"?|#[^\n]*'
-_STARTS_VALUE = "NOT NUMBER TRUTH NEXT INITIALLY ALWAYS EVENTUALLY"
-_OPERATORS = "IFF IMPLIES SHIFT COMPARE OR AND XOR PLUS TIMES QUESTION UNTIL WITHIN"
+_LEVELS = (
+    "<->",
+    "->",
+    "until within",
+    "| ||",
+    "^",
+    "& &&",
+    "== != < <= > >=",
+    "<< >>",
+    "+ -",
+    "* / %",
+)
+_PRECEDENCE = {word: level for level, words in enumerate(_LEVELS) for word in words.split()}
 _WORDS = {
-    **{word.upper(): "a new statement" for word in STATEMENTS},
-    **dict.fromkeys(_OPERATORS.split(), "an operator"),
+    **dict.fromkeys(["VERSION", "MOORE", "PARAM", "ENUM", "KIND", "DEFINE"], ""),
+    **dict.fromkeys(["HARD", "MINUS", "QUESTION", "$END"], ""),
     **{name: f"'{name.strip('_').lower()}'" for name in ("_IN", "_IF", "_RESET", "_UPDATE", "FOR")},
-    **{"NAME": "a name", "QUOTED": "a name", "NUMBER": "a number", "$END": ""},
+    **{"SIDE": "a new statement", "OPERATOR": "an operator", "NAME": "a name"},
 }
 # What people write from habit: the text at the error, and its mend.
 _HABITS = (
@@ -42,7 +53,6 @@ _HABITS = (
     (r"(U|W)\b", "write 'a -> b until c'"),
     (r";", "a statement needs no ';'"),
     (r"//|/\*", "a comment starts with '#'"),
-    (r"[=!]=|[<>]", "compare two values at a time, and join comparisons with '&'"),
     (r'"', 'a quoted name is not empty, ends on its line, and escapes only \\" and \\\\'),
     ("[\u201c\u201d]", 'quote a name with plain "'),
     ("[\u2013\u2014\u2212]", "write a plain '-'"),
@@ -62,6 +72,10 @@ class Node:
     parts: list[Any]  # nodes, and None for an optional part that is left out
 
 
+class _ChainedComparison(Exception):
+    """Its argument is the offset of the second comparison."""
+
+
 class _Builder(Transformer[Token, Node]):
     def __default__(self, kind: str, children: list[Any], meta: Any) -> Any:
         if kind.startswith("_"):
@@ -74,8 +88,32 @@ class _Builder(Transformer[Token, Node]):
 
     def name(self, children: list[Token]) -> Node:
         (token,) = children
-        word = re.sub(r"\\(.)", r"\1", token[1:-1]) if token.type == "QUOTED" else str(token)
+        word = re.sub(r"\\(.)", r"\1", token[1:-1]) if token[0] == '"' else str(token)
         return Node("name", word, token.start_pos or 0, [])
+
+    def chain(self, children: list[Any]) -> Node:
+        operands: list[Node] = children[:1]
+        pending: list[Token] = []
+
+        def join() -> None:
+            operator, right, left = pending.pop(), operands.pop(), operands[-1]
+            if operator[0] in "&|" and left.kind == "junction" and left.word == operator:
+                left.parts.append(right)
+            else:
+                kind = "junction" if operator[0] in "&|" else "binary"
+                operands[-1] = Node(kind, str(operator), operator.start_pos or 0, [left, right])
+
+        for operator, operand in zip(children[1::2], children[2::2], strict=True):
+            level = _PRECEDENCE[operator]
+            while pending and _PRECEDENCE[pending[-1]] >= level + (operator == "->"):
+                if _PRECEDENCE[pending[-1]] == level == _PRECEDENCE["=="]:
+                    raise _ChainedComparison(operator.start_pos)
+                join()
+            pending.append(operator)
+            operands.append(operand)
+        while pending:
+            join()
+        return operands[0]
 
     def property(self, children: list[Any]) -> Node:
         keyword, hard, title, rule = children
@@ -98,6 +136,9 @@ def parse(source: Source) -> list[Node]:
         tree: Any = _parser().parse(source.text)
     except UnexpectedInput as error:
         raise _explain(error, code, source, unclosed) from None
+    except _ChainedComparison as error:
+        place = source.at_offset(error.args[0])
+        raise SpecError("comparisons cannot be chained", place, "join them with '&'") from None
     return list(tree.parts)
 
 
@@ -147,20 +188,20 @@ def _explain(error: UnexpectedInput, code: str, source: Source, unclosed: int | 
     accepted = getattr(error, "accepts", None) or set()
 
     # The keyword of a statement passes for the operand that the line before it lacks.
-    if previous in STATEMENTS and not starts_line and "IMPLIES" in accepted:
+    if previous in STATEMENTS and not starts_line and "OPERATOR" in accepted:
         end = len(before.removesuffix(previous).rstrip())
         return SpecError("the line ends too early: expected a value", source.at_offset(end))
     new_statement = at_end or (starts_line and token in STATEMENTS)
     if new_statement and unclosed is not None and unclosed < offset:
         return SpecError(f"this '{code[unclosed]}' is never closed", source.at_offset(unclosed))
-    if token and starts_line and token.type == "NAME" and "GUARANTEE" in accepted:
+    if token and starts_line and token.type == "NAME" and "SIDE" in accepted:
         hint = suggest(token, STATEMENTS) or "start a property with 'assume' or 'guarantee'"
         cause = f"no statement starts with '{shorten(token)}'"
         return SpecError(cause, source.at_offset(offset), _habit(source.text, offset) or hint)
-    words = dict(_WORDS, HARD="", MINUS="")
-    if "NOT" in accepted:
-        words |= dict.fromkeys([*_STARTS_VALUE.split(), "NAME", "QUOTED", "LPAR"], "a value")
-    elif "PLUS" in accepted:
+    words = dict(_WORDS)
+    if "PREFIX" in accepted:
+        words |= dict.fromkeys(["PREFIX", "TEMPORAL", "LITERAL", "NAME", "LPAR"], "a value")
+    elif "OPERATOR" in accepted:
         words |= {"LPAR": "", "LSQB": ""}
     hint = _habit(source.text, offset) or _hint_from(previous, token, accepted)
     return source.syntax_error(error, _parser(), words, hint=hint)
@@ -180,6 +221,11 @@ def _hint_from(line: str, token: Token | None, accepted: set[str]) -> str:
         return "write 'guarantee hard NAME: ...'"
     if token in ("always", "initially", "for") and "COLON" in accepted:
         return "a ':' is missing before it"
-    if token is not None and "PLUS" in accepted and word.isidentifier() and word not in RESERVED:
+    if (
+        token is not None
+        and "OPERATOR" in accepted
+        and word.isidentifier()
+        and word not in RESERVED
+    ):
         return suggest(word, RESERVED) or suggest(token, ("until", "within", "reset", "update"))
     return ""
