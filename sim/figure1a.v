@@ -5,8 +5,8 @@
 module figure1a (
     input  wire       clk,
     input  wire       rst,
-    input  wire [1:0] r,
-    output wire [1:0] g
+    input  wire [1:0] req,
+    output wire [1:0] gnt
 );
   localparam [1:0] S0 = 2'd0, S1 = 2'd1, S2 = 2'd2, S3 = 2'd3;
 
@@ -14,10 +14,10 @@ module figure1a (
 
   always @(posedge clk)
     if (rst) state <= S0;
-    else if (state == S3 || r == 2'b11) state <= S3;
-    else if (r[0]) state <= S1;
-    else if (r[1]) state <= S2;
+    else if (state == S3 || req == 2'b11) state <= S3;
+    else if (req[0]) state <= S1;
+    else if (req[1]) state <= S2;
     else state <= S0;
 
-  assign g = {state == S2, state == S1};
+  assign gnt = {state == S2, state == S1};
 endmodule
