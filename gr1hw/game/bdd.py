@@ -45,6 +45,17 @@ def backend() -> Any:
         return import_module("dd.autoref")
 
 
+_in_use: list[Any] = []
+"""dd's managers must outlive their nodes, which the cycle collector would not see to."""
+
+
+def release_unused() -> None:
+    """Free the memory of the managers that have no nodes left."""
+    for bdd in list(_in_use):
+        if len(bdd) == 0:
+            _in_use[:] = [other for other in _in_use if other is not bdd]
+
+
 def primed(name: str) -> str:
     return name + "'"
 
@@ -55,9 +66,12 @@ class Manager:
     def __init__(self, reordering: bool = True) -> None:
         self._dd = backend()
         self._native = self._dd.__name__ == "dd.cudd"
+        release_unused()
         self._bdd = self._dd.BDD()
         self.true: Node = self._bdd.true
         self.false: Node = self._bdd.false
+        if self._native:
+            _in_use.append(self._bdd)
         self._formulas: dict[Expr, Node] = {}
         self._largest = self._tidy_size = _SMALL
         self.reordering(reordering)

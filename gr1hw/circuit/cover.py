@@ -1,0 +1,138 @@
+"""A small formula for a function that is given by its on set and its off set."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+from gr1hw.game.bdd import Manager, Node
+from gr1hw.spec import expr
+from gr1hw.spec.expr import Expr
+
+_MOST_CUBES = 400  # a longer cover stays in the factored form in which it was found
+
+
+@dataclass(frozen=True)
+class Function:
+    node: Node
+    formula: Expr
+    cost: int  # about the number of gates
+
+
+@dataclass(frozen=True)
+class _Cover:
+    """The cubes `!name & low`, `name & high` and `rest`."""
+
+    node: Node
+    cubes: int
+    literals: int = 0
+    name: str = ""
+    parts: tuple[_Cover, ...] = ()
+
+
+def leaf(name: str) -> Expr:
+    return expr.var(name.removesuffix("'"), primed=name.endswith("'"))
+
+
+def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) -> tuple[Node, Node]:
+    """The two sets without each of `names`, in turn, that they can be told apart without."""
+    start, span = 0, len(names)
+    while start < len(names):
+        group = names[start : start + span]
+        wider_on = bdd.exists(group, on)
+        if wider_on <= ~off:
+            on, off = wider_on, bdd.exists(group, off)
+            start, span = start + span, 2 * span
+        elif len(group) == 1:
+            start += 1
+        else:
+            span = len(group) // 2
+    return on, off
+
+
+def simplest(bdd: Manager, on: Node, off: Node) -> Function:
+    """The cheapest of a cover of `on`, a cover of `off` and a decision diagram."""
+    node = min((bdd.restrict(on, on | off), on, ~off), key=bdd.size)
+    best = Function(node, bdd.as_formula(node), 3 * (bdd.size(node) - 1))
+    for lower, upper, negate in ((on, ~off, False), (off, ~on, True)):
+        cover = _isop(bdd, lower, upper, 10 * best.cost + 100)
+        if cover is None:
+            continue
+        formula = _factored(cover)
+        cost = sum(len(n.args) - 1 for n in expr.walk(formula) if n.args) + 1
+        if cost <= best.cost:
+            formula = _flat(cover) if cover.cubes <= _MOST_CUBES else formula
+            node = ~cover.node if negate else cover.node
+            best = Function(node, expr.not_(formula) if negate else formula, cost)
+    return best
+
+
+_Call = Generator[tuple[Node, Node], _Cover, _Cover]
+
+
+def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
+    """An irredundant cover of primes between the bounds (Minato, 1992), if `steps` find one."""
+    empty, full = _Cover(bdd.false, 0), _Cover(bdd.true, 1)
+
+    def expand(lower: Node, upper: Node) -> _Call:
+        name = (lower if lower.level <= upper.level else upper).var
+        l0, l1 = bdd.branches(lower)[1:] if lower.var == name else (lower, lower)
+        u0, u1 = bdd.branches(upper)[1:] if upper.var == name else (upper, upper)
+        low = yield l0 & ~u1, u0
+        high = yield l1 & ~u0, u1
+        rest = yield (l0 & ~low.node) | (l1 & ~high.node), u0 & u1
+        if not low.cubes + high.cubes:
+            return rest
+        node = bdd.ite(bdd.var(name), high.node, low.node) | rest.node
+        literals = low.literals + high.literals + rest.literals + low.cubes + high.cubes
+        return _Cover(node, low.cubes + high.cubes + rest.cubes, literals, name, (low, high, rest))
+
+    known: dict[tuple[Node, Node], _Cover] = {}
+    calls: list[tuple[tuple[Node, Node], _Call]] = []
+    asked = (lower, upper)
+    while len(known) <= steps:
+        answer = (
+            empty if asked[0] == bdd.false else full if asked[1] == bdd.true else known.get(asked)
+        )
+        if answer is None:
+            calls.append((asked, expand(*asked)))
+            asked = next(calls[-1][1])
+            continue
+        while calls:
+            try:
+                asked = calls[-1][1].send(answer)
+                break
+            except StopIteration as stop:
+                answer = known[calls.pop()[0]] = stop.value
+        else:
+            return answer
+    return None
+
+
+def _flat(cover: _Cover) -> Expr:
+    cubes = []
+    stack: list[tuple[_Cover, tuple[Expr, ...]]] = [(cover, ())]
+    while stack:
+        part, path = stack.pop()
+        if part.parts:
+            x = leaf(part.name)
+            stack += zip(part.parts, ((*path, expr.not_(x)), (*path, x), path), strict=True)
+        elif part.cubes:
+            cubes.append(expr.and_(*path))
+    return expr.or_(*cubes)
+
+
+def _factored(cover: _Cover) -> Expr:
+    done: dict[int, Expr] = {}
+    stack = [cover]
+    while stack:
+        part = stack[-1]
+        waiting = [p for p in part.parts if id(p) not in done]
+        if waiting:
+            stack += waiting
+        elif stack.pop().parts:
+            x, (low, high, rest) = leaf(part.name), (done[id(p)] for p in part.parts)
+            done[id(part)] = expr.or_(expr.and_(expr.not_(x), low), expr.and_(x, high), rest)
+        else:
+            done[id(part)] = expr.const(part.cubes)
+    return done[id(cover)]
