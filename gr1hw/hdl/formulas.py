@@ -1,0 +1,164 @@
+"""Boolean formulas as short Verilog expressions, with a wire for each part that is shared or long."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from gr1hw.hdl.names import Scope
+from gr1hw.spec.expr import Expr, Op, walk
+
+_ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
+_MAX_TERMS = 32  # in one chain of operators: readers of Verilog recurse on each
+
+_Term = tuple[str, str]
+"""Text, and its outermost operator ("" where it never needs brackets)."""
+
+_Forms = tuple[_Term, _Term]
+"""A node, and its complement."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """A bit of a net that a formula drives.
+
+    Verilator takes a vector that feeds itself for a loop. So a bit of a vector has an `alias`, the
+    name for a wire should other logic share its formula. A scalar is read as it is.
+    """
+
+    place: str
+    formula: Expr
+    alias: str = ""
+
+
+@dataclass(frozen=True)
+class Written:
+    wires: tuple[tuple[str, str], ...]  # name and expression, each after those that it reads
+    targets: tuple[str, ...]
+    clocked: tuple[str, ...]
+    read: frozenset[str]  # the variables and target places that some expression reads
+
+
+def write(targets: Sequence[Target], clocked: Sequence[Expr], scope: Scope) -> Written:
+    """Expressions for `targets`, and for the `clocked` formulas that only registers read.
+
+    Formulas hold only CONST, NOT, AND, OR, XOR, ITE and variables, whose names are Verilog text.
+    """
+    return _Writer(targets, clocked, scope).result()
+
+
+def _core(node: Expr) -> tuple[Expr, bool]:
+    return (node.args[0], True) if node.op is Op.NOT else (node, False)
+
+
+def _atom(text: str, negated: bool = False) -> _Forms:
+    true, false = (text, ""), ("~" + text, "")
+    return (false, true) if negated else (true, false)
+
+
+class _Writer:
+    def __init__(self, targets: Sequence[Target], clocked: Sequence[Expr], scope: Scope) -> None:
+        self._targets, self._clocked, self._scope = targets, clocked, scope
+        self._nodes = [
+            node for node in walk(*(t.formula for t in targets), *clocked) if node.op is not Op.NOT
+        ]
+        self._owners: dict[Expr, Target] = {}
+        for target in sorted(targets, key=lambda target: bool(target.alias)):
+            core = _core(target.formula)[0]
+            if core.args:
+                self._owners.setdefault(core, target)
+        self._uses = Counter(_core(arg) for node in self._nodes for arg in node.args)
+        self._uses.update(_core(target.formula) for target in targets)
+        self._uses.update(_core(f) for f in clocked if _core(f)[0] not in self._owners)
+        self._forms: dict[Expr, _Forms] = {}
+        self._wires: list[tuple[str, str]] = []
+        self._own_text: dict[str, str] = {}
+        self._read = {node.name for node in self._nodes if node.op is Op.VAR}
+
+    def result(self) -> Written:
+        for node in self._nodes:
+            self._visit(node)
+        targets = [self._own_text.get(t.place) or self._term(t.formula)[0] for t in self._targets]
+        clocked = [self._clocked_text(formula) for formula in self._clocked]
+        return Written(tuple(self._wires), tuple(targets), tuple(clocked), frozenset(self._read))
+
+    def _visit(self, node: Expr) -> None:
+        if node.op is Op.VAR:
+            self._forms[node] = _atom(node.name)
+        elif node.op is Op.CONST:
+            self._forms[node] = ((f"1'b{node.value}", ""), (f"1'b{1 - node.value}", ""))
+        else:
+            self._forms[node] = self._fitted(node)
+            if self._uses[node, False] + self._uses[node, True] > 1:
+                self._name(node)
+
+    def _fitted(self, node: Expr) -> _Forms:
+        """The node's forms, once enough of its longest arguments have wires of their own."""
+        parts = [core for core, _ in map(_core, node.args) if self._forms[core][0][1]]
+        parts.sort(key=lambda part: len(self._forms[part][0][0]))
+        size = sum(len(self._term(arg)[0]) + 5 for arg in node.args)
+        while parts and size > _ROOM and len(self._forms[parts[-1]][0][0]) > _ROOM // 3:
+            size -= len(self._forms[parts[-1]][0][0]) - 4
+            self._name(parts.pop())
+        args = [(self._term(arg), self._term(arg, True)) for arg in node.args]
+        while len(args) > _MAX_TERMS:
+            groups = [args[k : k + _MAX_TERMS] for k in range(0, len(args), _MAX_TERMS)]
+            args = [self._wire(_combine(node.op, group), False) for group in groups]
+        return _combine(node.op, args)
+
+    def _name(self, node: Expr) -> None:
+        forms = self._forms[node]
+        owner = self._owners.get(node)
+        if owner is None:
+            cost = [forms[k][0].count("~") + self._uses[node, not k] for k in (0, 1)]
+            self._forms[node] = self._wire(forms, cost[1] < cost[0])
+            return
+        negated = owner.formula is not node
+        if owner.alias:
+            self._forms[node] = self._wire(forms, negated, owner.alias)
+        else:
+            self._own_text[owner.place] = forms[negated][0]
+            self._forms[node] = _atom(owner.place, negated)
+            self._read.add(owner.place)
+
+    def _wire(self, forms: _Forms, negated: bool, wish: str = "") -> _Forms:
+        name = self._scope.fresh(wish) if wish else self._scope.numbered("n")
+        self._wires.append((name, forms[negated][0]))
+        return _atom(name, negated)
+
+    def _term(self, formula: Expr, negated: bool = False) -> _Term:
+        core, inverted = _core(formula)
+        return self._forms[core][inverted != negated]
+
+    def _clocked_text(self, formula: Expr) -> str:
+        owner = self._owners.get(_core(formula)[0])
+        if owner is None:
+            return self._term(formula)[0]
+        self._read.add(owner.place)
+        return owner.place if formula is owner.formula else "~" + owner.place
+
+
+def _combine(op: Op, args: Sequence[_Forms]) -> _Forms:
+    """Complements are pushed down to the names."""
+    true, false = zip(*args, strict=True)
+    if op is Op.ITE:
+        if true[0][0].count("~") > false[0][0].count("~"):
+            return _choice(false[0], true[2], true[1]), _choice(false[0], false[2], false[1])
+        return _choice(*true), _choice(true[0], false[1], false[2])
+    if op is Op.XOR:
+        return _chain("^", true), _chain("^", [false[0], true[1]])
+    symbols: Mapping[Op, str] = {Op.AND: "&|", Op.OR: "|&"}
+    return _chain(symbols[op][0], true), _chain(symbols[op][1], false)
+
+
+def _bracketed(term: _Term, within: str = "") -> str:
+    return term[0] if term[1] in ("", within) else f"({term[0]})"
+
+
+def _chain(symbol: str, terms: Sequence[_Term]) -> _Term:
+    return f" {symbol} ".join(_bracketed(term, symbol) for term in terms), symbol
+
+
+def _choice(*terms: _Term) -> _Term:
+    return "{} ? {} : {}".format(*map(_bracketed, terms)), "?"
