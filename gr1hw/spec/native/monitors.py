@@ -111,8 +111,11 @@ class Monitors:
 
     def compile(self, pattern: Pattern, first_cycle_only: bool) -> tuple[When, Expr]:
         """The property that is broken exactly where the pattern is."""
-        trigger = pattern.trigger or TRUE
-        if first_cycle_only:
+        trigger, open_at_reset = pattern.trigger or TRUE, False
+        if first_cycle_only and trigger is TRUE and not pattern.delayed:
+            # As if triggered in the cycle before the first, which needs no bit of its own.
+            pattern, trigger, open_at_reset = replace(pattern, delayed=True), FALSE, True
+        elif first_cycle_only:
             trigger = and_(trigger, number(self.previous(FALSE, TRUE)))
         if pattern.word == "eventually" and trigger is TRUE:
             return When.EVENTUALLY, pattern.goal
@@ -121,28 +124,27 @@ class Monitors:
                 f"the conditions of '{pattern.word}' cannot use 'next'",
                 "to start a cycle later write a -> next (b until c); to look back use prev(...)",
             )
-        when = When.EVENTUALLY if pattern.word == "eventually" else When.ALWAYS
-        key = (pattern.word, trigger, pattern.hold, pattern.goal, pattern.cycles, pattern.delayed)
+        now, late = (FALSE, trigger) if pattern.delayed else (trigger, FALSE)
+        key = (pattern.word, now, late, open_at_reset, pattern.hold, pattern.goal, pattern.cycles)
         if key not in self._known:
-            now, late = (FALSE, trigger) if pattern.delayed else (trigger, FALSE)
             build = self._deadline if pattern.word == "within" else self._obligation
-            self._known[key] = TRUE if trigger is FALSE else build(pattern, now, late)
-        return when, self._known[key]
+            self._known[key] = build(pattern, now, late, int(open_at_reset))
+        return When.EVENTUALLY if pattern.word == "eventually" else When.ALWAYS, self._known[key]
 
-    def _obligation(self, pattern: Pattern, now: Expr, late: Expr) -> Expr:
+    def _obligation(self, pattern: Pattern, now: Expr, late: Expr, reset: int) -> Expr:
         """One bit: the goal is owed from an earlier cycle. A broken `until` owes nothing more."""
-        pending = FALSE if now is TRUE else self._new(f"{self.owner}_pending")
+        pending = FALSE if now is TRUE else self._new(f"{self.owner}_pending", reset=reset)
         owed = and_(or_(pending, now), not_(pattern.goal))
         if pending is not FALSE:
             self._set(pending, or_(and_(owed, pattern.hold), late))
         return not_(owed) if pattern.word == "eventually" else expr.implies(owed, pattern.hold)
 
-    def _deadline(self, pattern: Pattern, now: Expr, late: Expr) -> Expr:
+    def _deadline(self, pattern: Pattern, now: Expr, late: Expr, reset: int) -> Expr:
         """A counter: the age of the oldest open trigger, whose deadline is the first to fall."""
         deadline = pattern.cycles + pattern.delayed
         if deadline == 0:
             return expr.implies(now, pattern.goal)
-        age = self._new(f"{self.owner}_wait", hi=deadline)
+        age = self._new(f"{self.owner}_age", hi=deadline, reset=reset)
         due = expr.le(expr.const(deadline), age)
         waits = and_(or_(not_(expr.eq(age, FALSE)), now), not_(pattern.goal), not_(due))
         older = TRUE if deadline == 1 else expr.add(age, TRUE)

@@ -21,6 +21,7 @@ STATEMENTS = (
     *("version", "moore", "param", "enum", "input", "output", "state", "define"),
     *("assume", "guarantee"),
 )
+KEYWORDS = (*RESERVED, *STATEMENTS, "if", "in", "reset", "until", "update", "within")
 
 _QUOTED_OR_COMMENT = r'"(?:[^"\\\n]|\\.)*"?|#[^\n]*'
 _LEVELS = (
