@@ -180,10 +180,9 @@ def peers(runner: Runner) -> list[Table]:
         race = speedup(runner, spec)
         our_runs.append(ours := runner.check(spec))
         others = [runner.peer("omega", spec, timeout=15), runner.peer("slugs", spec, timeout=100)]
-        for other in others:
-            if other.data and ours.data:
-                if (other.data["verdict"] == "realizable") != ours.data.get("realizable"):
-                    raise SystemExit(f"a peer disagrees with gr1hw about {spec}")
+        answers = [run.data["verdict"] for run in (ours, *others) if not run.problem]
+        if 0 < answers.count("unrealizable") < len(answers):
+            raise SystemExit(f"a peer disagrees with gr1hw about {spec}")
         rows.append([_name(spec), *map(seconds, (ours, *others)), *_at_least(*race, 5, ours)])
     rows.append(["geometric mean", "", "", "", *_at_least(*mean_speedup(runner), 10, *our_runs)])
     columns = ["seconds", "gr1hw, robust", "omega, plain", "slugs, plain", "slugs / gr1hw"]

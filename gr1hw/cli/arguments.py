@@ -168,7 +168,7 @@ def _sim(command: argparse.ArgumentParser) -> None:
 def _verify(command: argparse.ArgumentParser) -> None:
     _spec(command, negatable=True)
     command.add_argument("verilog", metavar="FILE.v", help="the module, generated or hand-written")
-    help = "where a refutation's trace goes (default: MODULE-refuted.vcd)"
+    help = "where a refutation's trace goes (default: FILE.fail.vcd)"
     command.add_argument("--waves", metavar="FILE.vcd", help=help)
     _promise(command, harden=True, negatable=True)
     _module(command, negatable=True)

@@ -40,8 +40,7 @@ def refuse(spec: Spec, options: Options, refusal: Unrealizable | NotRobust, repl
     reply.send("error", notices.of_error(refusal))
     reply.conclude(refusal.exit_code, fields=verdict.as_data(options.level, strongest))
     found = solve.check(spec, options.level, options.engine)
-    if found.strongest is not options.level:  # else only --harden was refused
-        _diagnose(spec, options, found, reply)
+    _diagnose(spec, options, found, reply)
 
 
 def _diagnose(spec: Spec, options: Options, found: solve.Verdict, reply: Reply) -> None:

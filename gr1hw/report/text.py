@@ -34,7 +34,7 @@ def wrapped(text: str, first: str = "", rest: str | None = None) -> str:
 
 def facts(rows: Iterable[tuple[str, str]]) -> str:
     """Labelled lines. A row without text is left out."""
-    return "\n".join(wrapped(text, f"  {label:<10} ") for label, text in rows if text)
+    return "\n".join(wrapped(text, f"  {label:<6} ") for label, text in rows if text)
 
 
 def count(number: int, noun: str) -> str:

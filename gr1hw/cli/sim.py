@@ -1,0 +1,125 @@
+"""`gr1hw sim`."""
+
+from __future__ import annotations
+
+import shlex
+import tempfile
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from gr1hw import flow
+from gr1hw.cli.common import check_outputs, options_of, read_spec, warn
+from gr1hw.cli.reply import Reply
+from gr1hw.cli.subject import failure_dump, read_subject
+from gr1hw.cli.synth import synthesize
+from gr1hw.errors import CheckFailed, LimitReached, SpecError
+from gr1hw.options import Options
+from gr1hw.report import notices, simulation
+from gr1hw.report import proof as proof_report
+from gr1hw.spec.model import Spec
+from gr1hw.stopwatch import Stopwatch
+from gr1hw.verify.proof import Proof, prove
+from gr1hw.verify.sim import DEFAULT_CYCLES, simulate
+
+
+def run_sim(args: Namespace, reply: Reply) -> None:
+    watch = Stopwatch()
+    with watch.stage("read", "reading"):
+        if args.verilog is None:
+            options = options_of(args)
+            spec = read_spec(args, options, reply)
+        else:
+            verilog, spec, options = read_subject(args, reply)
+    stem = flow.module_name(Path(args.verilog).stem if args.verilog else spec.name)
+    waves = f"{stem}.vcd" if args.waves == "" else args.waves
+    check_outputs(args, {"--report": args.report, "--waves": waves})
+    warn(spec.remarks, reply)
+    if args.verilog:
+        top, proof = options.module, _prove(args, spec, options, verilog, watch, reply)
+    elif made := synthesize(spec, options, stem, watch, reply):
+        verilog, top, proof = made.verilog, made.module, made.proof
+    else:
+        return
+
+    draft = Path(tempfile.gettempdir(), "waves.vcd")  # in the supervisor's scratch folder
+    dump = waves or failure_dump(args, stem)
+    with watch.stage("simulate", "simulating"):
+        result = simulate(
+            spec,
+            verilog,
+            flow.interface_of(spec, options),
+            robustness=options.level,
+            seed=args.seed,
+            cycles=args.cycles or DEFAULT_CYCLES,
+            top=top,
+            file=args.verilog or "",
+            upsets=args.upsets,
+            proof=proof,
+            waves=draft if waves else None,
+            failure_waves=draft if dump else None,
+        )
+    files: dict[str, str | bytes] = {}
+    if dump and result.waves:
+        files[dump] = draft.read_bytes()
+        result = replace(result, waves=Path(dump))
+    command = _command(args, options)
+    if args.report:
+        from gr1hw.report.html import page
+
+        files[args.report] = page(spec, result, command)
+
+    refuted = proof.refuted if proof else ()
+    passed = result.passed and not refuted
+    ending = [
+        f"proof: {proof_report.status(proof)}" if not (proof and proof.proven) else "",
+        refuted and f"  {refuted[0].cause}; 'gr1hw verify' shows the run",
+        result.waves and f"waveform: {result.waves}",
+        args.report and f"report: {args.report}",
+        not passed and f"to repeat: {command}",
+    ]
+    text = simulation.as_text(spec, result) + "\n\n" + "\n".join(filter(None, ending))
+    data = {
+        **simulation.as_data(result),
+        "proof": proof_report.as_data(proof),
+        "repeat": command,
+        "seconds": watch.seconds(),
+    }
+    reply.conclude(0 if passed else CheckFailed.exit_code, text.rstrip(), data, files)
+
+
+def _prove(
+    args: Namespace, spec: Spec, options: Options, verilog: str, watch: Stopwatch, reply: Reply
+) -> Proof | None:
+    """The proof of a user's module, unless it is one that only a simulator can take."""
+    if options.prove is False:
+        return None
+    interface = flow.interface_of(spec, options)
+    with watch.stage("prove", "proving"):
+        try:
+            return prove(
+                spec,
+                verilog,
+                interface,
+                robustness=options.level,
+                harden=options.harden,
+                top=options.module,
+                file=args.verilog,
+                budget=flow.budget_of(options),
+            )
+        except (SpecError, LimitReached) as error:
+            if options.prove:
+                raise
+            reply.warn(notices.notice(f"no proof is possible: {error.cause}", error.location))
+    return None
+
+
+def _command(args: Namespace, options: Options) -> str:
+    """The command line that repeats this simulation."""
+    spec = f"./{args.spec}" if args.spec.startswith("-") else args.spec
+    words = ["gr1hw", "sim", spec, *options.words()]
+    words += ("--verilog", args.verilog) if args.verilog else ()
+    words += ("--seed", str(args.seed), "--cycles", str(args.cycles or DEFAULT_CYCLES))
+    words += ["--upsets"] * args.upsets
+    words += {None: [], True: ["--prove"], False: ["--no-prove"]}[options.prove]
+    return shlex.join(words)

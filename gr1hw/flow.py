@@ -1,0 +1,122 @@
+"""The stages of synthesis, joined: solve, build, emit, check, prove."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gr1hw.errors import CheckFailed, NotRobust
+from gr1hw.hdl.interface import Clocking, Interface
+from gr1hw.options import Options
+from gr1hw.report import header
+from gr1hw.report.synthesis import Synthesis
+from gr1hw.spec.model import Robustness, Spec
+from gr1hw.stopwatch import Stopwatch
+from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
+
+if TYPE_CHECKING:
+    from gr1hw.circuit.build import Circuit
+
+
+@dataclass(frozen=True)
+class Solution:
+    circuit: Circuit
+    engine: str
+    kept: tuple[str, ...]
+
+
+class Refuted(CheckFailed):
+    """The proof refuted a circuit that gr1hw built."""
+
+    def __init__(self, proof: Proof) -> None:
+        claim = proof.refuted[0]
+        cause = f"the generated circuit is refuted: {claim.cause}"
+        super().__init__(cause, hint="this is a bug in gr1hw; --engine streett may avoid it")
+        self.proof = proof
+
+
+class NotHardened(NotRobust):
+    """All holds of a hardened circuit but the hardening."""
+
+    def __init__(self, proof: Proof) -> None:
+        cause = f"realizable, but the circuit cannot be hardened: {proof.refuted[0].cause}"
+        hint = (
+            "an upset can leave its copy of the spec's monitors wrong for ever; "
+            f"without --harden, robustness '{proof.robustness}' holds"
+        )
+        super().__init__(cause, proof.robustness.value, hint)
+        self.proof = proof
+
+
+def interface_of(spec: Spec, options: Options) -> Interface:
+    clocking = Clocking(
+        clock=options.clock,
+        reset=options.reset,
+        reset_active_low=options.reset_active_low,
+        reset_async=options.reset_async,
+        enable=options.enable,
+    )
+    return Interface.of(spec, clocking)
+
+
+def module_name(stem: str) -> str:
+    """The module for a file of this stem. What no Verilog name can hold becomes `_`."""
+    return re.sub(r"[^A-Za-z0-9_.+-]+", "_", stem) or "controller"
+
+
+def budget_of(options: Options) -> int | None:
+    return None if options.prove else DEFAULT_BUDGET
+
+
+def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
+    from gr1hw.circuit.build import build
+    from gr1hw.game import solve as game
+
+    with watch.stage("solve", "solving"):
+        strategy = game.solve(spec, options.level, options.engine, options.harden)
+    with watch.stage("build", "building the circuit"):
+        return Solution(build(strategy, options.status), strategy.engine, strategy.kept)
+
+
+def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Synthesis:
+    """Verilog that has passed the structural check, and that the proof has not refuted.
+
+    The module is named after `stem` unless the options name it.
+    """
+    from gr1hw.hdl.names import check_names
+
+    interface = interface_of(spec, options)
+    name = module_name(stem) if options.module is None else options.module
+    check_names(spec, interface, name)
+    solution = solve(spec, options, watch)
+    netlist = solution.circuit.netlist
+    with watch.stage("emit", "writing Verilog"):
+        from gr1hw.hdl import verilog
+
+        module = verilog.emit(spec, netlist, interface, name)
+    with watch.stage("check", "checking the structure"):
+        from gr1hw.hdl.checks import check_structure
+
+        robust = options.level is not Robustness.NONE
+        check_structure(module.text, spec, interface, robust=robust, status=options.status)
+    proof = None
+    if options.prove is not False:
+        with watch.stage("prove", "proving"):
+            proof = prove(
+                spec,
+                module.text,
+                interface,
+                robustness=options.level,
+                harden=options.harden,
+                top=module.name,
+                certificate=solution.circuit.certificate,
+                registers=module.registers,
+                budget=budget_of(options),
+            )
+        if broken := {claim.promise for claim in proof.refuted}:
+            raise NotHardened(proof) if broken == {Promise.HARDENED} else Refuted(proof)
+    text = verilog.with_header(module.text, header.lines(spec, options, solution.kept, proof))
+    return Synthesis(
+        spec, options, interface, solution.engine, solution.kept, netlist, module.name, text, proof
+    )
