@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from gr1hw.errors import SpecError
 from gr1hw.spec import expr
@@ -19,6 +20,21 @@ COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {
     ">": lambda a, b: expr.lt(b, a),
     ">=": lambda a, b: expr.le(b, a),
 }
+
+
+_following: WeakKeyDictionary[Expr, Expr] = WeakKeyDictionary()
+
+
+def following(formula: Expr) -> Expr:
+    """`expr.prime`, for formulas without primes, in time for only the nodes not seen before."""
+    if formula.op is expr.Op.CONST:
+        return formula
+    for node in expr.walk(formula, known=_following):
+        if node.op is expr.Op.VAR:
+            _following[node] = expr.prime(node)
+        elif node.args:
+            _following[node] = expr.rebuild(node, [_following.get(a, a) for a in node.args])
+    return _following[formula]
 
 
 def declare(signals: dict[str, Signal], signal: Signal) -> None:
@@ -41,13 +57,13 @@ def assemble(
     """The spec, in which properties that share a name are told apart as `name[0]`, `name[1]`."""
     properties = [*assumptions, *guarantees]
     uses = Counter(prop.name for prop in properties)
-    following: Counter[str] = Counter()
+    numbers: Counter[str] = Counter()
     for index, prop in enumerate(properties):
         if uses[prop.name] > 1:
             name = prop.name
             while name in uses:
-                name = f"{prop.name}[{following[prop.name]}]"
-                following[prop.name] += 1
+                name = f"{prop.name}[{numbers[prop.name]}]"
+                numbers[prop.name] += 1
             properties[index] = replace(prop, name=name)
     cut = len(assumptions)
     return Spec(
@@ -97,7 +113,7 @@ def late_assumptions(
         prop
         for prop in steps
         if prop.formula.args or prop.formula.op is expr.Op.VAR
-        if present_inputs(prop.formula) and expr.prime(prop.formula) not in written
+        if present_inputs(prop.formula) and following(prop.formula) not in written
     ]
     if not late:
         return []

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gr1hw.errors import Location, SpecError
 from gr1hw.spec import expr
 from gr1hw.spec.expr import FALSE, TRUE, Expr
-from gr1hw.spec.foreign.common import PresentInputs
+from gr1hw.spec.foreign.common import PresentInputs, following
 from gr1hw.spec.model import Property, Signal, When
 
 _BOOLEAN: dict[str, Callable[..., Expr]] = {
@@ -69,7 +69,7 @@ def apply(op: str, args: Sequence[Formula], offset: int = 0) -> Formula:
     elif op in "XGF" and values[0] in (TRUE, FALSE):
         value = values[0]
     elif op == "X" and values[0] is not None and not args[0].primed:
-        value, primed = expr.prime(values[0]), True
+        value, primed = following(values[0]), True
     elif op == "U" and values[0] is TRUE:
         return apply("F", args[1:], offset)
     elif op == "W" and values[1] is FALSE:
@@ -160,7 +160,7 @@ def _safety(
         raise _outside(cause, locate(node.offset), "put it under G, or remove the X")
     if not above:
         return When.INITIALLY, value
-    return When.STEP, expr.prime(value) if delay else value
+    return When.STEP, following(value) if delay else value
 
 
 def _goal(root: Formula, positive: bool, above: str, locate: Callable[[int], Location]) -> Expr:

@@ -148,7 +148,7 @@ class _Formulas:
         if rule == "name":
             return self._name(parts[0])
         terms = [part for part in parts if isinstance(part, _Term)]
-        token = next(part for part in parts if isinstance(part, str))
+        token: Node = next(part for part in parts if isinstance(part, str))
         primed = any(term.primed for term in terms)
         match rule:
             case "number":

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from gr1hw.spec import limits
 from gr1hw.spec.text import Source
@@ -19,6 +19,12 @@ Node = Any
 Value = TypeVar("Value")
 
 _OPERAND = "a formula"
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+    written: str  # on one line
 
 
 class Grammar:
@@ -70,16 +76,13 @@ def blank_comments(text: str, pattern: str) -> str:
     return re.sub(pattern, lambda comment: blank(comment[0]), text)
 
 
-def statement(text: str, start: int, end: int) -> tuple[int, str]:
-    """The offset of the first character in `text[start:end]`, and that text on one line."""
-    part = text[start:end]
-    return end - len(part.lstrip()), " ".join(part.split())
-
-
-def first_token(node: Node) -> Node:
-    while not isinstance(node, str):
-        node = node.children[0]
-    return node
+def statements(text: str, start: int, end: int) -> Iterator[Span]:
+    """The parts of `text[start:end]` between semicolons, but not the empty ones."""
+    for part in text[start:end].split(";"):
+        if written := " ".join(part.split()):
+            first = start + len(part) - len(part.lstrip())
+            yield Span(first, start + len(part.rstrip()), written)
+        start += len(part) + 1
 
 
 def fold(root: Node, visit: Callable[[str, list[Any]], Value]) -> Value:

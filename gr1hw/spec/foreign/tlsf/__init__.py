@@ -28,4 +28,4 @@ def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
         return to_spec(info, flat.read_main(body, source), source)
     from gr1hw.spec.foreign.tlsf import full
 
-    return to_spec(info, full.read_main(body, source, params), source)
+    return to_spec(info, full.read_main(body, source, params, info.strict), source)

@@ -11,7 +11,7 @@ import re
 from gr1hw.spec import expr
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import declare
-from gr1hw.spec.foreign.syntax import statement
+from gr1hw.spec.foreign.syntax import statements
 from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main, Statement
 from gr1hw.spec.model import Shape, Signal
 from gr1hw.spec.text import Source
@@ -41,17 +41,15 @@ def read_main(text: str, source: Source) -> Main:
     while section := _SECTION.match(text, position):
         if section[1] not in KINDS and section[1] not in SECTIONS:
             raise NotFlat
-        start, position = section.start(2), section.end()
-        for part in section[2].split(";"):
-            entries.append((section[1], *statement(text, start, start + len(part))))
-            start += len(part) + 1
+        entries += [(section[1], span) for span in statements(text, *section.span(2))]
+        position = section.end()
     if text[position:].strip() != "}":
         raise NotFlat
 
     signals: dict[str, Signal] = {}
     formulas = _Formulas()
-    for name, offset, written in entries:
-        if written and name in KINDS:
+    for name, (offset, _, written) in entries:
+        if name in KINDS:
             match = _DECLARATION.fullmatch(written)
             if not match or _KEYWORD.fullmatch(match[1]):
                 raise NotFlat
@@ -59,12 +57,12 @@ def read_main(text: str, source: Source) -> Main:
             signal = Signal(match[1], KINDS[name], shape, 0, hi, location=source.at_offset(offset))
             declare(signals, signal)
             formulas.add(signal)
-    statements = [
+    found = [
         Statement(SECTIONS[name], formulas.parse(written), offset, written)
-        for name, offset, written in entries
-        if written and name in SECTIONS
+        for name, (offset, _, written) in entries
+        if name in SECTIONS
     ]
-    return Main(signals, statements)
+    return Main(signals, found)
 
 
 class _Formulas:

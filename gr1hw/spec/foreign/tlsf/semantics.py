@@ -62,7 +62,7 @@ def to_spec(info: Info, main: Main, source: Source) -> Spec:
         parts["assume"] = ltl.bind_at_once(parts["assume"], signals)
     if not info.strict:
         parts["require"] = ltl.bind_at_once(parts["require"], signals)
-    _protect_preset(parts)
+    _protect_preset(parts, signals)
     sides = [
         sorted((prop for section in side for prop in parts[section]), key=_place)
         for side in (_ENVIRONMENT, _SYSTEM)
@@ -162,10 +162,11 @@ def _track_assumed(parts: dict[str, list[Property]], signals: dict[str, Signal])
     ]
 
 
-def _protect_preset(parts: dict[str, list[Property]]) -> None:
+def _protect_preset(parts: dict[str, list[Property]], signals: dict[str, Signal]) -> None:
     """Only INITIALLY releases PRESET, so PRESET is hard if other first-cycle faults exist."""
     others = parts["require"] + parts["assume"]
-    if any(prop.when in (When.INITIALLY, When.ALWAYS) for prop in others):
+    ranged = any(s.kind is Kind.INPUT and s.in_range() is not expr.TRUE for s in signals.values())
+    if ranged or any(prop.when in (When.INITIALLY, When.ALWAYS) for prop in others):
         legal = expr.and_(*(prop.formula for prop in parts["initially"]))
         parts["preset"] = [
             replace(prop, formula=expr.implies(legal, prop.formula), hard=True)
