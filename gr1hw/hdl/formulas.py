@@ -1,4 +1,4 @@
-"""Boolean formulas as short Verilog expressions, with a wire for each part that is shared or long."""
+"""Boolean formulas as short Verilog expressions, with a wire for each shared or long part."""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ class Design:
 
 
 def lay_out(design: Design) -> str:
-    scope = Scope([design.name, *(n.name for n in design.nets), *(f.name for f in design.flops)])
+    scope = Scope([design.name, *_given_names(design)])
     targets = [
         Target(net.bit(index), formula, f"{net.name}_{index}" if net.width > 1 else "")
         for net in design.nets
@@ -54,7 +54,24 @@ def lay_out(design: Design) -> str:
         _unused(design, written, scope),
     ]
     body = [part for lines in sections if lines for line in ["", *lines] for part in _wrap(line)]
-    return "\n".join([*_head(design), *body, "", "endmodule", ""])
+    lines = [*_head(design), *body, "", "endmodule"]
+    for warning in _waivers(design):
+        lines = [f"// verilator lint_off {warning}", *lines, f"// verilator lint_on {warning}"]
+    return "\n".join([*lines, ""])
+
+
+def _waivers(design: Design) -> list[str]:
+    """Verilator's warnings about legal names that the user chose."""
+    applies = {
+        "SYMRSVDWORD": any(net.name in CPP_WORDS for net in design.nets if net.direction),
+        "VARHIDDEN": design.name in _given_names(design),
+        "DECLFILENAME": "." in design.name,
+    }
+    return [warning for warning, needed in applies.items() if needed]
+
+
+def _given_names(design: Design) -> list[str]:
+    return [*(net.name for net in design.nets), *(flop.name for flop in design.flops)]
 
 
 def _type(net: Net) -> str:
@@ -69,8 +86,6 @@ def _head(design: Design) -> list[str]:
     ]
     lines[-1] = lines[-1].removesuffix(",")
     lines = _noted(zip(lines, (port.note for port in ports), strict=True))
-    if any(port.name in CPP_WORDS for port in ports):
-        lines = ["// verilator lint_off SYMRSVDWORD", *lines, "// verilator lint_on SYMRSVDWORD"]
     return [f"module {identifier(design.name)} (", *(f"  {line}" for line in lines), ");"]
 
 

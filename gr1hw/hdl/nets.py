@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gr1hw.circuit.netlist import MEMORY_BIT, Netlist
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.names import Scope, identifier
+from gr1hw.hdl.names import Scope, identifier, plain
 from gr1hw.spec.bits import split_wire
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
@@ -61,9 +61,10 @@ def ports(spec: Spec, interface: Interface, *, robust: bool, status: bool) -> li
 
 def control_outputs(netlist: Netlist, interface: Interface) -> dict[str, int]:
     """The literal of each output that is not the spec's."""
-    found = {
-        interface.fault_seen: 2 * r.node + 1 for r in netlist.registers if r.name == MEMORY_BIT
-    }
+    found = {}
+    for register in netlist.registers:
+        if register.name == MEMORY_BIT:
+            found[interface.fault_seen] = 2 * register.node + 1
     if netlist.status:
         found[interface.ok_e] = netlist.status["ok_e"]
         found[interface.ok_s] = netlist.status["ok_s"]
@@ -76,8 +77,10 @@ def boundary_names(spec: Spec, interface: Interface) -> list[str]:
     return [*found, *(signal.name for signal in spec.of_kind(Kind.STATE)), interface.memory_bit]
 
 
-def wire_name(signal: Signal, index: int) -> str:
-    return f"{signal.name}_{index}" if signal.width > 1 else signal.name
+def wire_name(spec: Spec, wire: str) -> str:
+    """`req_2` for the wire `req@2`, and `go` for the only wire of `go`."""
+    name, index = split_wire(wire)
+    return plain(name) + (f"_{index}" if spec.by_name[name].width > 1 else "")
 
 
 def register_names(spec: Spec, netlist: Netlist, interface: Interface) -> dict[str, str]:
@@ -88,9 +91,7 @@ def register_names(spec: Spec, netlist: Netlist, interface: Interface) -> dict[s
         if register.name == MEMORY_BIT:
             found[register.name] = interface.memory_bit
         elif "@" in register.name:
-            name, index = split_wire(register.name)
-            held = wire_name(spec.by_name[name], index).lstrip("$_")
-            found[register.name] = scope.fresh(f"prev_{held}")
+            found[register.name] = scope.fresh(f"prev_{wire_name(spec, register.name)}")
         else:
             found[register.name] = scope.fresh(register.name)
     return found

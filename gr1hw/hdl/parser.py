@@ -1,4 +1,4 @@
-"""pyverilog's parser, without the files that it drops or the second that it spends on its tables."""
+"""pyverilog's parser, without the files that it drops or the second it spends on its tables."""
 
 from __future__ import annotations
 

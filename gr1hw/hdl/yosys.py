@@ -1,4 +1,4 @@
-"""The Yosys that Amaranth bundles, run as Amaranth runs it, whatever PATH or the environment say."""
+"""The Yosys that Amaranth bundles, whatever PATH or the environment say."""
 
 from __future__ import annotations
 
