@@ -48,10 +48,11 @@ class Episode:
 
     title: str
     start: int  # the number of the first cycle shown; a run's first cycle is 0
-    cycles: tuple[Cycle, ...]
+    cycles: tuple[Cycle, ...]  # a signal that is X or Z has no value
     upsets: tuple[int, ...] = ()  # indices into `cycles` where registers were flipped
     recovered: int | None = None  # the index from which faults and violations have ceased
     loop: int | None = None  # the cycles from this index on can repeat for ever
+    fault_seen: tuple[int, ...] = ()  # that port in each cycle, if the module has it; never judged
 
 
 @dataclass(frozen=True)

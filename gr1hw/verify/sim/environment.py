@@ -1,0 +1,179 @@
+"""What the environment can do, worked out from the assumptions alone.
+
+The result only guides the driver; the monitors decide what was a fault. So the fixpoints here may
+stop early when their work budget runs out, which costs coverage but never a wrong verdict.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from gr1hw.game.bdd import Manager, Node, primed
+from gr1hw.spec import expr
+from gr1hw.spec.bits import Blaster, split_wire, wires
+from gr1hw.spec.expr import Expr
+from gr1hw.spec.model import Kind, Property, Spec
+from gr1hw.verify.sim.monitors import Rules, as_judged, safety_assumptions
+from gr1hw.verify.sim.moves import ANY, NOTHING, Moves, Options
+
+_WORK = 1_000_000  # BDD nodes, summed over the steps of all fixpoints
+_STEP = 50  # what a step costs at least
+_STEERING_NODES = 40_000
+
+Quantifier = Callable[[Sequence[str], Node], Node]
+
+
+def plan_moves(spec: Spec, rules: Rules) -> Moves:
+    game = _Game(spec)
+    bdd = game.bdd
+    first, later = game.all(game.first), game.all(game.later)
+
+    cautious = game.survivors(later, bdd.true, bdd.forall)
+    viable = game.survivors(later, bdd.true, bdd.exists)
+    while True:
+        allowed = later & game.into(viable, bdd.exists)
+        routes = [game.route(allowed, target) for target in game.fair]
+        hopeful = game.all([viable, *(states for states, _ in routes)])
+        if hopeful == viable or game.work <= 0:
+            break
+        viable = game.survivors(later, hopeful, bdd.exists)
+    steering = [moves for _, moves in routes]
+    for assumption in game.later:
+        exposed = bdd.exists(game.inputs, ~assumption)
+        trivial = exposed in (bdd.true, bdd.false)
+        steering.append(bdd.false if trivial else game.route(later, game.after(exposed))[1])
+    room = _STEERING_NODES
+    for k, moves in enumerate(steering):
+        room -= bdd.size(moves)
+        if room < 0:
+            steering[k] = bdd.false
+
+    roots = []
+    for is_first, legal, parts in ((True, first, game.first), (False, later, game.later)):
+        roots += [
+            legal,
+            legal & game.into(viable, bdd.exists, is_first),
+            legal & game.into(cautious, bdd.forall, is_first),
+            *(~part for part in parts),
+        ]
+    return _export(bdd, roots, steering, rules)
+
+
+def _export(bdd: Manager, options: list[Node], steering: list[Node], rules: Rules) -> Moves:
+    table = bdd.export(options + steering)
+    offsets = {field.signal.name: field.offset for field in rules.fields}
+    input_bits = rules.bits(Kind.INPUT)
+    masks = {}
+    for name in bdd.order():
+        signal, index = split_wire(name.removesuffix("'"))
+        masks[name] = 1 << offsets[signal] + index + (0 if name.endswith("'") else input_bits)
+    nodes = [(0, ANY, ANY), (0, NOTHING, NOTHING)]
+    for name, low, high in table.rows:
+        nodes += (masks[name], low, high), (masks[name], low ^ 1, high ^ 1)
+
+    half, refs = len(options) // 2, table.roots
+    first, later = (
+        Options(refs[k], refs[k + 1], refs[k + 2], refs[k + 3 : k + half]) for k in (0, half)
+    )
+    towards, fair = refs[len(options) :], len(rules.fairness)
+    return Moves(tuple(nodes), input_bits, first, later, towards[:fair], towards[fair:])
+
+
+class _Game:
+    """The assumptions as BDDs. A state is the word of the cycle before; primes read this cycle."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.bdd = Manager(reordering=False)
+        self.work = _WORK
+        self._spec = spec
+        self._blaster = Blaster()
+        self._declared: set[str] = set()
+        safety = safety_assumptions(spec)
+        self.later = [self._property(p, first=False) for p in safety]
+        self.first = [self._property(p, first=True) for p in safety]
+        self.fair = [self._property(p, first=False) for p in spec.assumptions if not p.is_safety]
+
+    @property
+    def inputs(self) -> list[str]:
+        return self._now(Kind.INPUT)
+
+    def all(self, parts: Sequence[Node]) -> Node:
+        total = self.bdd.true
+        for part in reversed(parts):
+            total = self.bdd.checkpoint(total & part)
+        return total
+
+    def _now(self, *kinds: Kind) -> list[str]:
+        return [primed(w) for w in wires(*self._spec.of_kind(*kinds)) if w in self._declared]
+
+    def _node(self, formula: Expr) -> Node:
+        """Wires are declared as they first occur, which interleaves buses that are compared."""
+        for leaf in expr.variables(formula):
+            if leaf.name not in self._declared:
+                self._declared.add(leaf.name)
+                self.bdd.declare(leaf.name, primed(leaf.name))
+        return self.bdd.conjunction([formula])
+
+    def _resolved(self, leaf: Expr, first: bool) -> Expr:
+        """Nobody picks this cycle's monitors: they follow from the cycle before."""
+        signal = self._spec.by_name[leaf.name]
+        if signal.update is None or not leaf.primed:
+            return leaf
+        return expr.const(signal.reset) if first else signal.update
+
+    def _property(self, prop: Property, first: bool) -> Node:
+        formula = expr.substitute(as_judged(prop, first), lambda v: self._resolved(v, first))
+        return self._node(self._blaster.boolean(formula))
+
+    def after(self, states: Node, first: bool = False) -> Node:
+        """The cycles that end in `states`."""
+        successors = {}
+        for name in self.bdd.support(states):
+            owner, index = split_wire(name)
+            signal = self._spec.by_name[owner]
+            if signal.update is None:
+                successors[name] = self.bdd.var(primed(name))
+            else:
+                value = self._resolved(signal.ref(primed=True), first)
+                successors[name] = self._node(self._blaster.bits(value, signal.width)[index])
+        return self.bdd.let(successors, states)
+
+    def into(self, states: Node, answers: Quantifier, first: bool = False) -> Node:
+        """The inputs after which some answer of the module, or every one, ends in `states`."""
+        cycles = self.after(states, first)
+        return answers(self._now(Kind.OUTPUT, Kind.STATE), cycles)
+
+    def _spend(self, node: Node) -> bool:
+        self.work -= _STEP + self.bdd.size(self.bdd.checkpoint(node))
+        return self.work > 0
+
+    def survivors(self, legal: Node, states: Node, answers: Quantifier) -> Node:
+        """nu Z. states & exists inputs. legal & into(Z), on a quarter of the work that is left."""
+        floor = self.work * 3 // 4
+        while self._spend(states) and self.work > floor:
+            staying = self.into(states, answers)
+            kept = states & self.bdd.and_exists(self.inputs, legal, staying)
+            if kept == states:
+                break
+            states = kept
+        return states
+
+    def route(self, allowed: Node, target: Node) -> tuple[Node, Node]:
+        """The states that can reach a `target` cycle, and the moves that come closer to one.
+
+        Moves that work whatever the module answers come first. If the budget ends the search, all
+        states are presumed to get there.
+        """
+        bdd = self.bdd
+        reached = moves = bdd.false
+        while reached != bdd.true and self._spend(moves):
+            closer = target | self.after(reached)
+            for answers in (bdd.forall, bdd.exists):
+                new = allowed & ~reached & answers(self._now(Kind.OUTPUT, Kind.STATE), closer)
+                if new != bdd.false:
+                    break
+            else:
+                return reached, moves
+            moves |= new
+            reached |= bdd.exists(self.inputs, new)
+        return bdd.true, moves

@@ -1,0 +1,144 @@
+"""Recovery and liveness, judged on a finite run.
+
+No time limit is right for every design, so the verdict rests on loops. When the module's registers
+and all that the spec remembers come back to an earlier value, the cycles between can repeat for
+ever: a violation among them never ends, and a goal that they miss never comes.
+
+A module with a long counter of its own may close no loop in time. Then only the spec's side of the
+state is compared, which gives a *suspicion*. It counts once it has outlasted the bench's patience.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+
+from gr1hw.spec.model import Robustness
+from gr1hw.verify.sim.run import Run, Step
+
+
+@dataclass(frozen=True)
+class Span:
+    """The cycles `start` to `end`, both included, and the goals that none of them serves."""
+
+    start: int
+    end: int
+    goals: int = 0
+
+    def __len__(self) -> int:
+        return self.end - self.start + 1
+
+
+class _Waits:
+    """Tracks which of some events has not happened for the longest time."""
+
+    def __init__(self, count: int, start: int) -> None:
+        self._groups = [(start, (1 << count) - 1)]
+
+    def see(self, cycle: int, events: int) -> tuple[int, int]:
+        """The first cycle of the longest wait, and the events that it is for."""
+        if events:
+            self._groups = [(since, rest) for since, old in self._groups if (rest := old & ~events)]
+            self._groups.append((cycle + 1, events))
+        return self._groups[0]
+
+
+def _stretches(run: Run, barrier: Callable[[Step], object]) -> Iterator[range]:
+    """The longest runs of cycles without a barrier, leaving out the first cycle of all."""
+    start = 1
+    for cycle, step in enumerate(run.steps):
+        if barrier(step) or (run.undefined and cycle == len(run) - 1):
+            if start < cycle:
+                yield range(start, cycle)
+            start = cycle + 1
+    if start < len(run):
+        yield range(start, len(run))
+
+
+def _calm(run: Run) -> Iterator[range]:
+    """Where violations must end: after a disturbance, and before the next."""
+    for stretch in _stretches(run, lambda step: step.disturbed):
+        if run.steps[stretch.start - 1].disturbed:
+            yield stretch
+
+
+def _live(run: Run, robustness: Robustness) -> list[range]:
+    """Where goals are promised."""
+    if not run.rules.goals:
+        return []
+    if robustness is Robustness.FULL:
+        return list(_stretches(run, lambda step: step.action.flips))
+    found = list(_stretches(run, lambda step: step.disturbed))
+    if robustness is Robustness.RECOVER:
+        return found
+    return [s for s in found[:1] if s.start == 1 and not run.steps[0].disturbed]
+
+
+def violating_loop(run: Run) -> Span | None:
+    """A loop with a violation and no fault."""
+    for stretch in _calm(run):
+        entered: dict[Hashable, int] = {}
+        violation = -1
+        for cycle in stretch:
+            step = run.steps[cycle]
+            entered.setdefault(run.steps[cycle - 1].state, cycle)
+            violation = cycle if step.violating else violation
+            if entered.get(step.state, cycle + 1) <= violation:
+                return Span(entered[step.state], cycle)
+    return None
+
+
+def starving_loop(run: Run, robustness: Robustness) -> Span | None:
+    """A loop that meets every liveness assumption and misses a goal."""
+    for stretch in _live(run, robustness):
+        entered: defaultdict[Hashable, list[int]] = defaultdict(list)
+        goals = _Waits(len(run.rules.goals), stretch.start)
+        fairness = _Waits(len(run.rules.fairness), stretch.start)
+        for cycle in stretch:
+            step = run.steps[cycle]
+            entered[run.steps[cycle - 1].state].append(cycle)
+            owed_since, owed = goals.see(cycle, step.judged.goals)
+            unfair_since, unmet = fairness.see(cycle, step.judged.fair)
+            entries = entered.get(step.state, ())
+            k = bisect_left(entries, owed_since)
+            if k < len(entries) and (not unmet or entries[k] < unfair_since):
+                return Span(entries[k], cycle, owed)
+    return None
+
+
+def _repeats(run: Run) -> int:
+    """More visits to one state of the spec than a goal counter and the bit `m` can account for."""
+    return 2 * len(run.rules.goals) + 6
+
+
+def suspected_violations(run: Run) -> Span | None:
+    """The cycles from the last fault to the last violation, if the violations go in circles."""
+    start = run.last_disturbance + 1
+    if not run.disturbances or run.last_violation < start:
+        return None
+    visits = Counter(step.visible for step in run.steps[start:] if step.violating)
+    return Span(start, run.last_violation) if max(visits.values()) >= _repeats(run) else None
+
+
+def suspected_starvation(run: Run, robustness: Robustness) -> Span | None:
+    """The longest wait for a goal at the run's end, if fair rounds go in circles meanwhile."""
+    stretches = _live(run, robustness)
+    if not stretches or stretches[-1].stop != len(run):
+        return None
+    goals = _Waits(len(run.rules.goals), stretches[-1].start)
+    for cycle in stretches[-1]:
+        since, owed = goals.see(cycle, run.steps[cycle].judged.goals)
+    visits: Counter[int] = Counter()
+    this_round: set[int] = set()
+    met = 0
+    for step in run.steps[since:]:
+        this_round.add(step.visible)
+        met |= step.judged.fair
+        if met.bit_count() == len(run.rules.fairness):
+            visits.update(this_round)
+            this_round, met = set(), 0
+    if max(visits.values(), default=0) < _repeats(run):
+        return None
+    return Span(since, len(run) - 1, owed)

@@ -1,0 +1,163 @@
+"""The ways to drive a module. Each scenario plays one run, and looks at it as it grows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count, cycle
+
+from gr1hw.verify.sim.atlas import Atlas
+from gr1hw.verify.sim.driver import Driver
+from gr1hw.verify.sim.explorer import Explorer
+from gr1hw.verify.sim.run import Action, Run
+
+Play = Iterator[Action]
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    share: int  # of the cycles, relative to the other plans
+    play: Callable[[Run], Play]
+    title: str = ""  # of its picture; a plan without one gets none
+
+
+class Scenarios:
+    def __init__(self, driver: Driver, atlas: Atlas, cycles: int, register_bits: int) -> None:
+        """With `register_bits` above 0, that many registers are there to be upset."""
+        self._driver = driver
+        self._rng = driver.rng
+        self._cycles = cycles
+        self._register_bits = register_bits
+        self._longest = max(cycles // 25, 6)
+        self._legal_runs, self._storms, self._upsets = count(), count(), count()
+        self.aim: int | None = None  # the assumption that the current run is out to break
+
+        named = [k for k in driver.breakable if k < driver.rules.written]
+        ranges = [k for k in driver.breakable if k >= driver.rules.written]
+        self._named, self._ranges = cycle(named), cycle(ranges)
+        legal, wild = Explorer(atlas, driver, faults=False), Explorer(atlas, driver, faults=True)
+        faults = bool(driver.breakable)
+        plans = (
+            (True, Plan("none", 20, self._none)),
+            (faults, Plan("single", 7, self._single, "A single fault")),
+            (faults, Plan("first cycle", 2, self._first_cycle, "A fault in the first cycle")),
+            (faults, Plan("burst", 6, self._burst, "A burst of faults")),
+            (named, Plan("each assumption", 8, lambda run: self._aimed(run, self._named), "{}")),
+            (ranges, Plan("out of range", 3, lambda run: self._aimed(run, self._ranges), "{}")),
+            (faults, Plan("random rate", 7, self._random_rate, "Faults at a random rate")),
+            (faults, Plan("storm", 9, self._storm, "The end of a storm of faults")),
+            (True, Plan("periodic", 8, self._periodic)),
+            (True, Plan("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
+            (faults, Plan("explore faults", 15, lambda run: wild.play(run, self._length(40, 200)))),
+            (register_bits, Plan("upsets", 25, self._upset, "An upset of the registers")),
+        )
+        self.plans = [plan for applies, plan in plans if applies]
+
+    def _length(self, shortest: int, longest: int) -> int:
+        """A random length, cut down where the whole simulation is short."""
+        return min(self._rng.randint(shortest, longest), self._longest)
+
+    def calm(self, run: Run, length: int) -> Play:
+        """Legal and fair inputs. A dead end forces a fault, and several in a row end the play."""
+        forced = 0
+        for _ in range(length):
+            yield Action(self._driver.legal(run))
+            forced = forced + 1 if run.steps[-1].disturbed else 0
+            if forced > 2:
+                return
+
+    def repeat(self, run: Run, length: int, faulty: float = 0.0) -> Play:
+        """A short pattern over and over, which soon takes the module round a loop."""
+        driver, rng = self._driver, self._rng
+        pattern = [
+            (driver.stimulus.any_density(), rng.random() < faulty, rng.random() < 0.5)
+            for _ in range(rng.choice((1, 1, 2, 3, 4)))
+        ]
+        for (wish, raw, steer), _ in zip(cycle(pattern), range(length)):
+            steer = steer or len(run) - run.round_started > 8
+            yield Action(wish if raw else driver.nearest_legal(run, wish, steer))
+
+    def _none(self, run: Run) -> Play:
+        """Mostly short runs, for the states near reset, and one long one, for slow counters."""
+        length = self._length(4, 100)
+        if next(self._legal_runs) == 2:
+            length = max(length, self._cycles // 7)
+            self._driver.start_run(cautious=True)
+        while len(run) < length and not (len(run) and self._driver.cornered(run)):
+            yield Action(self._driver.legal(run))
+
+    def _lead_in(self, run: Run) -> Play:
+        return self.calm(run, self._rng.randint(1, self._length(2, 24)))
+
+    def _settle(self, run: Run) -> Play:
+        return self.calm(run, self._length(16, 32))
+
+    def _faults(self, run: Run, number: int) -> Play:
+        target = run.disturbances + number
+        for _ in range(number + self._length(24, 24)):
+            if run.disturbances >= target:
+                return
+            yield Action(self._driver.fault(run))
+
+    def _single(self, run: Run) -> Play:
+        yield from self._lead_in(run)
+        yield from self._faults(run, 0 if run.disturbances else 1)
+        yield from self._settle(run)
+
+    def _first_cycle(self, run: Run) -> Play:
+        """Or as soon after it as the assumptions allow."""
+        yield from self._faults(run, 1)
+        yield from self._settle(run)
+
+    def _burst(self, run: Run) -> Play:
+        yield from self._lead_in(run)
+        yield from self._faults(run, self._rng.randint(2, 8))
+        yield from self._settle(run)
+
+    def _aimed(self, run: Run, turns: Iterator[int]) -> Play:
+        self.aim = aim = next(turns)
+        driver = self._driver
+        if driver.breaks_later(aim):
+            yield from self.calm(run, self._rng.randint(1, self._length(2, 12)))
+        for _ in range(self._length(60, 300)):
+            inputs = driver.breaking(run, aim)
+            yield Action(driver.approach(run, aim) if inputs is None else inputs)
+            if run.steps[-1].judged.faults >> aim & 1:
+                break
+        yield from self.calm(run, self._length(12, 16))
+
+    def _at_rate(self, run: Run, rate: float, length: int) -> Play:
+        for _ in range(length):
+            faulty = self._rng.random() < rate
+            yield Action(self._driver.fault(run) if faulty else self._driver.legal(run))
+
+    def _random_rate(self, run: Run) -> Play:
+        rate = self._rng.choice((0.03, 0.1, 0.2, 0.5))
+        yield from self._at_rate(run, rate, self._length(40, 160))
+        yield from self._settle(run)
+
+    def _storm(self, run: Run) -> Play:
+        length = self._length(40, 120)
+        if next(self._storms) == 0:
+            length = max(length, self._cycles // 20)
+        yield from self._lead_in(run)
+        yield from self._at_rate(run, self._rng.choice((0.8, 1.0)), length)
+        yield from self._faults(run, 1)
+        yield from self.calm(run, self._length(32, 64))
+
+    def _periodic(self, run: Run) -> Play:
+        yield from self._at_rate(run, self._rng.choice((0, 0.2)), self._length(0, 12))
+        for _ in range(3):
+            faulty = self._rng.choice((0, 0.5, 1))
+            yield from self.repeat(run, self._length(8, 24), faulty)
+
+    def _upset(self, run: Run) -> Play:
+        """Every other upset flips one register, each in turn; the others flip any number."""
+        yield from self._lead_in(run)
+        turn, many = divmod(next(self._upsets), 2)
+        flips = self._rng.getrandbits(self._register_bits) if many else 0
+        yield Action(self._driver.legal(run), flips or 1 << turn % self._register_bits)
+        yield from self.calm(run, self._length(12, 24))
+        if self._rng.random() < 0.3:
+            yield from self.repeat(run, self._length(8, 24))

@@ -1,0 +1,156 @@
+"""From a spec and a Verilog text to a `SimResult`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gr1hw import progress
+from gr1hw.errors import SpecError
+from gr1hw.files import write_atomically
+from gr1hw.hdl.interface import Interface
+from gr1hw.spec.model import Robustness, Spec
+from gr1hw.verify.proof.result import Bound, Outcome, Promise, Proof
+from gr1hw.verify.sim import harness, icarus
+from gr1hw.verify.sim.campaign import Job
+from gr1hw.verify.sim.environment import plan_moves
+from gr1hw.verify.sim.exchange import Order
+from gr1hw.verify.sim.judge import COST_LABELS, Costs, Proven, applicable, listed
+from gr1hw.verify.sim.monitors import Rules, compile_rules
+from gr1hw.verify.sim.result import DEFAULT_CYCLES, Check, Figure, SimResult
+from gr1hw.verify.sim.tally import Tally
+from gr1hw.verify.sim.target import find_target
+
+
+def simulate(
+    spec: Spec,
+    verilog: str,
+    interface: Interface,
+    *,
+    robustness: Robustness = Robustness.FULL,
+    seed: int = 1,
+    cycles: int = DEFAULT_CYCLES,
+    top: str | None = None,
+    file: str = "",
+    upsets: bool = False,
+    proof: Proof | None = None,
+    waves: Path | None = None,
+    failure_waves: Path | None = None,
+    until_failure: bool = False,
+) -> SimResult:
+    """Drive the module through every scenario, and judge its pins by the spec.
+
+    A broken promise is part of the result. `waves` gets a VCD of the whole simulation; without it,
+    `failure_waves` gets one of the run that failed first, if any did. `file` is where `verilog`
+    came from, for messages and includes.
+    """
+    if cycles < 1:
+        raise SpecError(f"cannot simulate {cycles} cycles", hint="ask for at least 1")
+    icarus.require()
+    progress.report("building the bench")
+    rules = compile_rules(spec)
+    with TemporaryDirectory(prefix="gr1hw-sim-") as name:
+        folder = Path(name)
+        target = find_target(folder, spec, verilog, interface, top, file)
+        icarus.build(folder, verilog, file, harness.TOP, harness.harness(rules, target, upsets))
+        job = Job(
+            rules,
+            plan_moves(spec, rules),
+            robustness,
+            seed,
+            cycles,
+            upset_bits=target.register_bits if upsets else 0,
+            proven=_proven(proof, rules) if proof else None,
+            transparent=target.transparent,
+            until_failure=until_failure,
+        )
+        order = Order(job, interface, os.getpid(), dump_from_ns=0 if waves else None)
+        tally = icarus.run(folder, order, target.name)
+        if tally.failures and failure_waves and not waves:
+            # The same seed gives the same cycles, so a passing simulation need never dump.
+            start, stop = tally.failed_run
+            again = replace(order, dump_from_ns=start - harness.PERIOD_NS, stop_ns=stop)
+            icarus.run(folder, again, target.name)
+            waves = failure_waves
+        if waves:
+            write_atomically(waves, (folder / harness.DUMP).read_bytes())
+
+    return SimResult(
+        module=target.name,
+        robustness=robustness,
+        seed=seed,
+        cycles=tally.cycles,
+        assumption_violations=tally.faulty,
+        guarantee_violations=tally.violating,
+        upsets=tally.upsets,
+        faults=tally.faults,
+        violations=tally.violations,
+        fairness=tally.fairness,
+        goals=tally.goals,
+        scenarios=tuple(tally.scenarios.values()),
+        figures=tuple(_figures(tally, proof)),
+        checks=applicable(rules, robustness, job.proven),
+        failures=tuple(tally.failures.values()),
+        episodes=tally.episodes(),
+        notes=tuple(_notes(tally, job, upsets)),
+        waves=waves,
+    )
+
+
+def _bounds(proof: Proof | None) -> tuple[Bound, ...]:
+    if proof is None:
+        return (Bound(),) * len(COST_LABELS)
+    return proof.isolated_cost, proof.per_fault, proof.recovery_time
+
+
+def _proven(proof: Proof, rules: Rules) -> Proven:
+    shown = {claim.promise for claim in proof.claims if claim.outcome is Outcome.PROVEN}
+    doubted = {claim.promise for claim in proof.claims if claim.outcome is not Outcome.PROVEN}
+    live = {Promise.LIVE, Promise.LIVE_AGAIN, Promise.LIVE_UNDER_FAULTS}
+    holds = {
+        Check.RECOVERY: Promise.RECOVERS in shown,
+        Check.LIVENESS: Promise.LIVE in shown and not live & doubted,
+    }
+    settled = frozenset(check for check, proven in holds.items() if proven)
+    return Proven(
+        costs=tuple(bound.value for bound in _bounds(proof)),
+        never_violated=sum(
+            1 << k for k, name in enumerate(rules.guarantees) if name in proof.never_violated
+        ),
+        holds=settled,
+        holds_after_upsets=settled if Promise.HARDENED in shown else frozenset(),
+    )
+
+
+def _figures(tally: Tally, proof: Proof | None) -> Iterator[Figure]:
+    columns = zip(Costs._fields, COST_LABELS, tally.costs, _bounds(proof), strict=True)
+    for name, label, observed, bound in columns:
+        yield Figure(name, label, observed, bound.value, bound.unbounded)
+    if tally.upsets:
+        yield Figure("upset_recovery", "cycles from an upset to a violation", tally.upset_recovery)
+
+
+def _never(counts: Mapping[str, int]) -> str:
+    return listed([name for name, times in counts.items() if not times])
+
+
+def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
+    if not tally.faults:
+        yield "the spec has no safety assumption, so no input is a fault"
+    elif never := _never(tally.faults):
+        yield f"no input was found that breaks {never}"
+    if never := _never(tally.fairness):
+        yield f"the environment was never fair, as {never} never held: liveness is untested"
+    elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
+        yield f"no cycle served {never}, but no run showed starvation"
+    if tally.cornered:
+        yield f"{tally.cornered:,} runs without a fault ended where no input is legal"
+    if not job.transparent:
+        yield "not all of the module's state could be found, so no run counts as a loop"
+    if upsets and not job.upset_bits:
+        yield "no register was found to upset"
+    elif upsets and job.robustness is Robustness.NONE:
+        yield "robustness 'none' promises nothing after an upset"

@@ -1,0 +1,114 @@
+"""Counts and examples, gathered run by run."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from gr1hw.verify.sim import episodes
+from gr1hw.verify.sim.judge import Costs, Finding, costs
+from gr1hw.verify.sim.monitors import Rules, indices
+from gr1hw.verify.sim.result import Check, Episode, Failure, Scenario
+from gr1hw.verify.sim.run import Run
+
+_PICTURED_ASSUMPTIONS = 24
+
+
+class Tally:
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self.cycles = self.faulty = self.violating = self.upsets = self.cornered = 0
+        self.faults = dict.fromkeys(rules.assumptions, 0)
+        self.violations = dict.fromkeys(rules.guarantees, 0)
+        self.fairness = dict.fromkeys(rules.fairness, 0)
+        self.goals = dict.fromkeys(rules.goals, 0)
+        self.costs = Costs(0, 0, 0)
+        self.upset_recovery = 0
+        self.scenarios: dict[str, Scenario] = {}
+        self.failures: dict[Check, Failure] = {}
+        self.failed_run = (0, 0)  # the times at which the run of the first failure starts and ends
+        self._pictures: dict[tuple[str, int], Episode] = {}
+        self._interest: dict[tuple[str, int], tuple[int, ...]] = {}
+
+    def add(self, scenario: str, run: Run, findings: Iterable[Finding]) -> None:
+        judged = [step.judged for step in run.steps]
+        violating = sum(bool(j.violations) for j in judged)
+        self.cycles += len(run)
+        self.faulty += sum(bool(j.faults) for j in judged)
+        self.violating += violating
+        self.upsets += sum(bool(step.action.flips) for step in run.steps)
+        _count(self.faults, [j.faults for j in judged])
+        _count(self.violations, [j.violations for j in judged])
+        _count(self.fairness, [j.fair for j in judged])
+        served = _count(self.goals, [j.goals for j in judged])
+        for _, observed in costs(run):
+            self.costs = Costs(*map(max, self.costs, observed))
+
+        recovery, last = 0, None
+        for cycle, step in enumerate(run.steps):
+            last = cycle if step.disturbed else last
+            if step.violating and last is not None:
+                recovery = max(recovery, cycle - last)
+                if run.steps[last].action.flips:
+                    self.upset_recovery = max(self.upset_recovery, cycle - last)
+        old = self.scenarios.get(scenario) or Scenario(scenario, 0, 0, 0, 0, 0, 0)
+        self.scenarios[scenario] = Scenario(
+            scenario,
+            old.runs + 1,
+            old.cycles + len(run),
+            old.faults + run.disturbances,
+            old.violations + violating,
+            max(old.recovery, recovery),
+            old.goals_served + served,
+        )
+
+        for finding in sorted(findings, key=lambda finding: finding.cycle):
+            if not self.failures:
+                self.failed_run = (run.steps[0].sample.time_ns, run.steps[-1].sample.time_ns)
+            if finding.check not in self.failures:
+                self.failures[finding.check] = Failure(
+                    finding.check,
+                    finding.cause,
+                    scenario,
+                    finding.cycle,
+                    run.steps[finding.cycle].sample.time_ns,
+                    episodes.around_failure(run, finding),
+                )
+
+    def picture(self, scenario: str, title: str, run: Run, assumption: int | None = None) -> None:
+        """Keep the run's last faults as the example of their kind, if they show more than it."""
+        steps = run.steps
+        if assumption is None:
+            marked = [t for t, step in enumerate(steps) if step.disturbed]
+        else:
+            marked = [t for t, step in enumerate(steps) if step.judged.faults >> assumption & 1]
+        key = (scenario, assumption or 0)
+        full = sum(name == scenario for name, _ in self._pictures) >= _PICTURED_ASSUMPTIONS
+        if not marked or (full and key not in self._pictures):
+            return
+        first, last = marked[0], marked[-1]
+        near = steps[max(last - 8, 0) : last + 12]
+        interest = (
+            len(near) == 20,
+            any(step.violating for step in near),
+            assumption is None or steps[last].judged.faults.bit_count() == 1,
+            len({step.word for step in near}),
+        )
+        if interest > self._interest.get(key, ()):
+            self._interest[key] = interest
+            self._pictures[key] = episodes.around_faults(run, title, first, last)
+
+    def episodes(self) -> tuple[Episode, ...]:
+        order = list(self.scenarios)
+        keys = sorted(self._pictures, key=lambda key: (order.index(key[0]), key[1]))
+        return tuple(self._pictures[key] for key in keys)
+
+
+def _count(totals: dict[str, int], masks: Sequence[int]) -> int:
+    """Add the masks' bits to the totals of the same position, and say how many there were."""
+    names, added = list(totals), 0
+    for mask, times in Counter(masks).items():
+        for k in indices(mask):
+            totals[names[k]] += times
+            added += times
+    return added
