@@ -131,10 +131,13 @@ def _check_moves_first(prop: Property, spec: Spec, reads: _Reads) -> None:
     if name and prop.is_safety:
         what = "output" if spec.by_name[name].kind is Kind.OUTPUT else "state variable"
         cycle = {When.INITIALLY: "the first cycle", When.STEP: "the next cycle"}
+        hint = f"relate the next inputs to the present '{name}', or make this a guarantee"
+        if spec.format == "gr1" and prop.when is When.ALWAYS:
+            hint = f"read it a cycle late: write prev({name}), or put 'next' before the inputs"
         raise SpecError(
             f"the assumption '{prop.name}' reads the {what} '{name}' in "
             f"{cycle.get(prop.when, 'the same cycle')}, but the environment moves first "
             "and cannot see it yet",
             prop.location,
-            f"relate the next inputs to the present '{name}', or make this a guarantee",
+            hint,
         )

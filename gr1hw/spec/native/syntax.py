@@ -49,6 +49,7 @@ _HABITS = (
     (r"=(?!=)", "equality is '=='"),
     (r"'[bdh][0-9a-fA-F]", "write numbers as 10, 0b1010 or 0xA"),
     (r"'", "the next value of x is 'next x'"),
+    (r"\.", "a range is 0..3"),
     (r"and\b", "write '&'"),
     (r"or\b", "write '|'"),
     (r"(U|W)\b", "write 'a -> b until c'"),
@@ -195,8 +196,9 @@ def _explain(error: UnexpectedInput, code: str, source: Source, unclosed: int | 
     new_statement = at_end or (starts_line and token in STATEMENTS)
     if new_statement and unclosed is not None and unclosed < offset:
         return SpecError(f"this '{code[unclosed]}' is never closed", source.at_offset(unclosed))
-    if token and starts_line and token.type == "NAME" and "SIDE" in accepted:
-        hint = suggest(token, STATEMENTS) or "start a property with 'assume' or 'guarantee'"
+    if token and starts_line and token[0].isalpha() and "SIDE" in accepted:
+        hint = _hint_from("", token, set()) or suggest(token, STATEMENTS)
+        hint = hint or "start a property with 'assume' or 'guarantee'"
         cause = f"no statement starts with '{shorten(token)}'"
         return SpecError(cause, source.at_offset(offset), _habit(source.text, offset) or hint)
     words = dict(_WORDS)
@@ -204,7 +206,7 @@ def _explain(error: UnexpectedInput, code: str, source: Source, unclosed: int | 
         words |= dict.fromkeys(["PREFIX", "TEMPORAL", "LITERAL", "NAME", "LPAR"], "a value")
     elif "OPERATOR" in accepted:
         words |= {"LPAR": "", "LSQB": ""}
-    hint = _habit(source.text, offset) or _hint_from(previous, token, accepted)
+    hint = _hint_from(previous, token, accepted) or _habit(source.text, offset)
     return source.syntax_error(error, _parser(), words, hint=hint)
 
 
@@ -216,8 +218,12 @@ def _hint_from(line: str, token: Token | None, accepted: set[str]) -> str:
     """A mend from the part of the line before the error."""
     word = line[-40:].rpartition(" ")[2].lstrip("(!")
     ltl = {"G": "always", "F": "eventually", "GF": "always eventually", "X": "next", "not": "!"}
-    if word in ltl:
+    if token == "=" and accepted & {"_RESET", "_IN"}:
+        return "write 'state x: 0..3 reset 0 update ...'" if "_RESET" in accepted else "write 'in'"
+    if token and token[0] not in ",)" and word in ltl:
         return f"write '{ltl[word]}' for '{word}'"
+    if word == "for":
+        return "put 'for i in 0..N-1:' before 'always', or write all(x[i] for i in 0..N-1)"
     if token == "hard":
         return "write 'guarantee hard NAME: ...'"
     if token in ("always", "initially", "for") and "COLON" in accepted:
@@ -228,5 +234,6 @@ def _hint_from(line: str, token: Token | None, accepted: set[str]) -> str:
         and word.isidentifier()
         and word not in RESERVED
     ):
-        return suggest(word, RESERVED) or suggest(token, ("until", "within", "reset", "update"))
+        late = suggest(token, ("until", "within", "reset", "update"))
+        return late or (suggest(word, RESERVED) if token.type in ("NAME", "PREFIX") else "")
     return ""
