@@ -1,0 +1,130 @@
+"""The script that turns `design.v` into `design.json`, run by `frontend` in a process of its own.
+
+Yosys ends its process on an error. Commands are given as lists, so no name is read as script text.
+No pass here optimises, because optimisation picks a convenient value for each `x`.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+_SIMPLE = (
+    "$not $and $or $xor $xnor $pos $buf $mux $eq $ne $logic_not $logic_and $logic_or "
+    "$reduce_and $reduce_or $reduce_xor $reduce_xnor $reduce_bool"
+)
+_LEFT_ALONE = "$dff $adff $aldff $dffsr $dlatch $anyseq $scopeinfo $print $check"
+
+# Where these cells give x, Yosys' own mapping picks a value. An undriven wire keeps it open.
+_KEEP_UNDEFINED = r"""
+(* techmap_celltype = "$shiftx" *)
+module out_of_range (A, B, Y);
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  input [A_WIDTH-1:0] A;
+  input [B_WIDTH-1:0] B;
+  output [Y_WIDTH-1:0] Y;
+  wire [Y_WIDTH-1:0] value, valid, undefined;
+  \$shift #(.A_SIGNED(0), .B_SIGNED(B_SIGNED), .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH),
+            .Y_WIDTH(Y_WIDTH))
+    shift_value (.A(A), .B(B), .Y(value)), shift_valid (.A({A_WIDTH{1'b1}}), .B(B), .Y(valid));
+  assign Y = value | undefined & ~valid;
+endmodule
+
+(* techmap_celltype = "$pmux" *)
+module overlapping_cases (A, B, S, Y);
+  parameter WIDTH = 1, S_WIDTH = 1;
+  input [WIDTH-1:0] A;
+  input [WIDTH*S_WIDTH-1:0] B;
+  input [S_WIDTH-1:0] S;
+  output [WIDTH-1:0] Y;
+  wire [WIDTH*(S_WIDTH+1)-1:0] ones, zeros;
+  wire [WIDTH-1:0] undefined;
+  assign ones[0 +: WIDTH] = 0, zeros[0 +: WIDTH] = 0;
+  genvar i;
+  for (i = 0; i < S_WIDTH; i = i + 1) begin : arm
+    assign ones[(i+1)*WIDTH +: WIDTH] = ones[i*WIDTH +: WIDTH]
+                                        | {WIDTH{S[i]}} & B[i*WIDTH +: WIDTH];
+    assign zeros[(i+1)*WIDTH +: WIDTH] = zeros[i*WIDTH +: WIDTH]
+                                         | {WIDTH{S[i]}} & ~B[i*WIDTH +: WIDTH];
+  end
+  assign Y = |S ? ones[S_WIDTH*WIDTH +: WIDTH] & (~zeros[S_WIDTH*WIDTH +: WIDTH] | undefined) : A;
+endmodule
+
+(* techmap_celltype = "$div $mod" *)
+module by_zero (A, B, Y);
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  parameter _TECHMAP_CELLTYPE_ = "";
+  input [A_WIDTH-1:0] A;
+  input [B_WIDTH-1:0] B;
+  output [Y_WIDTH-1:0] Y;
+  wire [Y_WIDTH-1:0] value, undefined;
+  if (_TECHMAP_CELLTYPE_ == "$div")
+    \$div #(.A_SIGNED(A_SIGNED), .B_SIGNED(B_SIGNED), .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH),
+            .Y_WIDTH(Y_WIDTH)) quotient (.A(A), .B(B), .Y(value));
+  else
+    \$mod #(.A_SIGNED(A_SIGNED), .B_SIGNED(B_SIGNED), .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH),
+            .Y_WIDTH(Y_WIDTH)) remainder (.A(A), .B(B), .Y(value));
+  assign Y = |B ? value : undefined;
+endmodule
+"""
+
+
+def _name(thing: Any) -> str:
+    return str(thing.str()).removeprefix("\\")
+
+
+def _tops(modules: list[Any], job: dict[str, Any]) -> list[str]:
+    """The modules that may be meant. Each preference applies if it leaves any."""
+    ports = {_name(module.name): {_name(port) for port in module.ports} for module in modules}
+    if job["top"] is not None:
+        return [job["top"]] if job["top"] in ports else []
+    inner = {_name(cell.type) for module in modules for cell in module.cells_.values()}
+    fitting = {name for name in ports if ports[name] >= set(job["ports"])}
+    found = sorted(ports)
+    for preferred in (fitting, set(ports) - inner, {job["stem"]}):
+        found = [name for name in found if name in preferred] or found
+    return found
+
+
+def main() -> None:
+    job = json.loads(Path("job.json").read_text())
+    sys.path.append(job["packages"])
+    from pyosys import libyosys
+
+    design = libyosys.Design()
+
+    def run(*command: str) -> None:
+        libyosys.Pass.call(design, list(command))
+
+    def word_cells() -> set[str]:
+        found = {cell.type.str() for cell in design.top_module().cells_.values()}
+        return {kind for kind in found if kind[:2] != "$_"} - set(_LEFT_ALONE.split())
+
+    # As registers, the words of a memory give x for an address out of range.
+    run("read_verilog", "-mem2reg", "-noblackbox", *job["options"], "design.v")
+    modules = list(design.modules_.values())
+    tops = _tops(modules, job)
+    if len(tops) != 1:
+        names = sorted(_name(module.name) for module in modules)
+        Path("design.json").write_text(json.dumps({"candidates": tops or names}))
+        return
+    run("hierarchy", "-check", "-top", "\\" + tops[0])
+    run("proc", "-norom", "-noopt")
+    run("setattr", "-mod", "-unset", "keep_hierarchy")
+    run("setattr", "-unset", "keep_hierarchy")
+    run("flatten", "-wb")
+    run("insbuf")  # or two assignments to one net would merge their sources
+    if word_cells() <= set(_SIMPLE.split()):
+        run("simplemap", *(f"t:{kind}" for kind in _SIMPLE.split()))
+    else:
+        Path("undefined.v").write_text(_KEEP_UNDEFINED)
+        run("setundef", "-anyseq")
+        run("techmap", "-max_iter", "1", "-map", "undefined.v")
+        run("techmap", "t:*", *(x for kind in _LEFT_ALONE.split() for x in (f"t:{kind}", "%d")))
+    run("json", "-o", "design.json", "A:top")
+
+
+if __name__ == "__main__":
+    main()
