@@ -28,6 +28,10 @@ _SOURCE = "design.v"
 _PLACE = re.compile(r"(?P<file>[^\s|]+?):(?P<line>\d+)(?:[.:](?P<column>\d+))?")
 
 
+class Unreadable(SpecError):
+    """Yosys refuses the text."""
+
+
 @dataclass(frozen=True)
 class Port:
     name: str
@@ -79,14 +83,14 @@ class Design:
 
     @cached_property
     def registers(self) -> dict[str, int]:
-        """The width of each register that an output can depend on."""
+        """The width of each register and latch that an output can depend on."""
         ports = (port for port in self.ports.values() if port.direction != "input")
         stack = [bit for port in ports for bit in self.nets[port.name].bits]
         seen, found = set(stack), set()
         while stack:
             bit = stack.pop()
             for cell, _ in self.drivers.get(bit, ()):
-                if cell.kind in FLIP_FLOPS and bit in self.owners:
+                if cell.kind in (*FLIP_FLOPS, "$dlatch") and bit in self.owners:
                     found.add(self.owners[bit][0])
                 new = {b for bits in cell.inputs.values() for b in bits} - seen
                 seen |= new
@@ -117,7 +121,7 @@ def read_design(
         raise _no_top(found["candidates"], top, file)
     ((name, module),) = found["modules"].items()
     design = _design(name, module, file, verilog)
-    _check_boundary(design, spec, interface)
+    check_boundary(design, spec, interface)
     return design
 
 
@@ -142,23 +146,23 @@ def _run_yosys(verilog: str, job: dict[str, Any], file: str) -> Any:
         return json.loads(Path(folder, "design.json").read_text(errors="replace"))
 
 
-def _yosys_error(log: str, status: int, file: str, text: str) -> SpecError:
+def _yosys_error(log: str, status: int, file: str, text: str) -> Unreadable:
     lines = [line for line in log.splitlines() if line.strip()]
     line = next((line for line in lines if "ERROR:" in line), None)
     if line is None:
         last = f": {lines[-1][:200]}" if lines else ""
-        return SpecError(f"Yosys ended with status {status} on this file{last}", Location(file))
+        return Unreadable(f"Yosys ended with status {status} on this file{last}", Location(file))
     place, _, cause = line.partition("ERROR:")
     cause = re.sub(r"`\\?([^`']*)'", r"'\1'", cause).strip().rstrip(".!")
     missing = re.match(r"Module '(.*?)' referenced in module '.*' in cell '(.*?)'", cause)
     if missing:
         before = text[: max(text.find(missing[1]), 0)]
-        return SpecError(
+        return Unreadable(
             f"the module '{missing[1]}' of instance '{missing[2]}' is not in this file",
             _location(f"{_SOURCE}:{before.count(chr(10)) + 1}", file, text),
             "add its source, or `include it",
         )
-    return SpecError(f"Yosys: {cause.replace(_SOURCE, file)}", _location(place, file, text))
+    return Unreadable(f"Yosys: {cause.replace(_SOURCE, file)}", _location(place, file, text))
 
 
 def _location(source: str, file: str, text: str) -> Location:
@@ -201,7 +205,8 @@ def _design(name: str, module: Any, file: str, text: str) -> Design:
     return Design(plain(name), {port.name: port for port in ports}, nets, tuple(cells), file, text)
 
 
-def _check_boundary(design: Design, spec: Spec, interface: Interface) -> None:
+def check_boundary(design: Design, spec: Spec, interface: Interface) -> None:
+    """Raise `SpecError` unless the ports and state nets fit. Further outputs are allowed."""
     roles = {interface.clock: "clock", interface.reset: "reset"}
     if interface.enable:
         roles[interface.enable] = "clock enable"

@@ -46,4 +46,11 @@ def prove(
     maps its names to those in the Verilog. Past `budget`, what is still open stays unproven.
     Raises `SpecError` if the Verilog is malformed, unsupported or does not fit the spec.
     """
-    raise NotImplementedError
+    from gr1hw.verify.frontend import read_design
+    from gr1hw.verify.proof.checker import check
+    from gr1hw.verify.proof.logic import logic_of
+
+    design = read_design(verilog, spec, interface, top=top, file=file)
+    logic = logic_of(design, spec, interface)
+    blank = Proof(design.name, robustness, harden, claims=())
+    return check(blank, spec, logic, interface, certificate, registers or {}, budget)

@@ -1,0 +1,153 @@
+"""Sets of steps between states, as a relation in clusters.
+
+A step gives values to the state variables, to their primed copies, and to the choices: the other
+wires of the present cycle and the undefined values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gr1hw.game.bdd import Node, primed
+from gr1hw.verify.proof.meter import Meter
+
+Step = dict[str, bool]
+
+_CLUSTER = 30_000  # nodes
+
+
+class Space:
+    """The variables of a product."""
+
+    def __init__(self, bdd: Meter, state: Sequence[str], choices: Sequence[str]) -> None:
+        self.bdd = bdd
+        self.state, self.choices = list(state), list(choices)
+        self.following = [primed(name) for name in state]
+        self._forth = dict(zip(self.state, self.following, strict=True))
+        self._back = dict(zip(self.following, self.state, strict=True))
+
+    def into(self, states: Node) -> Node:
+        """The steps that end in `states`."""
+        return self.bdd.let(self._forth, states)
+
+    def unprimed(self, node: Node) -> Node:
+        return self.bdd.let(self._back, node)
+
+    def source(self, step: Step) -> Node:
+        return self.bdd.cube({name: step[name] for name in self.state})
+
+    def target(self, step: Step) -> Node:
+        return self.bdd.cube({name: step[primed(name)] for name in self.state})
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The steps from `domain` that meet `condition` and all `parts`."""
+
+    space: Space
+    parts: tuple[Node, ...]
+    domain: Node
+    condition: Node
+
+    @staticmethod
+    def clustered(space: Space, definitions: Iterable[Node], domain: Node) -> Edges:
+        """Few parts, each worked out only within `domain`."""
+        bdd, parts = space.bdd, []
+        part = domain
+        for definition in definitions:
+            larger = bdd.both(part, definition)
+            if bdd.size(larger) > _CLUSTER and part != domain:
+                parts.append(bdd.simplify(part, domain))
+                larger = bdd.both(domain, definition)
+            part = larger
+        return Edges(space, (*parts, bdd.simplify(part, domain)), domain, bdd.true)
+
+    def within(self, states: Node) -> Edges:
+        """Those that start in `states`, which must lie in the domain."""
+        parts = tuple(self.space.bdd.simplify(part, states) for part in self.parts)
+        if len(parts) > 1:
+            parts = Edges.clustered(self.space, parts, states).parts
+        return Edges(self.space, parts, states, self.condition)
+
+    def where(self, condition: Node) -> Edges:
+        bdd = self.space.bdd
+        if condition == bdd.true:
+            return self
+        if len(self.parts) == 1:
+            return replace(self, parts=(bdd.both(self.parts[0], condition),))
+        return replace(self, condition=bdd.both(self.condition, condition))
+
+    def sources(self, condition: Node) -> Node:
+        """The states with a step that meets `condition`."""
+        space = self.space
+        found = self._product(condition, space.following + space.choices, backward=True)
+        return space.bdd.both(found, self.domain)
+
+    def before(self, states: Node) -> Node:
+        space, bdd = self.space, self.space.bdd
+        if len(self.parts) > 1:
+            return self.sources(space.into(states))
+        found = bdd.and_exists(space.following, self._moves, space.into(states))
+        return bdd.both(found, self.domain)
+
+    def after(self, states: Node) -> Node:
+        """Where the steps from `states`, which must lie in the domain, lead."""
+        space = self.space
+        if len(self.parts) > 1:
+            return space.unprimed(self._product(states, space.state + space.choices))
+        return space.unprimed(space.bdd.and_exists(space.state, self._moves, states))
+
+    def seen_in(self, names: Sequence[str], condition: Node) -> Node:
+        """How the steps that meet `condition` change the state variables `names`."""
+        space, kept = self.space, {*names, *map(primed, names)}
+        hidden = [v for v in (*space.state, *space.following, *space.choices) if v not in kept]
+        return self._product(space.bdd.both(self.domain, condition), hidden)
+
+    def rings(self, states: Node, backward: bool = False, inside: Node = None) -> Iterator[Node]:
+        """`states`, then those first reached in one step, in two, and so on."""
+        bdd = self.space.bdd
+        unseen = bdd.true if inside is None else inside
+        while states != bdd.false:
+            yield states
+            unseen = bdd.both(unseen, ~states)
+            states = bdd.both(self.before(states) if backward else self.after(states), unseen)
+
+    def closure(self, states: Node, backward: bool = False, inside: Node = None) -> Node:
+        """All that `states` reach within `inside`, or with `backward` all that reach them."""
+        bdd = self.space.bdd
+        fresh = states
+        while fresh != bdd.false:
+            start = min(fresh, states, key=bdd.size)
+            found = self.before(start) if backward else self.after(start)
+            fresh = bdd.both(found if inside is None else bdd.both(found, inside), ~states)
+            states = bdd.either(states, fresh)
+        return states
+
+    def choices_in(self, state: Step, condition: Node) -> Node:
+        """The steps from one state that meet `condition`."""
+        bdd = self.space.bdd
+        return bdd.all(bdd.let(state, node) for node in (condition, self.condition, *self.parts))
+
+    @cached_property
+    def _moves(self) -> Node:
+        return self.space.bdd.exists(self.space.choices, self.parts[0])
+
+    @cached_property
+    def _reads(self) -> list[set[str]]:
+        return [self.space.bdd.reads(part) for part in self.parts]
+
+    def _product(self, start: Node, hidden: list[str], backward: bool = False) -> Node:
+        """`start` and the relation, with each of `hidden` quantified as early as it can be."""
+        bdd = self.space.bdd
+        if len(self.parts) == 1:
+            return bdd.and_exists(hidden, self.parts[0], start)
+        # A definition reads only those before it.
+        order = list(range(len(self.parts)))[:: -1 if backward else 1]
+        last = {name: index for index in order for name in self._reads[index]}
+        total = bdd.and_exists([v for v in hidden if v not in last], start, self.condition)
+        for index in order:
+            names = [name for name in hidden if last.get(name) == index]
+            total = bdd.and_exists(names, total, self.parts[index])
+        return total

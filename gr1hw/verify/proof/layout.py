@@ -1,0 +1,134 @@
+"""The variables of the product of a circuit and a spec, and a first order for them.
+
+The state is the circuit's registers and those wires of the cycle before that the spec reads. Names
+and the certificate only guide the order; nothing here takes their word for a register's contents.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from gr1hw.game.order import initial_order
+from gr1hw.hdl.nets import wire_name
+from gr1hw.spec import expr
+from gr1hw.spec.bits import split_wire, wires
+from gr1hw.spec.expr import Expr, Op
+from gr1hw.spec.model import Kind, Spec
+from gr1hw.verify.proof.logic import Flop, Logic
+
+STARTED = "started"
+"""The state variable that is 0 in the first cycle only."""
+
+_INDEXED = re.compile(r"(.*?)_?\[?(\d+)\]?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    order: tuple[str, ...]  # `STARTED`, every wire, and each flip-flop that is not one
+    state: tuple[str, ...]
+    held: Mapping[str, Expr]  # by flip-flop: the state variable that it is, or the complement
+    twins: Mapping[str, str]  # by flip-flop: a state variable that it probably equals
+    named: Mapping[str, Expr]  # the same as `held`, by the certificate's names
+    groups: tuple[tuple[str, ...], ...]  # state variables that may form a counter, likeliest first
+
+
+def lay_out(
+    spec: Spec,
+    logic: Logic,
+    formulas: Sequence[Expr],
+    registers: Mapping[str, str],
+    wished: Sequence[str] = (),
+) -> Layout:
+    """`formulas` are the spec's, over wires. `wished` is an order in the keys of `registers`."""
+    every = wires(*spec.signals)
+    read = {leaf.name for leaf in expr.variables(*formulas) if not leaf.primed}
+    held = _held(spec, logic, read)
+    own = [flop for flop in logic.flops if held[flop.leaf].name == flop.leaf]
+    state = {STARTED, *read, *(leaf.name for leaf in expr.variables(*held.values()))}
+
+    by_register = {flop.register: flop for flop in logic.flops if flop.index == 0}
+    flops = {name: by_register[r] for name, r in registers.items() if r in by_register}
+    twins = _twins(spec, own) | {f.leaf: name for name, f in flops.items() if name in every}
+    anchors = _anchors(spec, logic, own) | twins
+
+    known = {*every, *(flop.leaf for flop in own)}
+    backbone = [n if n in known or n not in flops else flops[n].leaf for n in wished]
+    backbone = [name for name in dict.fromkeys(backbone) if name in known]
+    if not set(backbone) >= set(every):
+        backbone = initial_order(every, formulas) + [n for n in backbone if n not in every]
+    placed = set(backbone)
+    beside: dict[str | None, list[str]] = {}
+    for flop in sorted(own, key=lambda flop: _place(flop.register, flop.index), reverse=True):
+        if flop.leaf not in placed:
+            beside.setdefault(anchors.get(flop.leaf), []).append(flop.leaf)
+    order = [STARTED, *beside.get(STARTED, ()), *beside.get(None, ())]
+    order += (name for anchor in backbone for name in (anchor, *beside.get(anchor, ())))
+
+    driven = [w for w in wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE, Kind.MONITOR)) if w in state]
+    groups = _families((f.register, f.index, f.leaf) for f in own if f.leaf not in twins)
+    groups.sort(key=lambda group: "goal" not in next(f.register for f in own if f.leaf in group))
+    groups += _families((*split_wire(name), name) for name in driven)
+    return Layout(
+        order=tuple(order),
+        state=tuple(name for name in order if name in state),
+        held=held,
+        twins={f.leaf: twins[f.leaf] for f in own if twins.get(f.leaf) in state},
+        named={name: held[flop.leaf] for name, flop in flops.items()},
+        groups=tuple(group for group in groups if len(group) > 1),
+    )
+
+
+def _held(spec: Spec, logic: Logic, read: set[str]) -> dict[str, Expr]:
+    """A flip-flop whose input is the very formula of a wire shares that wire's variable.
+
+    They can differ only in the first cycle, in which the spec reads no earlier one.
+    """
+    present = {w: expr.var(w, primed=True) for w in wires(*spec.inputs)} | dict(logic.driven)
+    vacant: dict[Expr, list[str]] = {}
+    for name in sorted(present, key=lambda name: name in read):
+        vacant.setdefault(present[name], []).append(name)
+    held = {}
+    for flop in logic.flops:
+        if vacant.get(flop.next):
+            held[flop.leaf] = expr.var(vacant[flop.next].pop())
+        elif vacant.get(expr.not_(flop.next)):
+            held[flop.leaf] = expr.not_(expr.var(vacant[expr.not_(flop.next)].pop()))
+        else:
+            held[flop.leaf] = expr.var(flop.leaf)
+    return held
+
+
+def _twins(spec: Spec, flops: Sequence[Flop]) -> dict[str, str]:
+    """The flip-flops that are named as gr1hw names its copies of wires."""
+    copies = {f"prev_{wire_name(spec, name)}": name for name in wires(*spec.signals)}
+    found = {flop.leaf: copies[flop.register] for flop in flops if flop.register in copies}
+    return found | {flop.leaf: STARTED for flop in flops if flop.next is expr.TRUE}
+
+
+def _anchors(spec: Spec, logic: Logic, flops: Sequence[Flop]) -> dict[str, str]:
+    """A wire near which to put a flip-flop: one it drives, or its place in a bus as wide."""
+    buses = _families((*split_wire(name), name) for name in wires(*spec.signals))
+    by_width = {len(bus): bus for bus in reversed(buses) if len(bus) > 2}
+    anchors: dict[str, str] = {}
+    for group in _families((flop.register, flop.index, flop.leaf) for flop in flops):
+        anchors.update(zip(group, by_width.get(len(group), ()), strict=False))
+    for name, formula in logic.driven.items():
+        leaf = formula.args[0] if formula.op is Op.NOT else formula
+        if leaf.op is Op.VAR:
+            anchors[leaf.name] = name
+    return anchors
+
+
+def _place(name: str, index: int) -> tuple[str, int, int]:
+    numbered = _INDEXED.fullmatch(name)
+    return (numbered[1], int(numbered[2]), index) if numbered else (name, 0, index)
+
+
+def _families(bits: Iterable[tuple[str, int, str]]) -> list[tuple[str, ...]]:
+    """The variables of each vector, or of names that differ only in a number, lowest first."""
+    found: dict[str, list[str]] = {}
+    for place, variable in sorted((_place(name, index), v) for name, index, v in bits):
+        found.setdefault(place[0], []).append(variable)
+    return [tuple(family) for family in found.values()]

@@ -1,0 +1,126 @@
+"""BDD operations that count their work, and stop at a budget.
+
+An operation costs the nodes of its operands and of its result. It is charged before it runs, so
+none starts on operands that the budget cannot pay for.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from gr1hw.game.bdd import Manager, Node
+from gr1hw.spec.expr import Expr, walk
+
+_CALL = 40  # what Python spends on one operation, in nodes
+_PAIRS = 4000  # of the pairs of nodes that an operation can visit, one in so many is charged
+_FIRST_SIFT = 20_000  # live nodes; below this, looking for an order costs more than it saves
+
+
+class OutOfBudget(Exception):
+    """The next operation would cost more than is left."""
+
+
+class Meter(Manager):
+    """A manager that reorders at points which depend on the work alone, so runs repeat exactly."""
+
+    def __init__(self, budget: int | None) -> None:
+        super().__init__(reordering=False)
+        self.work = 0
+        self._budget = budget
+        self._sift_at = _FIRST_SIFT
+        self._watch = _FIRST_SIFT // 10
+
+    def charge(self, work: int) -> None:
+        if self._budget is not None and self.work + work > self._budget:
+            raise OutOfBudget
+        self.work += work
+
+    def _run(self, operation: Callable[[], Node], a: Node, b: Node = None, extra: int = 0) -> Node:
+        first, second = a.dag_size, 0 if b is None else b.dag_size
+        self.charge(_CALL + extra + first + second + first * second // _PAIRS)
+        result = operation()
+        size = result.dag_size
+        self.work += size
+        if size > self._watch:
+            self._watch = size * 5 // 4
+            self._sift_if_grown()
+        return result
+
+    def _sift_if_grown(self) -> None:
+        live = len(self._bdd)
+        if live > self._sift_at:
+            self.charge(live * len(self._bdd.vars) // 2)
+            self.reorder()
+            self._sift_at = max(3 * len(self._bdd), _FIRST_SIFT)
+            self._watch = self._sift_at // 10
+
+    def both(self, a: Node, b: Node) -> Node:
+        if self.true in (a, b) or self.false in (a, b):
+            return a & b
+        return self._run(lambda: a & b, a, b)
+
+    def either(self, a: Node, b: Node) -> Node:
+        return ~self.both(~a, ~b)
+
+    def meet(self, a: Node, b: Node) -> bool:
+        return bool(self.both(a, b) != self.false)
+
+    def all(self, nodes: Iterable[Node]) -> Node:
+        layer = sorted(nodes, key=lambda node: node.level) or [self.true]
+        while len(layer) > 1:
+            pairs = [self.both(a, b) for a, b in zip(layer[::2], layer[1::2], strict=False)]
+            layer = pairs + layer[2 * len(pairs) :]
+        return layer[0]
+
+    def ite(self, condition: Node, then: Node, otherwise: Node) -> Node:
+        size = condition.dag_size
+        extra = size + size * (then.dag_size + otherwise.dag_size) // _PAIRS
+        return self._run(lambda: self._bdd.ite(condition, then, otherwise), then, otherwise, extra)
+
+    def xor(self, a: Node, b: Node) -> Node:
+        return self._run(lambda: self._bdd.ite(a, ~b, b), a, b)
+
+    def exists(self, names: Sequence[str], node: Node) -> Node:
+        if not names:
+            return node
+        return self._run(lambda: Manager.exists(self, names, node), node, node, len(names))
+
+    def and_exists(self, names: Sequence[str], a: Node, b: Node) -> Node:
+        return self._run(lambda: Manager.and_exists(self, names, a, b), a, b, 2 * len(names))
+
+    def let(self, values: Mapping[str, Any], node: Node) -> Node:
+        return self._run(lambda: Manager.let(self, values, node), node, None, 4 * len(values))
+
+    def simplify(self, node: Node, care: Node) -> Node:
+        """The smallest of a few functions that equal `node` wherever `care` holds."""
+        if care == self.true:
+            return node
+        restricted = self._run(lambda: self.restrict(node, care), node, care)
+        return min(restricted, node, key=self.size)
+
+    def reads(self, node: Node) -> set[str]:
+        self.charge(_CALL + node.dag_size)
+        return set(self._bdd.support(node))
+
+    def build(
+        self, roots: Sequence[Expr], cuts: Mapping[Expr, Node] | None = None
+    ) -> tuple[list[Node], dict[Expr, Node]]:
+        """The BDDs of formulas over wires, and those of the subformulas in `cuts`.
+
+        Whatever reads such a subformula gets the node that `cuts` gives in its place.
+        """
+        order = list(walk(*roots))
+        readers = Counter(arg for node in order for arg in node.args) + Counter(roots)
+        done: dict[Expr, Node] = {}
+        cut: dict[Expr, Node] = {}
+        for node in order:
+            done[node] = self._apply(node, [done[arg] for arg in node.args])
+            if cuts and node in cuts:
+                cut[node], done[node] = done[node], cuts[node]
+            for arg in node.args:
+                readers[arg] -= 1
+                if not readers[arg]:
+                    del done[arg]
+        return [done[root] for root in roots], cut

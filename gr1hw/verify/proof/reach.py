@@ -1,0 +1,32 @@
+"""The states that a product can reach."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+from gr1hw import progress
+from gr1hw.game.bdd import Node
+from gr1hw.verify.proof.edges import Edges
+from gr1hw.verify.proof.product import Product
+
+
+def explore(product: Product, start: Node, guesses: Sequence[Node]) -> Edges:
+    """The steps of all runs from `start`. Their domain is exactly the states that are reached.
+
+    The relation is worked out only inside the `guesses`, where it is much smaller. A guess that a
+    reached state belies is dropped before any step is taken from that state.
+    """
+    bdd = product.bdd
+    edges = Edges.clustered(product.space, product.definitions, bdd.all(guesses))
+    reached = fresh = start
+    for depth in count():
+        if fresh == bdd.false:
+            break
+        progress.report("exploring the circuit", depth, bdd.size(reached))
+        if bdd.meet(fresh, ~edges.domain):
+            guesses = [guess for guess in guesses if not bdd.meet(fresh, ~guess)]
+            edges = Edges.clustered(product.space, product.definitions, bdd.all(guesses))
+        fresh = bdd.both(edges.after(min(fresh, reached, key=bdd.size)), ~reached)
+        reached = bdd.either(reached, fresh)
+    return edges.within(reached)
