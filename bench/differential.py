@@ -1,4 +1,4 @@
-"""Compare both engines and their circuits with the explicit-state oracle on random specs.
+"""Compare both engines, their circuits and the diagnosis with the oracle on random specs.
 
 From the project's root: python -m bench.differential [--seeds 500] [--show SEED]
 """
@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 
 from tests.circuit.compare import Comparison
+from tests.game.audit import audit
 from tests.oracle import random_spec
 
 
@@ -32,6 +33,7 @@ def main() -> int:
         problems = []
         try:
             problems.extend(comparison.everything(status=seed % 2 == 1))
+            problems.extend(f"diagnosis: {problem}" for problem in audit(comparison.spec))
         except Exception as error:  # a crash on one seed must not hide the others
             problems.append(f"CRASH {error!r}")
         for problem in problems:

@@ -1,16 +1,33 @@
-"""Why a spec cannot be met, and what is suspicious about one that can."""
+"""Why a spec cannot be met, and what is suspicious about one that can. See docs/diagnosis.md."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
+from gr1hw.game.diagnosis.budget import OutOfBudget
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.unused import unused_signals
+from gr1hw.game.diagnosis.vacuity import vacuity
+from gr1hw.game.solve import Verdict
 from gr1hw.spec.model import Robustness, Spec
 
 __all__ = ["Diagnosis", "diagnose"]
 
+WORK = 5_000_000
+"""The BDD nodes that one question may read."""
 
-def diagnose(spec: Spec, robustness: Robustness, verdict: Any) -> Diagnosis:
+
+def diagnose(spec: Spec, robustness: Robustness, verdict: Verdict, work: int = WORK) -> Diagnosis:
     """Explain `verdict`, which `check(spec, robustness)` gave."""
-    return Diagnosis(remarks=tuple(unused_signals(spec)))
+    found = Diagnosis()
+    if verdict.strongest is not robustness:
+        from gr1hw.game.diagnosis.failure import explain
+
+        found = explain(verdict, work)
+    remarks, gave_up = unused_signals(spec), found.gave_up
+    try:
+        if remark := vacuity(verdict, work // 5):
+            remarks.insert(0, remark)
+    except OutOfBudget:
+        gave_up += ("the check that the environment can meet its assumptions ran out of budget",)
+    return replace(found, remarks=tuple(remarks), gave_up=gave_up)

@@ -1,0 +1,166 @@
+"""One run of the environment's winning strategy against a controller that does its best."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from gr1hw.game.bdd import Node, primed
+from gr1hw.game.diagnosis.counter import CounterStrategy, Rung
+from gr1hw.game.encoding import Terms
+from gr1hw.game.strategy import STARTED, Strategy
+from gr1hw.game.trace import Cycle, Trace
+from gr1hw.spec import expr
+from gr1hw.spec.bits import wire
+from gr1hw.spec.model import Kind, Signal, Spec, When
+
+Values = dict[str, bool]
+
+
+def play(
+    terms: Terms, environment: CounterStrategy, controller: Strategy | None, longest: int
+) -> Trace | None:
+    """The run up to the controller's loss or the first repetition; None if that is too long.
+
+    `controller` keeps the weaker promises that can be kept, so that the run shows the others.
+    """
+    run = _Run(terms, environment, controller)
+    cycles: list[Cycle] = []
+    seen: dict[object, int] = {}
+    while len(cycles) < longest:
+        cycles.append(run.cycle())
+        if run.lost:
+            return Trace(tuple(cycles))
+        loop = seen.setdefault(run.position(), len(cycles))
+        if loop < len(cycles):
+            return _tightened(cycles, loop)
+    return None
+
+
+def _tightened(cycles: list[Cycle], loop: int) -> Trace:
+    """The same infinite run in the fewest cycles."""
+    body = cycles[loop:]
+    period = next(n for n in range(1, len(body) + 1) if body == body[n:] + body[:n])
+    cycles = cycles[: loop + period]
+    while loop > 0 and cycles[loop - 1] == cycles[-1]:
+        cycles, loop = cycles[:-1], loop - 1
+    return Trace(tuple(cycles), loop)
+
+
+class _Run:
+    def __init__(
+        self, terms: Terms, environment: CounterStrategy, controller: Strategy | None
+    ) -> None:
+        self._terms, self._environment, self._controller = terms, environment, controller
+        self._game = game = terms.game
+        self._bdd = game.bdd
+        memory = controller.memory if controller else ()
+        self._updates = {bit.name: game.encode(bit.next) for bit in memory}
+        self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
+        self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
+        self._shown = _relevant(game.spec)
+        self._state = dict.fromkeys(game.wires, False) | {bit.name: bit.reset for bit in memory}
+        if controller:
+            self._state[STARTED] = False
+        self._previous: dict[str, int] | None = None
+        self._turn = 0
+        self._faulted = self.lost = False
+
+    def position(self) -> object:
+        return self._turn, self._faulted, *self._state.values()
+
+    def cycle(self) -> Cycle:
+        game, bdd, started = self._game, self._bdd, self._previous is not None
+        step = self._terms.later if started else self._terms.first
+        possible = self._now((game.later if started else game.first).rules)
+        plan = self._environment.after_fault if self._faulted else self._environment.before_fault
+        ladder = plan.ladders[self._turn]
+        aim = self._now(self._rung(ladder).moves) if started else self._environment.opening
+        wishes = [self._now(wish) for wish in self._wishes(ladder)]
+
+        legal = self._now(step.legal)
+        sure = (
+            game.settle(possible & (w | spared)) for w in wishes for spared in (~legal, bdd.false)
+        )
+        move = self._choose(game.early, game.settle(possible), sure if game.early else ())
+        winning = ~bdd.let(move, bdd.and_exists(game.late, possible, ~aim))
+        manners = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
+        move |= self._choose(game.inputs, winning, manners)
+        move |= self._choose(game.late, bdd.let(move, possible), (bdd.let(move, w) for w in wishes))
+
+        def holds(node: Node) -> bool:
+            return bool(bdd.let(self._state | move, node) == bdd.true)
+
+        self._faulted |= not holds(step.legal)
+        self.lost = not holds(step.rules) or not (self._faulted or holds(step.ok))
+        if started and game.fair and holds(game.fair[self._turn].node):
+            self._turn = (self._turn + 1) % len(game.fair)
+        memory = {name: holds(update) for name, update in self._updates.items()}
+        self._state = {name: move[primed(name)] for name in game.wires} | memory
+        if self._controller:
+            self._state[STARTED] = True
+        return self._record()
+
+    def _now(self, node: Node) -> Node:
+        return self._bdd.let(self._state, node)
+
+    def _rung(self, ladder: Sequence[Rung]) -> Rung:
+        return next(rung for rung in ladder if self._now(rung.states) == self._bdd.true)
+
+    def _wishes(self, ladder: Sequence[Rung]) -> list[Node]:
+        """What the controller would like of its move, most of all first."""
+        game, started = self._game, self._previous is not None
+        step = self._terms.later if started else self._terms.first
+        wishes = [step.rules, step.ok]
+        if self._controller:
+            own = self._controller.moves if started else self._controller.first
+            wishes.insert(self._faulted, own)
+        wishes += (parts[started] for parts in self._guarantees)
+        wishes += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
+        return wishes + [~game.into(rung.states) for rung in ladder[:2]]
+
+    def _choose(self, names: Sequence[str], options: Node, wishes: Iterable[Node]) -> Values:
+        """Values for `names`, which are all that `options` reads. Free wires are 0."""
+        bdd = self._bdd
+        for wish in wishes:
+            if (granted := options & wish) != bdd.false:
+                options = granted
+        chosen = {}
+        for name in names:
+            low = options & ~bdd.var(name)
+            chosen[name] = low == bdd.false
+            options = options if chosen[name] else low
+        return chosen
+
+    def _record(self) -> Cycle:
+        spec, before = self._game.spec, self._previous
+        now = self._previous = {s.name: _value(s, self._state) for s in spec.signals}
+        judged = (When.ALWAYS, When.INITIALLY if before is None else When.STEP)
+        faults, violations = (
+            tuple(
+                p.name
+                for p in side
+                if p.when in judged
+                and not expr.evaluate(
+                    p.formula, before if before and p.when is When.STEP else now, now
+                )
+            )
+            for side in (spec.assumptions, spec.guarantees)
+        )
+        wild = tuple(f"range of {s.name}" for s in spec.inputs if not s.lo <= now[s.name] <= s.hi)
+        return Cycle({name: now[name] for name in self._shown}, wild + faults, violations)
+
+
+def _value(signal: Signal, state: Mapping[str, bool]) -> int:
+    return signal.decode(sum(state[wire(signal.name, k)] << k for k in range(signal.width)))
+
+
+def _relevant(spec: Spec) -> list[str]:
+    """The signals that the properties read, themselves or through monitors."""
+    formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
+    read: set[str] = set()
+    while formulas:
+        new = {leaf.name for leaf in expr.variables(*formulas)} - read
+        read |= new
+        monitors = (s for s in spec.of_kind(Kind.MONITOR) if s.name in new)
+        formulas = [monitor.update for monitor in monitors if monitor.update]
+    return [signal.name for signal in spec.signals if signal.name in read]

@@ -1,0 +1,17 @@
+"""Names in sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from gr1hw.spec.text import listing
+
+_MOST_NAMES = 6
+
+
+def quoted(names: Iterable[str], last: str = "and") -> str:
+    """`'a', 'b' and 'c'`, each name once; a long list is cut short."""
+    words = [f"'{name}'" for name in dict.fromkeys(names)]
+    if len(words) > _MOST_NAMES:
+        words[_MOST_NAMES - 1 :] = [f"{len(words) - _MOST_NAMES + 1} more"]
+    return listing(words, last)
