@@ -15,7 +15,7 @@ _OPEN_ROWS = 16
 _STYLE = f"""
 :root {{ color-scheme: light; }}
 body {{ margin: 0; background: #f5f7fa; color: #1f2933; font: 15px/1.5 system-ui, sans-serif; }}
-main {{ max-width: 1080px; margin: 0 auto; padding: 32px 20px 64px; }}
+main {{ max-width: 1100px; margin: 0 auto; padding: 32px 20px 64px; }}
 h1 {{ margin: 0; font-size: 26px; overflow-wrap: anywhere; }}
 h2 {{ margin: 36px 0 10px; font-size: 18px; }}
 p {{ margin: 6px 0; overflow-wrap: anywhere; }}
@@ -28,7 +28,7 @@ td code {{ overflow-wrap: anywhere; }}
 .good {{ color: {waveform.RECOVERY}; font-weight: 600; }}
 .bad {{ color: {waveform.VIOLATION}; font-weight: 600; }}
 .tiles {{ display: flex; flex-wrap: wrap; gap: 12px; margin-top: 20px; }}
-.tile {{ flex: 1 1 140px; padding: 12px 16px; }}
+.tile {{ flex: 1 1 110px; padding: 12px 16px; }}
 .tile b {{ display: block; font-size: 24px; }}
 .tile, .card, figure {{ background: #fff; border: 1px solid #dde2e8; border-radius: 8px; }}
 .card, .scroll {{ overflow-x: auto; }}
@@ -70,9 +70,9 @@ def page(spec: Spec, result: SimResult, command: str = "") -> str:
         f'<p class="muted">To repeat it: {_code(command)}</p>' if command else "",
         *_totals(result),
         *_verdicts(spec, result),
-        *_pictures(spec, result),
         *_counts(spec, result),
         *_scenarios(result),
+        *_pictures(spec, result),
         "</main>\n</body>\n</html>\n",
     ]
     return "\n".join(filter(None, parts))

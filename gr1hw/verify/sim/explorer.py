@@ -10,6 +10,7 @@ from gr1hw.verify.sim.driver import Driver
 from gr1hw.verify.sim.run import Action, Run
 
 _DRAWS = 6  # per cycle, in search of a new input
+_NARROW = 7  # up to so many input bits, the inputs that chance has missed are listed
 _GIVE_UP = 3  # fruitless searches after which a state counts as exhausted
 _HORIZON = 1500  # edges looked at in search of a state with work left
 
@@ -23,6 +24,7 @@ class Explorer:
         self._faults = faults
         self._quota = 4
         self._fruitless: Counter[int] = Counter()
+        self._unlisted: dict[int, Iterator[int]] = {}
 
     def play(self, run: Run, length: int) -> Iterator[Action]:
         while len(run) < length:
@@ -58,8 +60,14 @@ class Explorer:
             if not self._faults or driver.rng.random() < 0.6:
                 inputs = driver.nearest_legal(run, inputs, foresight=0)
             if here is None or Action(inputs) not in self._atlas.edges[here]:
-                break
-        else:
-            assert here is not None
+                return Action(inputs)
+        assert here is not None
+        if driver.stimulus.width > _NARROW:
             self._fruitless[here] += 1
+            return Action(inputs)
+        for wish in self._unlisted.setdefault(here, iter(range(1 << driver.stimulus.width))):
+            inputs = wish if self._faults else driver.nearest_legal(run, wish, foresight=0)
+            if Action(inputs) not in self._atlas.edges[here]:
+                return Action(inputs)
+        self._fruitless[here] = _GIVE_UP
         return Action(inputs)

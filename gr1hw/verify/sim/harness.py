@@ -94,7 +94,7 @@ def _lines(rules: Rules, target: Target, upsets: bool) -> Iterator[str]:
     yield "    #29 late = pins;"
     yield "    flag = fault_seen;"
     yield f"    #1 clock = |(command & {EDGE});"
-    state = "".join(f",\n      dut.{path}" for path in target.registers)
+    state = "".join(f",\n      dut.{path}" for path in reversed([*target.registers]))
     yield f"    #45 seen = {{flag, late, early{state}}};"
     yield "  end"
     yield "endmodule"

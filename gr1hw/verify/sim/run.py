@@ -66,6 +66,11 @@ class Run:
     def __len__(self) -> int:
         return len(self.steps)
 
+    @property
+    def registers(self) -> int:
+        """The module's registers after the last cycle, in the order of `Action.flips`."""
+        return int(self.steps[-1].sample.registers.translate(_UNDEFINED_AS_ZERO) or "0", 2)
+
     def record(self, action: Action, sample: Sample) -> None:
         now = len(self.steps)
         self.undefined = bool(sample.pins.strip("01"))

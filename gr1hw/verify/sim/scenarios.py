@@ -29,6 +29,7 @@ class Scenarios:
         self._rng = driver.rng
         self._cycles = cycles
         self._register_bits = register_bits
+        self._stride = self._rng.getrandbits(register_bits) | 1
         self._longest = max(cycles // 25, 6)
         self._legal_runs, self._storms, self._upsets = count(), count(), count()
         self.aim: int | None = None  # the assumption that the current run is out to break
@@ -153,10 +154,11 @@ class Scenarios:
             yield from self.repeat(run, self._length(8, 24), faulty)
 
     def _upset(self, run: Run) -> Play:
-        """Every other upset flips one register, each in turn; the others flip any number."""
-        yield from self._lead_in(run)
+        """Every other upset flips one bit, each in turn. The others go through all contents."""
+        yield from self.calm(run, self._rng.randint(1, self._length(2, 16)))
         turn, many = divmod(next(self._upsets), 2)
-        flips = self._rng.getrandbits(self._register_bits) if many else 0
+        contents = (turn * self._stride - 1) % (1 << self._register_bits)
+        flips = contents ^ run.registers if many else 0
         yield Action(self._driver.legal(run), flips or 1 << turn % self._register_bits)
         yield from self.calm(run, self._length(12, 24))
         if self._rng.random() < 0.3:

@@ -25,9 +25,7 @@ def find_target(
     """Yosys tells which variables are registers. A module that only Icarus reads goes without."""
     try:
         design = frontend.read_design(verilog, spec, interface, top=top, file=file)
-    except SpecError as refusal:
-        if not refusal.cause.startswith("Yosys"):
-            raise
+    except frontend.Unreadable as refusal:
         try:
             listings = read_listings(icarus.build(folder, verilog, file, top))
         except SpecError:
@@ -36,7 +34,7 @@ def find_target(
         if listing is None:
             raise
         design = _outline(listing, verilog, file)
-        frontend._check_boundary(design, spec, interface)
+        frontend.check_boundary(design, spec, interface)
         registers, transparent = {}, False
     else:
         (listing,) = read_listings(icarus.build(folder, verilog, file, design.name))

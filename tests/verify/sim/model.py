@@ -1,10 +1,10 @@
-"""Plays a campaign on a netlist in this process, which is far quicker than starting Icarus."""
+"""Plays a campaign on a model in this process, which is far quicker than starting Icarus."""
 
 from functools import cache
 
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import solve
-from gr1hw.spec.model import Kind
+from gr1hw.spec.model import Kind, Robustness
 from gr1hw.verify.sim.campaign import Campaign, Job
 from gr1hw.verify.sim.environment import plan_moves
 from gr1hw.verify.sim.monitors import compile_rules
@@ -12,41 +12,54 @@ from gr1hw.verify.sim.run import Sample
 from tests.oracle.machine import Machine
 
 
-def synthesise(spec, robustness, **options):
+def synthesise(spec, robustness=Robustness.FULL, **options):
     return build(solve(spec, robustness, **options)).netlist
 
 
-def job_for(spec, robustness, cycles, seed=1, **options):
+def job_for(spec, robustness=Robustness.FULL, cycles=1500, seed=1, **options):
     rules = compile_rules(spec)
     return Job(rules, plan_moves(spec, rules), robustness, seed, cycles, **options)
 
 
-def play(job, spec, netlist):
-    """The campaign's tally."""
-    machine = Machine(spec, netlist)
-    inputs, driven = job.rules.of_kind(Kind.INPUT), spec.outputs + spec.of_kind(Kind.STATE)
+def drive(job, step, hidden=0):
+    """The tally for `step(state, *inputs) -> (outputs, state)`. The state is a number, from 0.
+
+    The bench does not see the state's bits that are set in `hidden`.
+    """
+    inputs, driven = job.rules.of_kind(Kind.INPUT), job.rules.of_kind(Kind.OUTPUT, Kind.STATE)
 
     @cache
-    def cycle(registers, word):
-        values = tuple(field.read(word) for field in inputs)
-        outputs, state, following, _ = machine.cycle(registers, values)
-        pins = "".join(
-            f"{value % (1 << signal.width):0{signal.width}b}"
-            for signal, value in reversed(list(zip(driven, outputs + state, strict=True)))
-        )
-        return pins, following
+    def cycle(state, word):
+        values, state = step(state, *(field.read(word) for field in inputs))
+        widths = [field.signal.width for field in driven]
+        pins = [f"{v % (1 << w):0{w}b}" for v, w in zip(values, widths, strict=True)]
+        return "".join(reversed(pins)), state
 
     campaign = Campaign(job)
-    cycles, sample = campaign.cycles(), None
+    cycles, sample, state = campaign.cycles(), None, 0
     while True:
         try:
             resets, action = cycles.send(sample)
         except StopIteration:
             return campaign.tally
-        if resets:
-            registers = machine.reset
-        if action.flips:
-            registers = tuple(bit ^ action.flips >> k & 1 for k, bit in enumerate(registers))
-        early = cycle(registers, 0)[0] if spec.moore else ""
-        pins, registers = cycle(registers, action.inputs)
-        sample = Sample(pins, registers, early, "", 0)
+        state = (0 if resets else state) ^ action.flips
+        early = cycle(state, 0)[0] if job.rules.moore else ""
+        pins, state = cycle(state, action.inputs)
+        sample = Sample(pins, f"{state & ~hidden:b}", early, "", 0)
+
+
+def play(job, spec, netlist):
+    """The tally for a netlist."""
+    machine = Machine(spec, netlist)
+    resets = list(enumerate(machine.reset))
+
+    def step(state, *inputs):
+        registers = tuple(state >> k & 1 ^ reset for k, reset in resets)
+        outputs, variables, following, _ = machine.cycle(registers, inputs)
+        return outputs + variables, sum((following[k] ^ reset) << k for k, reset in resets)
+
+    return drive(job, step)
+
+
+def causes(tally):
+    return {str(check): failure.cause for check, failure in tally.failures.items()}
