@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import warnings
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ply import yacc
 
 from gr1hw.errors import CheckFailed, SpecError
 from gr1hw.files import write_atomically
+from gr1hw.hdl.cache import cache_file
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # its source has invalid escape sequences
@@ -61,7 +60,7 @@ def _grammar() -> Any:
 @cache
 def _tables() -> Any:
     """Action table, goto table and rules. The cache holds them as JSON after a checksum."""
-    path = _cache_file()
+    path = cache_file(f"pyverilog-{pyverilog.__version__}-ply-{yacc.__version__}.tables")
     if path:
         with suppress(OSError):
             checksum, _, data = path.read_bytes().partition(b"\n")
@@ -90,10 +89,3 @@ def _tables() -> Any:
 
 def _checksum(data: bytes) -> bytes:
     return hashlib.sha256(data).hexdigest().encode()
-
-
-def _cache_file() -> Path | None:
-    for folder in (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache")):
-        if os.path.isabs(folder):
-            return Path(folder, "gr1hw", f"pyverilog-{pyverilog.__version__}-{yacc.__version__}")
-    return None
