@@ -114,9 +114,7 @@ class _Reader:
             raise self._unwrapped(section, place)
         for when, value in ltl.split(formula, self._source.at_offset):
             if form and when is When.INITIALLY:
-                if value is not expr.FALSE:
-                    raise self._unwrapped(section, place)
-                when = When.STEP if section.endswith("TRANSITIONS") else When.EVENTUALLY
+                raise self._unwrapped(section, place)
             yield Property(
                 f"{section.lower()}_{place.line}", when, value, False, place, span.written
             )

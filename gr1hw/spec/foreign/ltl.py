@@ -42,15 +42,21 @@ class Formula:
     """An operator, its operands, and the offset in the text that it came from.
 
     `value` is the formula as an `Expr`, if it speaks of no more than this cycle and the next.
+    `truth` is set if it is plainly true, or plainly false, on all runs.
     """
 
-    __slots__ = ("args", "offset", "op", "primed", "value")
+    __slots__ = ("args", "offset", "op", "primed", "truth", "value")
 
     def __init__(
         self, op: str, args: Sequence[Formula], offset: int, value: Expr | None, primed: bool
     ) -> None:
         self.op, self.args, self.offset = op, args, offset
         self.value, self.primed = value, primed
+        self.truth: bool | None = None
+        if value is TRUE or value is FALSE:
+            self.truth = value is TRUE
+        elif op in ("G", "F", "X", "not") and args[0].truth is not None:
+            self.truth = args[0].truth != (op == "not")
 
 
 def atom(value: Expr, offset: int = 0) -> Formula:
@@ -66,7 +72,7 @@ def apply(op: str, args: Sequence[Formula], offset: int = 0) -> Formula:
         primed = value.op is not expr.Op.CONST and True in [arg.primed for arg in args]
     elif op in _BOOLEAN:
         return _mixed(op, args, offset)
-    elif op in "XGF" and values[0] in (TRUE, FALSE):
+    elif op == "X" and values[0] in (TRUE, FALSE):
         value = values[0]
     elif op == "X" and values[0] is not None and not args[0].primed:
         value, primed = following(values[0]), True
@@ -112,6 +118,8 @@ def split(
             continue
         seen.add(task)
         node, positive, above, delay = task
+        if _constant(node, positive) is TRUE:
+            continue
         if node.value is not None and not (node.op == "each" and positive):
             found[_safety(node, positive, above, delay, locate)] = None
         elif node.op == "X":
@@ -129,6 +137,14 @@ def _signed(value: Expr, positive: bool) -> Expr:
     return value if positive else expr.not_(value)
 
 
+def _constant(node: Formula, positive: bool) -> Expr | None:
+    """The value of `node` with its sign, if it is the same on all runs.
+
+    `apply` does not settle `G F false`, which in a game is a goal and not an initial condition.
+    """
+    return None if node.truth is None else expr.const(node.truth == positive)
+
+
 def _operands(
     node: Formula, positive: bool, conjunction: bool
 ) -> list[tuple[Formula, bool]] | None:
@@ -143,7 +159,7 @@ def _operands(
     operands = [
         (arg, sign)
         for arg, sign in zip(node.args, signs, strict=True)
-        if arg.value is None or _signed(arg.value, sign) is not unit
+        if _constant(arg, sign) is not unit
     ]
     return operands if is_conjunction == conjunction or len(operands) == 1 else None
 
@@ -176,6 +192,8 @@ def _goal(root: Formula, positive: bool, above: str, locate: Callable[[int], Loc
         if (node, positive, above) in seen:
             continue
         seen.add((node, positive, above))
+        if _constant(node, positive) is TRUE:
+            return TRUE
         if node.value is not None:
             if above != "GF":
                 raise _not_a_goal(root, outer, above, locate)

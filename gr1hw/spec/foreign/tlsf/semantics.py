@@ -4,7 +4,7 @@
     strict:  INITIALLY -> PRESET & (ASSERT W !REQUIRE) & (G REQUIRE & ASSUME -> GUARANTEE)
 
 A controller for the game built here always meets the formula. The reverse holds for a strict spec
-with only liveness in GUARANTEE; elsewhere a remark says that the game asks for more.
+whose sections hold what they are meant for; elsewhere a remark says that the game asks for more.
 """
 
 from __future__ import annotations
@@ -53,13 +53,22 @@ class Main(NamedTuple):
 
 
 def to_spec(info: Info, main: Main, source: Source) -> Spec:
-    parts = _classify(info, main, source)
+    statements = main.statements
+    try:
+        parts = _classify(statements, info.strict, source)
+    except SpecError:
+        statements = _with_premise_assumed(statements)
+        if statements is main.statements:
+            raise
+        parts = _classify(statements, info.strict, source)
     signals = dict(main.signals)
     remarks = _remarks(info, parts, signals)
-    if info.strict and parts["assert"] and any(prop.is_safety for prop in parts["assume"]):
+    spares_assert = parts["assert"] and (info.strict or statements is not main.statements)
+    if spares_assert and any(prop.is_safety for prop in parts["assume"]):
         _track_assumed(parts, signals)
     else:
         parts["assume"] = ltl.bind_at_once(parts["assume"], signals)
+    parts["initially"] = ltl.bind_at_once(parts["initially"], signals)
     if not info.strict:
         parts["require"] = ltl.bind_at_once(parts["require"], signals)
     _protect_preset(parts, signals)
@@ -79,21 +88,35 @@ def _place(prop: Property) -> tuple[int, int]:
     return (prop.location.line, prop.location.column) if prop.location else (0, 0)
 
 
-def _classify(info: Info, main: Main, source: Source) -> dict[str, list[Property]]:
+def _classify(
+    statements: list[Statement], strict: bool, source: Source
+) -> dict[str, list[Property]]:
     parts: dict[str, list[Property]] = {section: [] for section in _ENVIRONMENT + _SYSTEM}
-    for section, formula, offset, text in main.statements:
+    for section, formula, offset, text in statements:
         place = source.at_offset(offset)
         invariant = section in ("require", "assert")
-        if info.strict and invariant:
+        if strict and invariant:
             _check_one_step(section, formula, source)
-        for when, value in ltl.split(formula, source.at_offset, always=invariant):
-            if section in ("initially", "preset") and when is not When.INITIALLY:
-                other = "REQUIRE or ASSUME" if section == "initially" else "ASSERT or GUARANTEE"
-                cause = f"a temporal formula in {section.upper()} is outside GR(1)"
-                raise SpecError(cause, place, f"move it to {other}")
-            name = f"{section}_{place.line}"
-            parts[section].append(Property(name, when, value, location=place, text=text))
+        parts[section] += [
+            Property(f"{section}_{place.line}", when, value, location=place, text=text)
+            for when, value in ltl.split(formula, source.at_offset, always=invariant)
+        ]
     return parts
+
+
+def _with_premise_assumed(statements: list[Statement]) -> list[Statement]:
+    """If all of GUARANTEE is one `A -> B`, that is A in ASSUME and B in GUARANTEE."""
+    owed = [statement for statement in statements if statement.section == "guarantee"]
+    if len(owed) != 1 or owed[0].formula.op != "implies" or owed[0].formula.value is not None:
+        return statements
+    premise, conclusion = owed[0].formula.args
+    if premise.value is not None:
+        return statements
+    return [
+        *(statement for statement in statements if statement is not owed[0]),
+        owed[0]._replace(section="assume", formula=premise),
+        owed[0]._replace(formula=conclusion),
+    ]
 
 
 def _check_one_step(section: str, formula: ltl.Formula, source: Source) -> None:
@@ -122,6 +145,10 @@ def _remarks(
     elif excuses and owed:
         cause = f"safety in GUARANTEE is read strictly, like ASSERT: {consequence}"
         remarks.append(Remark(cause, owed[0].location, "move it to ASSERT or PRESET"))
+    lasting = [p for p in parts["initially"] + parts["preset"] if p.when is not When.INITIALLY]
+    if lasting and parts["initially"]:
+        cause = f"a temporal formula in INITIALLY or PRESET is read strictly: {consequence}"
+        remarks.append(Remark(cause, lasting[0].location, "move it to another section"))
     if info.moore_target and not info.moore_semantics:
         cause = (
             "the target is Moore and the semantics Mealy: the formulas are kept as written, "
@@ -133,7 +160,7 @@ def _remarks(
 
 
 def _track_assumed(parts: dict[str, list[Property]], signals: dict[str, Signal]) -> None:
-    """Safety in a strict ASSUME releases GUARANTEE but not ASSERT, so breaking it is no fault.
+    """Where safety in ASSUME releases GUARANTEE but not ASSERT, breaking it is no fault.
 
     A bit of state tells whether it has held so far, and GUARANTEE is owed while that is so.
     """
@@ -163,12 +190,19 @@ def _track_assumed(parts: dict[str, list[Property]], signals: dict[str, Signal])
 
 
 def _protect_preset(parts: dict[str, list[Property]], signals: dict[str, Signal]) -> None:
-    """Only INITIALLY releases PRESET, so PRESET is hard if other first-cycle faults exist."""
+    """Only INITIALLY releases PRESET, so PRESET is hard wherever another fault could excuse it."""
     others = parts["require"] + parts["assume"]
     ranged = any(s.kind is Kind.INPUT and s.in_range() is not expr.TRUE for s in signals.values())
-    if ranged or any(prop.when in (When.INITIALLY, When.ALWAYS) for prop in others):
-        legal = expr.and_(*(prop.formula for prop in parts["initially"]))
-        parts["preset"] = [
-            replace(prop, formula=expr.implies(legal, prop.formula), hard=True)
-            for prop in parts["preset"]
-        ]
+    early = ranged or any(prop.when in (When.INITIALLY, When.ALWAYS) for prop in others)
+    legal = expr.and_(*(p.formula for p in parts["initially"] if p.when is When.INITIALLY))
+    for index, prop in enumerate(parts["preset"]):
+        if prop.when is When.INITIALLY:
+            if early:
+                parts["preset"][index] = replace(
+                    prop, formula=expr.implies(legal, prop.formula), hard=True
+                )
+        elif ranged or others:
+            if not prop.is_safety:
+                cause = "liveness in PRESET is owed whatever is assumed, which is outside GR(1)"
+                raise SpecError(cause, prop.location, "move it to GUARANTEE")
+            parts["preset"][index] = replace(prop, hard=True)

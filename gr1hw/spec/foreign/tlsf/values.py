@@ -79,10 +79,13 @@ def match(formula: Formula, pattern: Term) -> dict[str, Value] | None:
             continue
         op = "and" if formula.op == "each" else formula.op
         surplus = len(formula.args) - len(pattern.args)
-        if op != pattern.op or surplus < 0:
+        if op != pattern.op or (surplus and len(formula.args) < 2):
             return None
-        args = list(formula.args)
-        if surplus:  # a && b && c is (a && b) && c
+        # On either side, a && b && c is (a && b) && c.
+        args, shapes = list(formula.args), list(pattern.args)
+        if surplus > 0:
             args[: surplus + 1] = [apply(op, args[: surplus + 1], formula.offset)]
-        pairs.extend(zip(args, pattern.args, strict=True))
+        elif surplus < 0:
+            shapes[: 1 - surplus] = [Term(op, pattern.offset, shapes[: 1 - surplus])]
+        pairs.extend(zip(args, shapes, strict=True))
     return bound
