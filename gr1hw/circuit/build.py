@@ -27,7 +27,7 @@ class Circuit:
 def build(strategy: Strategy, status: bool = False) -> Circuit:
     game, bdd, spec = strategy.game, strategy.game.bdd, strategy.game.spec
     machine = Machine(strategy)
-    first, moves = strategy.first, strategy.moves
+    first, moves = strategy.first, bdd.let({'$legal': game.later.legal}, strategy.moves)
     if strategy.after_fault is None:
         for clause in game.guarantees:
             first = game.prefer(first, game.encode(clause.first))

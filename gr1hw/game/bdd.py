@@ -20,7 +20,7 @@ from gr1hw.spec.expr import Expr, Op, walk
 
 Node: TypeAlias = Any
 
-_SMALL = 2000  # nodes; below this no order is worth looking for
+_SMALL = 500  # nodes; below this no order is worth looking for
 
 
 @dataclass(frozen=True)

@@ -181,6 +181,8 @@ class Game:
 
     def prefer(self, moves: Node, wish: Node) -> Node:
         """`moves`, cut down to `wish` wherever the controller has that choice."""
+        if moves <= wish:
+            return moves
         granted = self.playable(moves & wish)
         possible = self.bdd.exists(self.early + self.late, granted)
         return self.bdd.checkpoint(self.bdd.ite(possible, granted, moves))

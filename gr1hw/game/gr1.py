@@ -136,13 +136,14 @@ def _wait_in_moves(arena: Arena, onward: Node, waiting: Node, region: Node) -> N
     return greatest(region, lambda x: arena.pre_moves(onward | (waiting & arena.game.into(x))))
 
 
-def advancing(game: Game, iterates: Sequence[Iterate]) -> Node:
-    """Every move that enters an earlier iterate, or stays and waits for an assumption."""
-    moves, below = [], game.bdd.false
+def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterate]) -> Node:
+    """Those of `moves` that meet `goal`, enter an earlier iterate, or wait for an assumption."""
+    bdd = game.bdd
+    kept, below = moves & goal.node, bdd.false
     for iterate in iterates:
-        target = game.into(below)
+        here = moves & (iterate.states & ~below & ~goal.node)
+        step = here & game.into(below)
         if iterate.waits_for is not None:
-            target |= ~game.fair[iterate.waits_for].node & game.into(iterate.states)
-        moves.append(game.bdd.checkpoint(iterate.states & ~below & target))
-        below |= iterate.states
-    return game.bdd.any(moves)
+            step |= (here & ~game.fair[iterate.waits_for].node) & game.into(iterate.states)
+        kept, below = bdd.checkpoint(kept | step), iterate.states
+    return kept

@@ -44,7 +44,7 @@ class Layers:
         return self.terms.later.rules & self.terms.game.into(self.arena)
 
     @cached_property
-    def _good(self) -> Node:
+    def good(self) -> Node:
         return self.terms.game.bdd.checkpoint(self.terms.later.ok & self.terms.later.rules)
 
     @cached_property
@@ -57,17 +57,19 @@ class Layers:
 
     def founded(self) -> Layers | None:
         """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
-        arena = Arena(self.terms.game, self._good, ~self.terms.later.legal, self._safe)
+        arena = Arena(self.terms.game, self.good, ~self.terms.later.legal, self._safe)
         won = gr1.solve(arena, self.arena, lambda z: self.terms.can_start(z, self.arena))
         return self._push(Layer(0, won.region, won.iterates)) if won else None
 
     def completed(self) -> Layers:
         """With all layers. In layer k+1 the controller may also leave, by any move, for layer k."""
         game, later = self.terms.game, self.terms.later
+        if self.stack[-1].region == self.arena:
+            return self
         stack = list(self.stack)
         while (top := stack[-1]).region != self.arena:
             leave = game.bdd.and_exists(game.late, later.rules, game.into(top.region))
-            arena = Arena(game, self._good, ~later.legal | leave, self._safe)
+            arena = Arena(game, self.good, ~later.legal | leave, self._safe)
             if self.arena <= arena.pre(game.bdd.false):
                 stack.append(Layer(top.cost + 1, self.arena, None))
                 break
@@ -93,7 +95,7 @@ class Layers:
             if not enough(stack[0].region):
                 break
             if game.early or not stack[0].region <= safe:
-                arena = Arena(game, self._good, ~self.terms.later.legal, safe)
+                arena = Arena(game, self.good, ~self.terms.later.legal, safe)
                 won = gr1.solve(arena, stack[0].region, enough)
                 if won is None:
                     break
@@ -117,12 +119,21 @@ class Layers:
 
     @cached_property
     def thrifty(self) -> Node:
-        """The moves that need no more violations than their state does."""
-        game, later = self.terms.game, self.terms.later
-        moves = game.bdd.false
-        for layer in reversed(self.stack):
-            stay = (later.ok & game.into(layer.region)) | game.into(self.within(layer.cost - 1))
-            moves = game.bdd.ite(layer.region, stay, moves)
+        """The moves that end in their own layer or a lower one."""
+        game = self.terms.game
+        return self._by_layer([game.into(layer.region) for layer in self.stack])
+
+    @cached_property
+    def descending(self) -> Node:
+        """The allowed moves into a layer that needs fewer violations."""
+        lower = [self.terms.game.into(self.within(layer.cost - 1)) for layer in self.stack]
+        return self.allowed & self._by_layer(lower)
+
+    def _by_layer(self, choices: list[Node]) -> Node:
+        bdd = self.terms.game.bdd
+        moves = bdd.false
+        for layer, choice in zip(reversed(self.stack), reversed(choices), strict=True):
+            moves = bdd.checkpoint(bdd.ite(layer.region, choice, moves))
         return moves
 
     def iterates(self, goal: int) -> tuple[Iterate, ...]:
@@ -138,24 +149,28 @@ class Layers:
                     chain.append(Iterate(below, iterate.waits_for))
         return tuple(chain)
 
-    def least_harm(self, moves: Node, step: Step) -> Node:
-        """Those of `moves` that need the fewest violations; on a legal input, the latest ones."""
-        game = self.terms.game
+    def cheapest(self, moves: Node, step: Step | None = None, spared: Node | None = None) -> Node:
+        """Those of `moves` that need the fewest violations, on all inputs but the `spared` ones."""
+        for cost in range(self.stack[-1].cost + 1):
+            wish = self.costing(step or self.terms.later, cost)
+            moves = self.terms.game.prefer(moves, wish if spared is None else wish | spared)
+        return moves
+
+    def least_harm(self, moves: Node, step: Step | None = None) -> Node:
+        """The cheapest of `moves`. On a legal input, a violation that can wait does."""
+        game, step = self.terms.game, step or self.terms.later
         # Moore outputs serve all inputs at once, so there the faults get the first word.
-        for spared in (step.legal, ~step.legal) if game.early else (game.bdd.false,):
-            for cost in range(self.stack[-1].cost + 1):
-                moves = game.prefer(moves, spared | self.costing(step, cost))
+        for spared in (step.legal, ~step.legal) if game.early else (None,):
+            moves = self.cheapest(moves, step, spared)
         return game.prefer(moves, ~step.legal | step.ok)
 
     def calm(self) -> Node:
         """The allowed moves that do no needless harm, whether or not they lead anywhere."""
         game, later = self.terms.game, self.terms.later
-        moves = self.allowed & (~later.legal | self.thrifty)
+        moves = self.allowed & (~later.legal | (later.ok & self.thrifty) | self.descending)
         if self.worst is not None:
             moves &= ~self.stack[0].region | self._tame(self.worst)
-        for cost in () if game.early else range(self.stack[-1].cost + 1):
-            moves = game.prefer(moves, later.legal | self.costing(later, cost))
-        return moves
+        return moves if game.early else self.cheapest(moves, spared=later.legal)
 
     def openings(self) -> Node:
         return self.terms.openings(self.stack[0].region, self.arena)

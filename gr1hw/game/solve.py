@@ -149,4 +149,4 @@ def _hardened(strategy: Strategy) -> Strategy:
     for wish in (game.later.rules, later.rules):
         back = game.prefer(back, wish)
     moves = game.bdd.ite(strategy.region, strategy.moves, back)
-    return replace(strategy, moves=moves, region=game.bdd.true, hardened=True)
+    return replace(strategy, moves=moves, used=game.bdd.true, region=game.bdd.true, hardened=True)

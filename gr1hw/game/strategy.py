@@ -15,6 +15,9 @@ from gr1hw.spec.model import Robustness
 STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
 
+LEGAL = "$legal"
+"""A variable that a strategy's moves may read in place of `later.legal`."""
+
 MEMORY_BIT = "$m"
 
 
@@ -46,8 +49,9 @@ class Strategy:
     engine: str
     robustness: Robustness
     memory: tuple[Memory, ...]
+    used: Node  # the memory values that occur
     first: Node  # over primed wires
-    moves: Node  # over wires, memory and primed wires
+    moves: Node  # over wires, memory, `LEGAL` and primed wires
     region: Node  # the states in which `moves` answers every input, and which it never leaves
     chases: tuple[Chase, ...] = ()
     after_fault: Node | None = None  # if given, all that is asked from the first fault on
@@ -84,6 +88,12 @@ class Counter:
 
     def at(self, place: int) -> Expr:
         return self.select([expr.const(k == place) for k in range(self.size)])
+
+    def used(self) -> Expr:
+        below = expr.const(self.size == 1 << len(self._bits))
+        for k, bit in enumerate(self._bits if below is expr.FALSE else ()):
+            below = (expr.or_ if self.size >> k & 1 else expr.and_)(expr.not_(bit), below)
+        return below
 
     def memory(self, advance: Expr) -> list[Memory]:
         wraps = expr.FALSE
