@@ -9,7 +9,7 @@ from gr1hw.game.diagnosis import diagnose
 from gr1hw.game.solve import check
 from gr1hw.spec.model import Kind, Robustness
 from tests.oracle import Rules, wins
-from tests.oracle.games import Game
+from tests.oracle.games import CLEAN, Game
 from tests.oracle.graphs import loops, reachable
 
 
@@ -93,7 +93,8 @@ def _audit_remarks(rules, verdict, found):
     if possible == any(cause.startswith("the assumptions cannot be met") for cause in causes):
         yield f"assumptions that can{'' if possible else 'not'} be met: {causes}"
     if verdict.realizable and possible and not rules.spec.moore:
-        game = Game(rules, Robustness.NONE, rules.hard)
+        roots = [(step.memory, CLEAN) for _, step in steps]
+        game = Game(rules, Robustness.NONE, rules.hard, roots=roots)
         winning = [(m, step) for m, step in steps if not step.violations and game.wins(step.memory)]
         honest = _has_fair_run(rules, winning, rules.all_goals)
         if honest == any(cause.startswith("the controller wins only by") for cause in causes):

@@ -173,6 +173,16 @@ class _Author:
         self.guarantee(When.STEP, x.implies(first, served))
         self.guarantee(When.STEP, x.implies(x.and_(first, second), x.not_(served)))
 
+    def echo(self):
+        """A goal that hangs on a liveness assumption, a cycle apart or through an output."""
+        event = self.literal(self.inputs)
+        self.assume(When.EVENTUALLY, x.prime(event, self.chance(0.3)))
+        if self.chance(0.6):
+            served = self.literal(self.owned)
+            self.guarantee(When.STEP, x.implies(x.prime(served), x.prime(event, self.chance(0.5))))
+            event = served
+        self.guarantee(When.EVENTUALLY, x.prime(event, self.chance(0.5)))
+
     def spec(self):
         for _ in range(self.random.choice([0, 1, 1, 1, 2, 2])):
             self.random.choice([self.reliance, self.dilemma])()
@@ -184,5 +194,7 @@ class _Author:
             self.assume(When.EVENTUALLY, self.liveness(self.inputs))
         for _ in range(self.random.choice([0, 0, 1, 1, 2])):
             self.guarantee(When.EVENTUALLY, self.liveness(self.owned))
+        if self.random.random() < 0.15 + 0.35 * all(p.is_safety for p in self.guarantees):
+            self.echo()
         parts = (self.signals, self.assumptions, self.guarantees)
         return Spec(f"random{self.seed}", *map(tuple, parts), moore=self.chance(0.2))

@@ -66,9 +66,10 @@ def counter_strategy(terms: Terms, level: Robustness) -> CounterStrategy:
     escape = bdd.ite(later.legal, ~later.ok, ~later.rules | game.into(after.region))
     before = solver.conquer(escape, later.legal, starve)
 
-    # The plainest example opens without a fault, and into the lowest rungs that can be forced.
+    # The plainest example ends at once, or else opens without a fault into the lowest rungs.
     targets = [_growing(bdd.false, plan.ladders[0]) for plan in (before, after)]
-    for faults, height in product((bdd.false, bdd.true), range(max(map(len, targets)))):
+    choices = product((bdd.false, bdd.true), range(max(map(len, targets))))
+    for faults, height in ((bdd.false, 0), (bdd.true, 0), *choices):
         clean, faulty = (game.into(target[min(height, len(target) - 1)]) for target in targets)
         opening = bdd.ite(first.legal, ~first.ok | clean, faults & (~first.rules | faulty))
         if game.force(game.first.rules & ~opening) == bdd.false:

@@ -1,0 +1,205 @@
+import pytest
+
+from gr1hw.game.diagnosis import WORK, Diagnosis, diagnose
+from gr1hw.game.solve import check
+from gr1hw.spec.load import load, loads
+from gr1hw.spec.model import Robustness
+from tests import corpus
+from tests.game.audit import audit
+from tests.oracle import random_spec
+
+CLASH = """input a, b
+output p, q
+guarantee first:  always a -> next p
+guarantee noise:  always eventually p | !q
+guarantee second: always b -> next q
+guarantee mutex:  always !(p & q)
+"""
+
+
+def diagnosis(spec, level=Robustness.FULL, engine="auto", work=WORK):
+    spec = loads(spec) if isinstance(spec, str) else spec
+    return diagnose(spec, level, check(spec, level, engine), work)
+
+
+def pitfall(name, level=Robustness.NONE, **options):
+    return diagnosis(load(corpus.ROOT / "pitfalls" / f"{name}.structuredslugs", **options), level)
+
+
+def names(found):
+    return [prop.name for prop in found.conflict]
+
+
+def causes(found):
+    return [remark.cause for remark in found.remarks]
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_conflicts_examples_and_warnings_agree_with_the_oracle(seed):
+    assert audit(random_spec(seed)) == []
+
+
+@pytest.mark.parametrize("name", ["arbiter4", "paper_arbiter3", "handshake4"])
+def test_a_sound_spec_gets_nothing(name):
+    assert diagnosis(load(name)) == Diagnosis()
+
+
+@pytest.mark.parametrize("engine", ["auto", "streett"])
+def test_a_safety_conflict_has_names_lines_and_a_shortest_example(engine):
+    found = diagnosis(CLASH, engine=engine)
+    assert [(p.name, p.location.line) for p in found.conflict] == [
+        ("first", 3),
+        ("second", 5),
+        ("mutex", 6),
+    ]
+    assert found.minimal and found.trace.loop is None
+    first, second = found.trace.cycles
+    assert (first.values["a"], first.values["b"], second.violations) == (1, 1, ("mutex",))
+    assert found.cause == (
+        "No controller can meet 'first', 'second' and 'mutex' together. In the example, the "
+        "environment keeps to every assumption, and in cycle 1 every answer violates one of them."
+    )
+
+
+def test_a_liveness_conflict_is_a_loop_that_is_fair():
+    found = diagnosis("""input a\noutput o
+        assume always eventually a
+        assume always eventually !a
+        guarantee rule: always o -> a & prev(a)
+        guarantee goal: always eventually o""")
+    assert names(found) == ["rule", "goal"]
+    assert {c.values["a"] for c in found.trace.cycles[found.trace.loop :]} == {0, 1}
+    assert found.cause.endswith("'goal' can be kept waiting for ever.")
+
+
+def test_a_hard_conflict_shows_the_fault():
+    found = diagnosis("""input a, b\noutput o
+        assume apart: always !(a & b)
+        guarantee hard up: always a -> o
+        guarantee hard down: always b -> !o
+        guarantee hard other: always !a & !b -> o""")
+    assert names(found) == ["up", "down"]
+    assert [cycle.faults for cycle in found.trace.cycles] == [("apart",)]
+    assert found.cause.startswith("No controller can keep 'up' and 'down' under every input.")
+    assert found.hint == "remove 'hard' from 'up' or 'down'"
+
+
+def test_the_fault_without_recovery_is_shown():
+    found = diagnosis("""input jam\noutput run
+        assume initially !jam
+        assume never_jams: always !jam -> !next jam
+        guarantee stop: always jam -> !run
+        guarantee work: always eventually run""")
+    assert names(found) == ["stop", "work"]
+    assert [c.faults for c in found.trace.cycles] == [(), ("never_jams",), ()]
+    assert found.cause == (
+        "There is a fault after which no controller gets back to meeting 'stop' and 'work'. "
+        "In the example, the environment breaks 'never_jams' in cycle 1 only, and from cycle 2 on "
+        "'work' can be kept waiting for ever."
+    )
+
+
+def test_endless_faults_that_starve_a_goal_are_shown():
+    text = "input a\nassume on: always a\nguarantee seen: always eventually a"
+    found = diagnosis(text)
+    assert "the environment breaks 'on' again and again" in found.cause
+    assert all(cycle.faults == ("on",) for cycle in found.trace.cycles[found.trace.loop :])
+    assert diagnosis(text, Robustness.RECOVER) == Diagnosis()
+
+
+def test_the_hint_says_when_only_hard_stands_in_the_way_of_robustness():
+    found = diagnosis("""input a\noutput o
+        assume always a
+        guarantee hard gate: always o -> a
+        guarantee goal: always eventually o""")
+    assert "the conflict ends if 'gate' may give way" in found.hint
+
+
+def test_a_cornered_environment_is_reported():
+    found = diagnosis("""input a\noutput o
+        assume up: always o -> next a
+        assume down: always o -> !next a
+        guarantee always o""")
+    assert causes(found) == [
+        "the controller wins only by cornering the environment: "
+        "it leaves no input that meets 'up' and 'down'"
+    ]
+
+
+SOMETIMES = """input ask, ack\noutput go
+    assume initially !ack
+    assume always next ack -> go
+    assume acked: always eventually ack
+    guarantee always ask -> eventually {}"""
+
+
+def test_starving_after_some_inputs_is_reported():
+    assert causes(diagnosis(SOMETIMES.format("false"), Robustness.NONE)) == [
+        "after some legal inputs the controller wins only by starving the environment: "
+        "it keeps 'acked' from holding"
+    ]
+
+
+def test_a_controller_that_could_starve_but_need_not_is_not_reported():
+    assert causes(diagnosis(SOMETIMES.format("ack"), Robustness.NONE)) == []
+
+
+def test_an_environment_that_dooms_itself_is_not_blamed_on_the_controller():
+    found = diagnosis("""input a\noutput o
+        assume always a -> next a
+        assume always eventually !a
+        guarantee always eventually o""")
+    assert causes(found) == []
+
+
+def test_unused_signals_are_reported_where_they_are_declared():
+    found = diagnosis("input a\ninput b\noutput o\noutput p\nguarantee always o == prev(a)")
+    assert [(r.location.line, r.cause.split(":")[0]) for r in found.remarks] == [
+        (2, "input 'b' is unused"),
+        (4, "output 'p' is unused"),
+    ]
+
+
+def test_without_budget_it_says_what_is_left_open():
+    found = diagnosis(CLASH + "assume always eventually a", work=1)
+    assert names(found) == ["first", "noise", "second", "mutex"]
+    assert (found.minimal, found.trace) == (False, None)
+    assert found.gave_up == (
+        "the search for fewer conflicting guarantees ran out of budget",
+        "the search for an example ran out of budget",
+        "the check that the environment can meet its assumptions ran out of budget",
+    )
+
+
+def test_an_example_that_is_too_long_is_left_out():
+    found = diagnosis("""input a\noutput n: 0..400
+        guarantee initially n == 0
+        guarantee always next n == n + 1""")
+    assert found.trace is None
+    assert found.gave_up == ("no example is shown: the one found has over 300 cycles",)
+    assert found.hint.endswith("'n' can only be 0..400")
+
+
+@corpus.needs_corpus
+class TestPitfalls:
+    def test_unrealizable(self):
+        found = pitfall("unrealizable")
+        assert [prop.location.line for prop in found.conflict] == [8, 9, 10]
+        assert found.trace.cycles[-1].values.items() >= {"a": 1, "b": 1}.items()
+
+    def test_false_env_init(self):
+        remark = pitfall("false_env_init").remarks[0]
+        assert remark.cause.startswith("the assumptions cannot be met")
+        assert remark.location.line == 6
+
+    def test_block_env(self):
+        (remark,) = pitfall("block_env").remarks
+        assert remark.cause.startswith("the controller wins only by starving the environment")
+        assert remark.location.line == 10
+
+    def test_out_range(self):
+        assert "'n' can only be 0..2" in pitfall("out_range").hint
+
+    def test_mealy(self):
+        assert pitfall("mealy") == Diagnosis()
+        assert "not Moore" in pitfall("mealy", moore=True).hint
