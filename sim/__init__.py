@@ -1,0 +1,1 @@
+"""The fault-injection regression. Run it with `make sim`."""
