@@ -81,7 +81,7 @@ def _conflict(game: Game, promise: _Promise) -> tuple[list[Property], bool]:
 
 
 def _example(game: Game, promise: _Promise, weaker: _Promise | None) -> Trace | None:
-    controller = weaker.solver(game).strategy(weaker.level) if weaker else None
+    controller = weaker.solver(game).layers(weaker.level) if weaker else None
     lost = terms(game, promise.hard)
     return play(lost, counter_strategy(lost, promise.level), controller, LONGEST_TRACE)
 

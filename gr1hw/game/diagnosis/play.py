@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from gr1hw.game.bdd import Node, primed
 from gr1hw.game.diagnosis.counter import CounterStrategy, Rung
 from gr1hw.game.encoding import Terms
-from gr1hw.game.strategy import STARTED, Strategy
+from gr1hw.game.gr1 import goals_of
+from gr1hw.game.layers import Layers
 from gr1hw.game.trace import Cycle, Trace
 from gr1hw.spec import expr
 from gr1hw.spec.bits import wire
@@ -17,11 +18,12 @@ Values = dict[str, bool]
 
 
 def play(
-    terms: Terms, environment: CounterStrategy, controller: Strategy | None, longest: int
+    terms: Terms, environment: CounterStrategy, controller: Layers | None, longest: int
 ) -> Trace | None:
     """The run up to the controller's loss or the first repetition; None if that is too long.
 
-    `controller` keeps the weaker promises that can be kept, so that the run shows the others.
+    `controller` is the solution for the weaker promises, if those can be kept. The run keeps them,
+    and so shows what breaks the others.
     """
     run = _Run(terms, environment, controller)
     cycles: list[Cycle] = []
@@ -48,25 +50,22 @@ def _tightened(cycles: list[Cycle], loop: int) -> Trace:
 
 class _Run:
     def __init__(
-        self, terms: Terms, environment: CounterStrategy, controller: Strategy | None
+        self, terms: Terms, environment: CounterStrategy, controller: Layers | None
     ) -> None:
         self._terms, self._environment, self._controller = terms, environment, controller
         self._game = game = terms.game
         self._bdd = game.bdd
-        memory = controller.memory if controller else ()
-        self._updates = {bit.name: game.encode(bit.next) for bit in memory}
+        self._goals = goals_of(game)
         self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
         self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
         self._shown = _relevant(game.spec)
-        self._state = dict.fromkeys(game.wires, False) | {bit.name: bit.reset for bit in memory}
-        if controller:
-            self._state[STARTED] = False
+        self._state = dict.fromkeys(game.wires, False)
         self._previous: dict[str, int] | None = None
-        self._turn = 0
+        self._turn = self._pursued = 0
         self._faulted = self.lost = False
 
     def position(self) -> object:
-        return self._turn, self._faulted, *self._state.values()
+        return self._turn, self._pursued, self._faulted, *self._state.values()
 
     def cycle(self) -> Cycle:
         game, bdd, started = self._game, self._bdd, self._previous is not None
@@ -94,17 +93,37 @@ class _Run:
         self.lost = not holds(step.rules) or not (self._faulted or holds(step.ok))
         if started and game.fair and holds(game.fair[self._turn].node):
             self._turn = (self._turn + 1) % len(game.fair)
-        memory = {name: holds(update) for name, update in self._updates.items()}
-        self._state = {name: move[primed(name)] for name in game.wires} | memory
-        if self._controller:
-            self._state[STARTED] = True
+        if started and self._controller and holds(self._goals[self._pursued].node):
+            self._pursued = (self._pursued + 1) % len(self._goals)
+        self._state = {name: move[primed(name)] for name in game.wires}
         return self._record()
 
     def _now(self, node: Node) -> Node:
         return self._bdd.let(self._state, node)
 
+    def _within(self, states: Node) -> bool:
+        return bool(self._now(states) == self._bdd.true)
+
     def _rung(self, ladder: Sequence[Rung]) -> Rung:
-        return next(rung for rung in ladder if self._now(rung.states) == self._bdd.true)
+        return next(rung for rung in ladder if self._within(rung.states))
+
+    def _winning(self, layers: Layers) -> Node:
+        """The moves from this state that drop a layer, or pursue the goal inside their own."""
+        game, later = self._game, self._terms.later
+        layer = next((layer for layer in layers.stack if self._within(layer.region)), None)
+        if layer is None:
+            return layers.allowed
+        onward = self._goals[self._pursued].node & game.into(layer.region)
+        below = self._bdd.false
+        for iterate in layers.iterates(self._pursued):
+            if self._within(iterate.states):
+                if iterate.waits_for is not None:
+                    onward |= ~game.fair[iterate.waits_for].node & game.into(iterate.states)
+                break
+            below = iterate.states
+        good = self._now(later.ok) & (onward | game.into(below))
+        lower = game.into(layers.within(layer.cost - 1))
+        return self._now(layers.allowed) & (~self._now(later.legal) | good | lower)
 
     def _wishes(self, ladder: Sequence[Rung]) -> list[Node]:
         """What the controller would like of its move, most of all first."""
@@ -112,7 +131,7 @@ class _Run:
         step = self._terms.later if started else self._terms.first
         wishes = [step.rules, step.ok]
         if self._controller:
-            own = self._controller.moves if started else self._controller.first
+            own = self._winning(self._controller) if started else self._controller.openings()
             wishes.insert(self._faulted, own)
         wishes += (parts[started] for parts in self._guarantees)
         wishes += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
