@@ -13,6 +13,9 @@ override SPEC := $(value SPEC)
 override OUT := $(value OUT)
 export SPEC OUT
 
+# Without cached bytecode, compiling takes longer than a small synthesis.
+unexport PYTHONDONTWRITEBYTECODE
+
 .DEFAULT_GOAL := help
 .PHONY: help synth sim test lint bench rtl clean
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import json
 import os
 import platform
@@ -79,7 +80,9 @@ def main(arguments: list[str]) -> int:
     tally = dict.fromkeys((MET, MISSED, UNKNOWN), 0)
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(args.corpus, Path(folder), args.timeout or float("inf"))
-        runner.synth("arbiter2", "--status")  # fills the caches: every figure is of a warm run
+        # Every figure is of a warm run.
+        compileall.compile_dir(ROOT / "gr1hw", quiet=1)
+        runner.synth("arbiter2", "--status")
         for name in args.sections or SECTIONS:
             tables = SECTIONS[name](runner)
             content = "\n\n".join(table.markdown() for table in tables)

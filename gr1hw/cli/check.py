@@ -48,5 +48,5 @@ def _diagnose(spec: Spec, options: Options, found: solve.Verdict, reply: Reply) 
 
     progress.report("diagnosing")
     diagnosis = diagnose(spec, options.level, found)
-    warn(diagnosis.remarks, reply)
     reply.tell(verdict.diagnosis_text(spec, diagnosis), diagnosis=verdict.diagnosis_data(diagnosis))
+    warn(diagnosis.remarks, reply)

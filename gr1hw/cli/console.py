@@ -76,7 +76,9 @@ class Console:
 
             tqdm.monitor_interval = 0
             tqdm.set_lock(RLock())
-            self._bar = tqdm(desc=line, bar_format="{desc}", leave=False, dynamic_ncols=True)
+            # A terminal that does not know its size says 0, and tqdm would then show nothing.
+            width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            self._bar = tqdm(desc=line, bar_format="{desc}", leave=False, ncols=width, nrows=2)
         elif line != self._bar.desc:
             self._bar.set_description_str(line)
 

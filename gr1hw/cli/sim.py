@@ -13,7 +13,7 @@ from gr1hw.cli.common import check_outputs, options_of, read_spec, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.cli.subject import failure_dump, read_subject
 from gr1hw.cli.synth import synthesize
-from gr1hw.errors import CheckFailed, LimitReached, SpecError
+from gr1hw.errors import CheckFailed, Gr1Error, LimitReached, SpecError
 from gr1hw.options import Options
 from gr1hw.report import notices, simulation
 from gr1hw.report import proof as proof_report
@@ -35,8 +35,10 @@ def run_sim(args: Namespace, reply: Reply) -> None:
     waves = f"{stem}.vcd" if args.waves == "" else args.waves
     check_outputs(args, {"--report": args.report, "--waves": waves})
     warn(spec.remarks, reply)
+    obstacle = None
     if args.verilog:
-        top, proof = options.module, _prove(args, spec, options, verilog, watch, reply)
+        top = options.module
+        proof, obstacle = _prove(args, spec, options, verilog, watch)
     elif made := synthesize(spec, options, stem, watch, reply):
         verilog, top, proof = made.verilog, made.module, made.proof
     else:
@@ -59,6 +61,8 @@ def run_sim(args: Namespace, reply: Reply) -> None:
             waves=draft if waves else None,
             failure_waves=draft if dump else None,
         )
+    if obstacle:  # only now: had it stopped the simulator too, it would have been the error
+        reply.warn(notices.notice(f"no proof is possible: {obstacle.cause}", obstacle.location))
     files: dict[str, str | bytes] = {}
     if dump and result.waves:
         files[dump] = draft.read_bytes()
@@ -71,33 +75,36 @@ def run_sim(args: Namespace, reply: Reply) -> None:
 
     refuted = proof.refuted if proof else ()
     passed = result.passed and not refuted
-    ending = [
-        f"proof: {proof_report.status(proof)}" if not (proof and proof.proven) else "",
-        refuted and f"  {refuted[0].cause}; 'gr1hw verify' shows the run",
-        result.waves and f"waveform: {result.waves}",
-        args.report and f"report: {args.report}",
-        not passed and f"to repeat: {command}",
-    ]
-    text = simulation.as_text(spec, result) + "\n\n" + "\n".join(filter(None, ending))
+    lines = [simulation.as_text(spec, result), ""]
+    if not (proof and proof.proven):
+        lines.append(f"proof: {proof_report.status(proof)}")
+    if refuted:
+        lines.append(f"  {refuted[0].cause}; 'gr1hw verify' shows the run")
+    if result.waves:
+        lines.append(f"waveform: {result.waves}")
+    if args.report:
+        lines.append(f"report: {args.report}")
+    if not passed:
+        lines.append(f"to repeat: {command}")
     data = {
         **simulation.as_data(result),
         "proof": proof_report.as_data(proof),
         "repeat": command,
         "seconds": watch.seconds(),
     }
-    reply.conclude(0 if passed else CheckFailed.exit_code, text.rstrip(), data, files)
+    reply.conclude(0 if passed else CheckFailed.exit_code, "\n".join(lines).rstrip(), data, files)
 
 
 def _prove(
-    args: Namespace, spec: Spec, options: Options, verilog: str, watch: Stopwatch, reply: Reply
-) -> Proof | None:
-    """The proof of a user's module, unless it is one that only a simulator can take."""
+    args: Namespace, spec: Spec, options: Options, verilog: str, watch: Stopwatch
+) -> tuple[Proof | None, Gr1Error | None]:
+    """The proof of a user's module or, if only a simulator can take it, the reason."""
     if options.prove is False:
-        return None
+        return None, None
     interface = flow.interface_of(spec, options)
     with watch.stage("prove", "proving"):
         try:
-            return prove(
+            proof = prove(
                 spec,
                 verilog,
                 interface,
@@ -110,8 +117,8 @@ def _prove(
         except (SpecError, LimitReached) as error:
             if options.prove:
                 raise
-            reply.warn(notices.notice(f"no proof is possible: {error.cause}", error.location))
-    return None
+            return None, error
+    return proof, None
 
 
 def _command(args: Namespace, options: Options) -> str:

@@ -26,7 +26,7 @@ def run_convert(args: Namespace, reply: Reply) -> None:
         raise SpecError(cause, hint=f"end its name with .{format}")
     check_outputs(args, {"-o": args.output})
     spec = read_spec(args, options_of(args), reply)
-    warn(spec.remarks, reply)
+    warn([*spec.remarks, *(write.lost_in_slugsin(spec) if format == "slugsin" else ())], reply)
     text = "" if args.output == "-" else f"wrote {args.output}"
     data = {"output": args.output, "to": format}
     reply.conclude(0, text, data, {args.output: writers[format](spec)})

@@ -62,7 +62,7 @@ def lines(spec: Spec, options: Options, kept: Sequence[str], proof: Proof | None
         "Promises, with fair guarantees only where the assumptions are fair:",
         *(wrapped(promise, "  - ") for promise in promises),
         "",
-        wrapped(proof_report.status(proof), "Proof: "),
+        wrapped(proof_report.status(proof), "Status: "),
         *(wrapped(f"{label}: {value}", "  - ") for label, value in figures),
     ]
     return "\n".join(found).split("\n")

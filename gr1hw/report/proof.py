@@ -7,7 +7,7 @@ from typing import Any
 from gr1hw.report import traces
 from gr1hw.report.text import names, table, wrapped
 from gr1hw.spec.model import Spec
-from gr1hw.verify.proof import Bound, Claim, Outcome, Proof
+from gr1hw.verify.proof import Bound, Claim, Outcome, Promise, Proof
 
 
 def _bounds(proof: Proof) -> list[tuple[str, str, Bound]]:
@@ -68,10 +68,9 @@ def refutation_text(spec: Spec, claim: Claim) -> str:
 
 def as_text(spec: Spec, proof: Proof) -> str:
     asked = f"robustness '{proof.robustness}'" + (", hardened" if proof.harden else "")
-    claims = [(claim.outcome.value, claim.statement) for claim in _merged(proof)]
     parts = [
         f"{proof.module}: {proof.outcome} against {spec.name}, with {asked}",
-        table(claims, left=(0, 1)),
+        table(_claim_rows(proof), left=(0, 1)),
     ]
     if worst := figures_text(proof, "  "):
         parts.append(f"\nWorst cases:\n{worst}")
@@ -80,15 +79,16 @@ def as_text(spec: Spec, proof: Proof) -> str:
     return "\n".join(parts)
 
 
-def _merged(proof: Proof) -> list[Claim]:
-    """The claims, with all the hard guarantees of one outcome as one."""
-    groups: dict[object, list[Claim]] = {}
+def _claim_rows(proof: Proof) -> list[tuple[str, str]]:
+    """A row for each claim, but one for all hard guarantees of the same outcome."""
+    groups: dict[tuple[Promise, Outcome], list[Claim]] = {}
     for claim in proof.claims:
         groups.setdefault((claim.promise, claim.outcome), []).append(claim)
-    return [
-        Claim(group[0].promise, group[0].outcome, names(claim.subject for claim in group))
-        for group in groups.values()
-    ]
+    rows = []
+    for (_, outcome), group in groups.items():
+        several = f"hard guarantees hold under all inputs: {names(c.subject for c in group)}"
+        rows.append((outcome.value, several if len(group) > 1 else group[0].statement))
+    return rows
 
 
 def as_data(proof: Proof | None) -> dict[str, Any]:

@@ -85,7 +85,7 @@ def _scenarios(result: SimResult) -> str:
     for s in result.scenarios:
         ratio = f"{s.violations_per_fault:.2f}" if s.faults else "-"
         rows.append((s.name, s.cycles, s.faults, s.violations, ratio, s.recovery, s.goals_served))
-    return table(rows)
+    return table(rows if result.goals else [row[:-1] for row in rows])
 
 
 def _counts(subject: str, unit: str, counts: Mapping[str, int]) -> str:
