@@ -52,7 +52,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     add("--corpus", type=Path, default=ROOT.parent / "shared/corpus", help="third-party specs")
-    add("--timeout", type=float, help="cut every run at these seconds; leaves the docs alone")
+    add("--timeout", type=float, help="cut every run at these seconds")
     add("--results", type=Path, default=ROOT / "build/bench.json", help="where the runs are saved")
     add("--no-docs", action="store_true", help="leave the docs alone")
     args = parser.parse_args(arguments)
@@ -71,7 +71,7 @@ def publish(name: str, content: str) -> None:
 
 def main(arguments: list[str]) -> int:
     args = parse(arguments)
-    documenting = not (args.no_docs or args.timeout)
+    documenting = not args.no_docs
     if documenting and not args.corpus.is_dir():
         print(f"{args.corpus} is absent, so the docs stay as they are", file=sys.stderr)
         documenting = False
@@ -101,7 +101,10 @@ def main(arguments: list[str]) -> int:
             write_atomically(svg, plot.draw(runner))
     counts = ", ".join(f"{count} {word.strip('*')}" for word, count in tally.items())
     print(f"{machine}\nTargets: {counts}. Saved in {args.results}.")
-    return 0
+    broken = [key for key, run in runner.runs.items() if run.problem == "exit 1"]
+    for key in broken:
+        print(f"failed: gr1hw {key}", file=sys.stderr)
+    return 1 if broken else 0
 
 
 if __name__ == "__main__":

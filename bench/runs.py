@@ -18,6 +18,8 @@ from typing import Any
 
 from bench.size import cells
 
+PATIENCE = 90  # the seconds after which a run is cut off, unless it says otherwise
+
 _GR1HW = [sys.executable, "-m", "gr1hw"]
 _REPEAT_BELOW_SECONDS = 3
 _YOSYS_SECONDS = 120
@@ -35,8 +37,8 @@ class Run:
     luts: int | None = None
     flip_flops: int | None = None
 
-    def stage(self, *names: str) -> float:
-        return float(sum(self.data["seconds"].get(name, 0) for name in names))
+    def stage(self, name: str) -> float:
+        return float(self.data["seconds"][name])
 
 
 NO_CORPUS = Run("no corpus")
@@ -79,13 +81,17 @@ class Runner:
         self._longest = longest
         self._repeated: set[str] = set()
 
-    def check(self, spec: str, *options: str, timeout: float = 60, repeat: bool = False) -> Run:
+    def check(
+        self, spec: str, *options: str, timeout: float = PATIENCE, repeat: bool = False
+    ) -> Run:
         return self._gr1hw("check", spec, ("--no-diagnosis", *options), timeout, repeat)
 
-    def synth(self, spec: str, *options: str, timeout: float = 60, repeat: bool = False) -> Run:
+    def synth(
+        self, spec: str, *options: str, timeout: float = PATIENCE, repeat: bool = False
+    ) -> Run:
         return self._gr1hw("synth", spec, options, timeout, repeat)
 
-    def mapped(self, spec: str, *options: str, timeout: float = 60) -> Run:
+    def mapped(self, spec: str, *options: str, timeout: float = PATIENCE) -> Run:
         """`synth`, with its LUTs and flip-flops."""
         run = self.synth(spec, *options, timeout=timeout)
         if not run.problem and run.luts is None:

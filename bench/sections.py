@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePath
 from statistics import geometric_mean
 
-from bench.runs import NO_CORPUS, Run, Runner
+from bench.runs import NO_CORPUS, PATIENCE, Run, Runner
 from bench.tables import Table, number, outcome, seconds
 
 PLAIN = ("--robustness", "none", "--no-prove")
@@ -54,7 +54,7 @@ _SLOW_VERDICTS = (
     *(f"slugsin/genbuf{n}.slugsin" for n in (10, 20, 40)),
     *(f"slugsin/amba_revised{n}.slugsin" for n in (4, 8, 16)),
 )
-_STAGES = ("read", "solve", "build", "emit", "check", "prove")
+_STAGES = ("read", "solve", "build", "emit", "check")
 
 
 def _name(spec: str) -> str:
@@ -106,7 +106,7 @@ def paper(runner: Runner) -> list[Table]:
                 number(plain_time),
                 number(robust_time),
                 *map(seconds, (plain, robust, streett, *peers)),
-                number(round(robust.megabytes)),
+                number(None if robust.problem else round(robust.megabytes)),
                 outcome(robust.megabytes < 300, robust),
             ]
         )
@@ -117,24 +117,29 @@ def paper(runner: Runner) -> list[Table]:
     ]
 
 
+def _side_by_side(figures: Sequence[Sequence[float | None]]) -> list[str]:
+    return [" / ".join(map(number, pair)) for pair in zip(*figures, strict=True)]
+
+
+def _costs(run: Run) -> list[float | None]:
+    """The seconds of each stage, then the megabytes."""
+    if run.problem:
+        return [None] * (len(_STAGES) + 1)
+    return [*map(run.stage, _STAGES), round(run.megabytes)]
+
+
 def size(runner: Runner) -> list[Table]:
     sizes, times = [], []
     for spec, target in _sized_specs():
-        robust, plain = runner.mapped(spec, timeout=90), runner.mapped(spec, *PLAIN)
-        pairs = [(_lines(robust), _lines(plain)), (robust.flip_flops, plain.flip_flops)]
-        pairs.append((robust.luts, plain.luts))
+        runs = robust, _ = runner.mapped(spec), runner.mapped(spec, *PLAIN)
+        counts = _side_by_side([(_lines(run), run.flip_flops, run.luts) for run in runs])
         goal = _at_most(robust.luts, target, robust) if target else ["", ""]
-        sizes.append([_name(spec), *(f"{number(a)} / {number(b)}" for a, b in pairs), *goal])
-
-        def both(figure: Callable[[Run], float], runs: tuple[Run, Run] = (robust, plain)) -> str:
-            return " / ".join(run.problem or number(figure(run)) for run in runs)
-
-        stages = [both(lambda run, s=s: run.stage(s)) for s in _STAGES[:-1]]  # type: ignore[misc]
-        totals = [both(lambda run: run.seconds), both(lambda run: round(run.megabytes))]
-        times.append([_name(spec), *stages, *totals])
+        sizes.append([_name(spec), *counts, *goal])
+        *stages, memory = _side_by_side([_costs(run) for run in runs])
+        times.append([_name(spec), *stages, " / ".join(map(seconds, runs)), memory])
     return [
         Table(["robust / plain", "lines", "flip-flops", "LUTs", "target LUTs", "result"], sizes),
-        Table(["seconds, robust / plain", *_STAGES[:-1], "whole process", "MB"], times),
+        Table(["seconds, robust / plain", *_STAGES, "whole process", "MB"], times),
     ]
 
 
@@ -142,15 +147,18 @@ def speed(runner: Runner) -> list[Table]:
     rows = []
     for command, spec, target in _DEADLINES:
         measure = runner.synth if command == "synth" else runner.check
-        run = measure(spec, timeout=max(1.1 * target, 60), repeat=True)
+        run = measure(spec, timeout=max(1.1 * target, PATIENCE), repeat=True)
         memory = None if run.problem else round(run.megabytes)
+        judged = (
+            [] if run.timed_out and run.seconds < target else [run]
+        )  # cut off too early to tell
         rows.append(
             [
                 f"`{command} {_name(spec)}`",
                 seconds(run),
-                *_at_most(run.seconds, target, run),
+                *_at_most(None if run.problem else run.seconds, target, *judged),
                 number(memory),
-                *_at_most(memory, 4096, run),
+                *_at_most(memory, 4096),
             ]
         )
     return [Table(["command", "seconds", "target", "result", "MB", "target", "result"], rows)]
@@ -158,7 +166,7 @@ def speed(runner: Runner) -> list[Table]:
 
 def speedup(runner: Runner, spec: str) -> tuple[float | None, bool]:
     """How many times faster than slugs our check is, and whether that is only a lower bound."""
-    ours, slugs = runner.check(spec, repeat=True), runner.peer("slugs", spec, timeout=100)
+    ours, slugs = runner.check(spec, repeat=True), runner.peer("slugs", spec, timeout=PATIENCE)
     known = not ours.problem and (slugs.timed_out or not slugs.problem)
     return slugs.seconds / ours.seconds if known else None, slugs.timed_out
 
@@ -179,7 +187,10 @@ def peers(runner: Runner) -> list[Table]:
     for spec in RACES:
         race = speedup(runner, spec)
         our_runs.append(ours := runner.check(spec))
-        others = [runner.peer("omega", spec, timeout=15), runner.peer("slugs", spec, timeout=100)]
+        others = [
+            runner.peer("omega", spec, timeout=15),
+            runner.peer("slugs", spec, timeout=PATIENCE),
+        ]
         answers = [run.data["verdict"] for run in (ours, *others) if not run.problem]
         if 0 < answers.count("unrealizable") < len(answers):
             raise SystemExit(f"a peer disagrees with gr1hw about {spec}")
@@ -198,7 +209,7 @@ def price(runner: Runner) -> list[Table]:
         if spec in checked:
             runs = runner.check(spec, repeat=True), runner.check(spec, *PLAIN[:2], repeat=True)
         else:
-            runs = runner.synth(spec, timeout=90), runner.synth(spec, *PLAIN)
+            runs = runner.synth(spec), runner.synth(spec, *PLAIN)
         robust, plain = (None if run.problem else run.stage("solve") for run in runs)
         ratio = _ratio(robust, plain)
         work = f"`{'check' if spec in checked else 'synth'} {_name(spec)}`"
@@ -210,7 +221,7 @@ def proof(runner: Runner) -> list[Table]:
     bounded = ["handshake16", "arbiter64", AMBA2, GENBUF2]
     rows = []
     for spec in ["paper_arbiter4", "arbiter4", "arbiter8", "handshake4", "handshake8", *bounded]:
-        run = runner.synth(spec, timeout=90)
+        run = runner.synth(spec)
         proving = None if run.problem else run.stage("prove")
         proven = not run.problem and run.data["proof"]["status"] == "proven"
         bare = runner.synth(spec, "--no-prove")
@@ -242,7 +253,7 @@ def harden(runner: Runner) -> list[Table]:
         AMBA2,
         GENBUF2,
     ):
-        usual, hardened = runner.mapped(spec, timeout=90), runner.mapped(spec, "--harden")
+        usual, hardened = runner.mapped(spec), runner.mapped(spec, "--harden")
         extra = f"{hardened.luts - usual.luts:+}" if hardened.luts and usual.luts else "-"
         status = hardened.problem or hardened.data["proof"]["status"]
         rows.append([_name(spec), number(hardened.luts), extra, status])
@@ -257,7 +268,7 @@ def verdicts(runner: Runner) -> list[Table]:
     rows = []
     for spec in _SLOW_VERDICTS:
         row = recorded.get(spec, {})
-        run = runner.check(spec, timeout=100) if row else NO_CORPUS
+        run = runner.check(spec) if row else NO_CORPUS
         level = row.get("strongest_robustness")
         found = run.data.get("strongest_robustness")
         agrees = run.data.get("realizable") == (row.get("plain") == "realizable")
@@ -285,7 +296,7 @@ def headline(runner: Runner) -> list[Table]:
         ]
     ]
     for n in (8, 32):
-        run = runner.mapped(f"handshake{n}", timeout=90)
+        run = runner.mapped(f"handshake{n}")
         ours = run.problem or f"{number(run.luts)} LUTs, {run.data['proof']['status']}"
         theirs = f"a hand-written round robin: {HAND_WRITTEN[n]} LUTs"
         rows.append([f"handshake arbiter, {n} clients", ours, theirs])

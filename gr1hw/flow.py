@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gr1hw.errors import CheckFailed, NotRobust
+from gr1hw.game.bdd import backend
 from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.options import Options
 from gr1hw.report import header
@@ -73,6 +74,7 @@ def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
     from gr1hw.circuit.build import build
     from gr1hw.game import solve as game
 
+    backend()  # importing the BDD library is not solving
     with watch.stage("solve", "solving"):
         strategy = game.solve(spec, options.level, options.engine, options.harden)
     with watch.stage("build", "building the circuit"):
