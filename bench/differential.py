@@ -7,7 +7,7 @@ import argparse
 import sys
 from collections import Counter
 
-from tests.circuit.compare import Comparison
+from tests.circuit.compare import ENGINES, Comparison
 from tests.game.audit import audit
 from tests.oracle import random_spec
 
@@ -16,8 +16,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=500, help="how many specs")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--wires", type=int, default=5, help="the most wires in a spec")
+    parser.add_argument("--wires", type=int, default=6, help="the most wires in a spec")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one spec and compare it")
+    parser.add_argument("--no-circuits", action="store_true", help="verdicts and diagnoses only")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.seeds)
     if options.show is not None:
@@ -32,7 +33,10 @@ def main() -> int:
         comparison = Comparison(random_spec(seed, options.wires))
         problems = []
         try:
-            problems.extend(comparison.everything(status=seed % 2 == 1))
+            for engine in ENGINES:
+                problems.extend(comparison.verdicts(engine))
+            if not options.no_circuits:
+                problems.extend(comparison.circuits(status=seed % 2 == 1))
             problems.extend(f"diagnosis: {problem}" for problem in audit(comparison.spec))
         except Exception as error:  # a crash on one seed must not hide the others
             problems.append(f"CRASH {error!r}")

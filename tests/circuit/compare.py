@@ -79,13 +79,14 @@ class Comparison:
             least = least_cost(self.rules, level, kept)
             yield f"an isolated fault costs {found.isolated_cost} cycles, where {least} suffice"
 
-    def everything(self, status=False):
-        for engine in ENGINES:
-            yield from self.verdicts(engine)
-            for level in self.met:
+    def circuits(self, status=False):
+        for level in self.met:
+            if level is Robustness.NONE:  # the engines share plain synthesis
+                yield from self.circuit("auto", level, status=status)
+                continue
+            for engine in ENGINES:
                 yield from self.circuit(engine, level, status=status)
-                if level is not Robustness.NONE:
-                    yield from self.circuit(engine, level, harden=True, status=not status)
+                yield from self.circuit(engine, level, harden=True, status=not status)
 
 
 def _in_parts(spec):

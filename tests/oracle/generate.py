@@ -10,7 +10,10 @@ _RANGES = [(0, 2), (0, 2), (1, 3), (-1, 1), (-2, 1), (0, 3), (1, 1)]
 
 
 def random_spec(seed, wires=5):
-    """A spec whose inputs, outputs and state variables have at most `wires` wires in all."""
+    """A spec whose inputs, outputs and state variables have at most `wires` wires in all.
+
+    Above five wires, some specs have more goals, and faults whose harm lasts several cycles.
+    """
     return _Author(seed, wires).spec()
 
 
@@ -18,10 +21,13 @@ class _Author:
     def __init__(self, seed, wires):
         self.seed, self.random = seed, random.Random(seed)
         self.signals, self.assumptions, self.guarantees = [], [], []
+        self.rich = wires > 5
         self.hardness = self.random.choice([0, 0, 0.2, 0.5])
         kinds = [Kind.INPUT, Kind.OUTPUT]
         kinds += self.random.choices([Kind.INPUT, Kind.OUTPUT, Kind.STATE], [4, 4, 1], k=wires)
         left = self.random.randint(max(wires - 2, 3), wires)
+        self.lasting = self.rich and self.chance(0.3)
+        left -= 2 * self.lasting
         for kind in kinds:
             if left:
                 self.signals.append(self.signal(kind, wide=left > 2))
@@ -84,8 +90,8 @@ class _Author:
     def assume(self, when, formula):
         self.assumptions.append(self.property(f"a{len(self.assumptions)}", when, formula))
 
-    def guarantee(self, when, formula):
-        hard = when is not When.EVENTUALLY and self.chance(self.hardness)
+    def guarantee(self, when, formula, hard=False):
+        hard |= when is not When.EVENTUALLY and self.chance(self.hardness)
         self.guarantees.append(self.property(f"g{len(self.guarantees)}", when, formula, hard))
 
     def property(self, name, when, formula, hard=False):
@@ -183,7 +189,27 @@ class _Author:
             event = served
         self.guarantee(When.EVENTUALLY, x.prime(event, self.chance(0.5)))
 
+    def aftermath(self):
+        """A fault sets off a countdown, in the inputs or the outputs, that forces violations."""
+        ours = self.chance(0.4)
+        signal = Signal("count", Kind.OUTPUT if ours else Kind.INPUT, Shape.BUS, 0, 3)
+        count, following = signal.ref(), signal.ref(True)
+        idle, falls = x.eq(count, x.FALSE), x.eq(x.add(following, x.TRUE), count)
+        if ours:
+            good = self.literal(self.inputs, primed=True)
+            self.assume(When.STEP, x.implies(self.literal(self.signals), good))
+            self.guarantee(When.STEP, x.implies(x.not_(good), x.lt(x.TRUE, following)))
+            self.guarantee(When.STEP, x.or_(idle, falls, x.not_(good)), hard=True)
+        else:
+            self.assume(When.INITIALLY, idle)
+            self.assume(When.STEP, x.ite(idle, x.prime(idle), x.lt(following, count)))
+        self.signals.append(signal)
+        spared = self.formula(self.signals, 1) if self.chance(0.7) else x.FALSE
+        self.guarantee(When.STEP, x.or_(idle, spared))
+
     def spec(self):
+        if self.lasting:
+            self.aftermath()
         for _ in range(self.random.choice([0, 1, 1, 1, 2, 2])):
             self.random.choice([self.reliance, self.dilemma])()
         for _ in range(self.random.randint(0, 2)):
@@ -196,5 +222,9 @@ class _Author:
             self.guarantee(When.EVENTUALLY, self.liveness(self.owned))
         if self.random.random() < 0.15 + 0.35 * all(p.is_safety for p in self.guarantees):
             self.echo()
+        for _ in range(self.random.choice([0, 0, 1, 2]) if self.rich else 0):
+            self.guarantee(
+                When.EVENTUALLY, x.or_(self.liveness(self.owned), self.literal(self.owned))
+            )
         parts = (self.signals, self.assumptions, self.guarantees)
         return Spec(f"random{self.seed}", *map(tuple, parts), moore=self.chance(0.2))

@@ -58,6 +58,8 @@ class _Run:
         self._goals = goals_of(game)
         self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
         self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
+        later = terms.later
+        self._lasting = game.into(game.force(later.rules & (later.ok | ~later.legal)))
         self._shown = _relevant(game.spec)
         self._state = dict.fromkeys(game.wires, False)
         self._previous: dict[str, int] | None = None
@@ -74,7 +76,7 @@ class _Run:
         plan = self._environment.after_fault if self._faulted else self._environment.before_fault
         ladder = plan.ladders[self._turn]
         aim = self._now(self._rung(ladder).moves) if started else self._environment.opening
-        wishes = [self._now(wish) for wish in self._wishes(ladder)]
+        wishes = [self._now(wish) for wish in self._wishes()]
 
         legal = self._now(step.legal)
         sure = (
@@ -125,7 +127,7 @@ class _Run:
         lower = game.into(layers.within(layer.cost - 1))
         return self._now(layers.allowed) & (~self._now(later.legal) | good | lower)
 
-    def _wishes(self, ladder: Sequence[Rung]) -> list[Node]:
+    def _wishes(self) -> list[Node]:
         """What the controller would like of its move, most of all first."""
         game, started = self._game, self._previous is not None
         step = self._terms.later if started else self._terms.first
@@ -135,7 +137,7 @@ class _Run:
             wishes.insert(self._faulted, own)
         wishes += (parts[started] for parts in self._guarantees)
         wishes += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
-        return wishes + [~game.into(rung.states) for rung in ladder[:2]]
+        return [*wishes, self._lasting]
 
     def _choose(self, names: Sequence[str], options: Node, wishes: Iterable[Node]) -> Values:
         """Values for `names`, which are all that `options` reads. Free wires are 0."""
