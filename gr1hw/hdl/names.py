@@ -34,6 +34,7 @@ type typedef union unique unique0 unsigned until until_with untyped use uwire va
 void wait wait_order wand weak weak0 weak1 while wildcard wire with within wone wor wreal xnor xor
 """
 KEYWORDS = frozenset(_KEYWORD_TEXT.split())
+_BUILT_IN_CLASSES = ("mailbox", "process", "semaphore")
 
 # Legal in Verilog, but Verilator warns of a port that its C++ model has to rename.
 _CPP_TEXT = """
@@ -85,7 +86,7 @@ class Scope:
     """The names in use in one module."""
 
     def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {*KEYWORDS, *taken}
+        self._taken = {*KEYWORDS, *_BUILT_IN_CLASSES, *taken}
         self._numbers = count(1)
 
     def fresh(self, wish: str) -> str:
