@@ -23,6 +23,7 @@ Bit = int | str
 """The number of a one-bit net, or one of the constants "0", "1", "x" and "z"."""
 
 FLIP_FLOPS = ("$dff", "$adff", "$aldff", "$dffsr")
+LATCHES = ("$dlatch", "$adlatch", "$dlatchsr", "$sr")
 
 _SOURCE = "design.v"
 _PLACE = re.compile(r"(?P<file>[^\s|]+?):(?P<line>\d+)(?:[.:](?P<column>\d+))?")
@@ -90,7 +91,7 @@ class Design:
         while stack:
             bit = stack.pop()
             for cell, _ in self.drivers.get(bit, ()):
-                if cell.kind in (*FLIP_FLOPS, "$dlatch") and bit in self.owners:
+                if cell.kind in FLIP_FLOPS + LATCHES and bit in self.owners:
                     found.add(self.owners[bit][0])
                 new = {b for bits in cell.inputs.values() for b in bits} - seen
                 seen |= new

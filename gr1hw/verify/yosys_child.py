@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import sys
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ _SIMPLE = (
     "$not $and $or $xor $xnor $pos $buf $mux $eq $ne $logic_not $logic_and $logic_or "
     "$reduce_and $reduce_or $reduce_xor $reduce_xnor $reduce_bool"
 )
-_LEFT_ALONE = "$dff $adff $aldff $dffsr $dlatch $anyseq $scopeinfo $print $check"
+_LEFT_ALONE = (
+    "$dff $adff $aldff $dffsr $dlatch $adlatch $dlatchsr $sr $anyseq $scopeinfo $print $check"
+)
 
 # Where these cells give x, Yosys' own mapping picks a value. An undriven wire keeps it open.
 _KEEP_UNDEFINED = r"""
@@ -88,6 +91,37 @@ def _tops(modules: list[Any], job: dict[str, Any]) -> list[str]:
     return found
 
 
+def _fold_contents(ys: Any, module: Any) -> None:
+    """Put the constants of `initial` blocks on their cells, where `memory_map` looks for them."""
+    constants = ys.ConstEval(module, ys.State.Sm)
+    for cell in list(module.cells_.values()):
+        if cell.type.str().startswith("$meminit"):
+            for port in map(ys.IdString, ("\\ADDR", "\\DATA", "\\EN")):
+                value = ys.SigSpec(cell.getPort(port))
+                constants.eval(value)
+                cell.setPort(port, value)
+
+
+def _guard_reads(ys: Any, module: Any) -> None:
+    """Make a read outside a memory give x, where `memory_map` would wrap around."""
+    numbers = count()
+
+    def fresh() -> Any:
+        return ys.IdString(f"$guard${next(numbers)}")
+
+    address, data, name = map(ys.IdString, ("\\ADDR", "\\DATA", "\\MEMID"))
+    for cell in list(module.cells_.values()):
+        if cell.type.str().startswith("$memrd"):
+            memory = module.memories[ys.IdString(cell.getParam(name).decode_string())]
+            first, end = max(memory.start_offset, 0), memory.start_offset + memory.size
+            below = module.Lt(fresh(), cell.getPort(address), ys.SigSpec(first, 32))
+            above = module.Ge(fresh(), cell.getPort(address), ys.SigSpec(end, 32))
+            word, undefined = (ys.SigSpec(module.addWire(fresh(), memory.width)) for _ in range(2))
+            outside = module.Or(fresh(), below, above)
+            module.addMux(fresh(), word, undefined, outside, cell.getPort(data))
+            cell.setPort(data, word)
+
+
 def main() -> None:
     job = json.loads(Path("job.json").read_text())
     sys.path.append(job["packages"])
@@ -102,8 +136,7 @@ def main() -> None:
         found = {cell.type.str() for cell in design.top_module().cells_.values()}
         return {kind for kind in found if kind[:2] != "$_"} - set(_LEFT_ALONE.split())
 
-    # As registers, the words of a memory give x for an address out of range.
-    run("read_verilog", "-mem2reg", "-noblackbox", *job["options"], "design.v")
+    run("read_verilog", "-noblackbox", *job["options"], "design.v")
     modules = list(design.modules_.values())
     tops = _tops(modules, job)
     if len(tops) != 1:
@@ -111,18 +144,24 @@ def main() -> None:
         Path("design.json").write_text(json.dumps({"candidates": tops or names}))
         return
     run("hierarchy", "-check", "-top", "\\" + tops[0])
+    run("insbuf")  # or two assignments to one net would merge their sources
     run("proc", "-norom", "-noopt")
+    run("insbuf")
     run("setattr", "-mod", "-unset", "keep_hierarchy")
     run("setattr", "-unset", "keep_hierarchy")
     run("flatten", "-wb")
-    run("insbuf")  # or two assignments to one net would merge their sources
+    run("insbuf")
+    if design.top_module().has_memories():
+        _fold_contents(libyosys, design.top_module())
+        _guard_reads(libyosys, design.top_module())
+        run("memory_map")
     if word_cells() <= set(_SIMPLE.split()):
         run("simplemap", *(f"t:{kind}" for kind in _SIMPLE.split()))
     else:
         Path("undefined.v").write_text(_KEEP_UNDEFINED)
         run("setundef", "-anyseq")
         run("techmap", "-max_iter", "1", "-map", "undefined.v")
-        run("techmap", "t:*", *(x for kind in _LEFT_ALONE.split() for x in (f"t:{kind}", "%d")))
+        run("techmap", *(x for kind in _LEFT_ALONE.split() for x in ("-dont_map", kind)))
     run("json", "-o", "design.json", "A:top")
 
 

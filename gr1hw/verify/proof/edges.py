@@ -35,6 +35,11 @@ class Space:
     def unprimed(self, node: Node) -> Node:
         return self.bdd.let(self._back, node)
 
+    def still(self, names: Sequence[str]) -> Node:
+        """The steps that change none of the state variables `names`."""
+        bdd = self.bdd
+        return ~bdd.any(bdd.xor(bdd.var(name), bdd.var(primed(name))) for name in names)
+
     def source(self, step: Step) -> Node:
         return self.bdd.cube({name: step[name] for name in self.state})
 

@@ -62,7 +62,7 @@ def starvation(
         else:
             candidates.sort(key=lambda group: group != counter)
             if counter not in resting:
-                still = edges.where(_still(edges, counter))
+                still = edges.where(edges.space.still(counter))
                 resting[counter] = fair_loops(still, fair, edges.domain)
             loops = resting[counter]
             loops = loops and fair_loops(loops.edges.where(~goal), fair, loops.states)
@@ -71,15 +71,10 @@ def starvation(
     return None
 
 
-def _still(edges: Edges, group: Sequence[str]) -> Node:
-    bdd = edges.space.bdd
-    return ~bdd.any(bdd.xor(bdd.var(name), bdd.var(primed(name))) for name in group)
-
-
 def _one_way(edges: Edges, group: Sequence[str], condition: Node) -> bool:
     """Whether steps that meet `condition` can never bring `group` back to a value it has left."""
     bdd = edges.space.bdd
-    changes = bdd.both(edges.seen_in(group, condition), ~_still(edges, group))
+    changes = bdd.both(edges.seen_in(group, condition), ~edges.space.still(group))
     forth = {name: primed(name) for name in group}
     values, endless = bdd.false, bdd.true
     while endless not in (values, bdd.false):

@@ -14,7 +14,7 @@ from gr1hw.spec import expr
 from gr1hw.spec.bits import wires
 from gr1hw.spec.expr import FALSE, TRUE, Expr, Op
 from gr1hw.spec.model import Kind, Spec
-from gr1hw.verify.frontend import FLIP_FLOPS, Bit, Cell, Design
+from gr1hw.verify.frontend import FLIP_FLOPS, LATCHES, Bit, Cell, Design
 
 # No leaf of ours has an `@` in its name, and every wire of a spec has.
 ENABLE = expr.var("enable")
@@ -147,7 +147,7 @@ class _Lowering:
         cell, index = drivers[-1]
         if len(drivers) > 1:
             raise self._refuse(f"{self._named(bit)} has more than one driver", cell, bit)
-        if cell.kind == "$dlatch":
+        if cell.kind in LATCHES:
             hint = "assign it on every path through its block"
             raise self._refuse(f"{self._named(bit)} is a latch", cell, bit, hint)
         if cell.kind not in _GATES and cell.kind not in (*FLIP_FLOPS, "$anyseq"):

@@ -31,6 +31,23 @@ class Witness:
         return steps
 
     def lasso(self, loops: Loops) -> Counterexample:
+        """The shorter of a run that ends by repeating one cycle, and one with a longer loop."""
+        space, bdd = self._space, self._bdd
+        candidates = [self._loop(loops)]
+        staying = bdd.all([*loops.conditions, space.still(space.state)])
+        parked = bdd.both(loops.edges.sources(staying), loops.states)
+        if parked != bdd.false:
+            home = space.target(self.steps_to(space.into(parked))[-1])
+            candidates.insert(0, [self._step(loops.edges, home, staying)])
+        runs = []
+        for loop in candidates:
+            states = [space.source(step) for step in loop]
+            stem = self.steps_to(space.into(bdd.any(states)))
+            entry = states.index(space.target(stem[-1]))
+            runs.append(([*stem, *loop[entry:], *loop[:entry]], len(stem)))
+        return self.shown(*min(runs, key=lambda run: len(run[0])))
+
+    def _loop(self, loops: Loops) -> list[Step]:
         space, bdd = self._space, self._bdd
         inside = space.into(loops.states)
         home = space.target(self.steps_to(inside)[-1])
@@ -45,13 +62,8 @@ class Witness:
                     at = space.target(loop[-1])
             back = [] if at == home else self._path(loops.edges, at, space.into(home), loops.states)
             if back is not None:
-                break
+                return loop + back
             home = at
-        loop += back
-        states = [space.source(step) for step in loop]
-        stem = self.steps_to(space.into(bdd.any(states)))
-        entry = states.index(space.target(stem[-1]))
-        return self.shown([*stem, *loop[entry:], *loop[:entry]], loop=len(stem))
 
     def _path(
         self, edges: Edges, start: Node, condition: Node, inside: Node = None

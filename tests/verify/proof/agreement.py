@@ -1,0 +1,118 @@
+"""The prover beside the explicit-state oracle, on generated circuits and their mutants."""
+
+from gr1hw.circuit.build import build
+from gr1hw.circuit.netlist import GateOp
+from gr1hw.game.solve import solve
+from gr1hw.hdl.interface import Interface
+from gr1hw.hdl.verilog import emit
+from gr1hw.spec import expr
+from gr1hw.spec.bits import wire
+from gr1hw.spec.model import Robustness
+from gr1hw.verify.proof import Bound, Outcome, Promise, Proof, prove
+from gr1hw.verify.proof.checker import check
+from gr1hw.verify.proof.logic import Flop, Logic
+from tests.oracle import Rules, answer, model_check, mutants, random_spec
+
+_GATES = {GateOp.AND: expr.and_, GateOp.XOR: expr.xor, GateOp.MUX: expr.ite}
+
+
+def cases(seed, count):
+    """(description, rules, netlist, certificate) for a random spec's circuit and some mutants."""
+    spec = random_spec(seed)
+    rules = Rules(spec)
+    level = answer(rules).strongest
+    if level is None:
+        return []
+    circuit = build(solve(spec, level, "streett" if seed % 4 == 0 else "auto"))
+    found = [("original", circuit.netlist), *mutants(circuit.netlist, count, seed)]
+    return [(what, rules, netlist, circuit.certificate) for what, netlist in found]
+
+
+def through_verilog(spec, netlist, level, harden, certificate):
+    interface = Interface.of(spec)
+    module = emit(spec, netlist, interface, "mutant")
+    hints = {"certificate": certificate, "registers": module.registers}
+    return prove(spec, module.text, interface, robustness=level, harden=harden, **hints)
+
+
+def directly(spec, netlist, level, harden, certificate, budget=None):
+    """The same without Amaranth and Yosys, which take twenty times as long as the proof."""
+    nodes = {0: expr.FALSE}
+
+    def value(literal):
+        return expr.not_(nodes[literal >> 1]) if literal & 1 else nodes[literal >> 1]
+
+    for name, literals in netlist.inputs.items():
+        nodes |= {a >> 1: expr.var(wire(name, k), primed=True) for k, a in enumerate(literals)}
+    nodes |= {r.node: expr.var(f"flop{r.node}") for r in netlist.registers}
+    for gate in netlist.gates:
+        nodes[gate.node] = _GATES[gate.op](*map(value, gate.args))
+    vectors = {**netlist.outputs, **netlist.state}
+    driven = {wire(name, k): value(a) for name in vectors for k, a in enumerate(vectors[name])}
+    flops = tuple(
+        Flop(nodes[r.node].name, r.name, 0, value(r.next), expr.const(r.reset), nodes[r.node])
+        for r in netlist.registers
+    )
+    registers = {r.name: r.name for r in netlist.registers}
+    blank, logic = Proof("mutant", level, harden, ()), Logic(driven, flops, ())
+    return check(blank, spec, logic, Interface.of(spec), certificate, registers, budget)
+
+
+def compare(rules, netlist, level, harden, certificate, prover=directly):
+    """Assert that every verdict and figure is the oracle's, and every counterexample is one."""
+    proof = prover(rules.spec, netlist, level, harden, certificate)
+    truth = model_check(rules, netlist, harden)
+    assert not proof.exhausted
+    assert {claim.promise for claim in proof.refuted} == set(truth.broken(level, harden))
+    assert proof.proven == truth.meets(level, harden)
+    assert set(proof.violated) == truth.violated
+    assert set(proof.never_violated) == rules.safety - truth.violated
+    for claim in proof.claims:
+        if claim.promise is Promise.HARD:
+            assert (claim.outcome is Outcome.REFUTED) == (claim.subject in truth.violated)
+    for name in ("isolated_cost", "per_fault", "recovery_time"):
+        figure = getattr(truth, name)
+        assert getattr(proof, name) == Bound(figure, unbounded=figure is None), name
+    for claim in proof.refuted:
+        assert_shows(rules, claim, level)
+    return proof
+
+
+def assert_shows(rules, claim, level=Robustness.FULL):
+    """The trace, judged by the oracle, breaks the claim."""
+    run, trace = claim.counterexample, claim.trace
+    loop = trace.cycles[trace.loop :] if trace.loop is not None else ()
+    cycles = trace.cycles + loop
+    steps = rules.replay([cycle.values for cycle in cycles])
+    for cycle, step in list(zip(cycles, steps, strict=True))[run.upset :]:
+        assert (set(cycle.faults), set(cycle.violations)) == (
+            set(step.faults),
+            set(step.violations),
+        )
+    again = steps[len(trace.cycles) :]
+    quiet = not any(step.faults for step in again)
+    fair = goals = 0
+    for step in again:
+        fair, goals = fair | step.fair, goals | step.goals
+    starves = bool(again) and fair == rules.all_fair and goals != rules.all_goals
+    violations = {name for step in again for name in step.violations}
+
+    def wild(cycle):
+        driven = (s for s in rules.spec.signals if s not in rules.spec.inputs + rules.monitors)
+        return any(not s.lo <= cycle.values[s.name] <= s.hi for s in driven)
+
+    faultless = not any(step.faults for step in steps)
+    assert {
+        Promise.SAFE: faultless and steps[-1].violations,
+        Promise.HARD: claim.subject in steps[-1].violations,
+        Promise.IN_RANGE: wild(cycles[-1]),
+        Promise.MOORE: "would be different" in claim.cause and not claim.cause.endswith("with "),
+        Promise.RECOVERS: quiet and violations,
+        Promise.LIVE: faultless and starves,
+        Promise.LIVE_AGAIN: quiet and starves,
+        Promise.LIVE_UNDER_FAULTS: starves,
+        Promise.HARDENED: any(map(wild, loop))
+        or violations & rules.hard
+        or (level is not Robustness.NONE and quiet and (violations or starves))
+        or (level is Robustness.FULL and starves),
+    }[claim.promise], claim

@@ -1,0 +1,84 @@
+"""The prover agrees with the explicit-state oracle, whatever its certificate and budget."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from gr1hw.circuit.build import build
+from gr1hw.circuit.certificate import Pursuit
+from gr1hw.game.bdd import Table
+from gr1hw.game.solve import solve
+from gr1hw.spec.load import load
+from gr1hw.spec.model import Robustness
+from gr1hw.verify.proof import Outcome, edges
+from tests.oracle import Rules, mutants
+from tests.verify.proof.agreement import cases, compare, directly, through_verilog
+
+FULL = Robustness.FULL
+
+
+@pytest.fixture(scope="module")
+def handshake():
+    spec = load("handshake3")
+    return Rules(spec), build(solve(spec, FULL))
+
+
+def test_mutants_of_random_circuits(monkeypatch):
+    seen = Counter()
+    for seed in range(1, 25):
+        monkeypatch.setattr(edges, "_CLUSTER", 10 if seed % 2 else 30_000)
+        for index, (_, rules, netlist, certificate) in enumerate(cases(seed, 5)):
+            level = [FULL, *Robustness][(seed + index) % 4]
+            harden = index % 2 == 0 and len(netlist.registers) < 8
+            proof = compare(rules, netlist, level, harden, certificate if index % 3 else None)
+            seen.update([proof.outcome, *(claim.promise for claim in proof.refuted)])
+    assert seen.keys() >= {"proven", "safe", "recovers", "live_under_faults", "hardened"}
+
+
+def test_mutants_as_verilog(handshake):
+    rules, circuit = handshake
+    outcomes = {
+        compare(rules, netlist, FULL, False, circuit.certificate, through_verilog).outcome
+        for netlist in (circuit.netlist, *dict(mutants(circuit.netlist, 4)).values())
+    }
+    assert outcomes == {Outcome.PROVEN, Outcome.REFUTED}
+
+
+def wrong_certificates(true):
+    rows, roots = true.table.rows, true.table.roots
+    shuffled = random.Random(0).sample(true.order, len(true.order))
+    yield replace(true, table=Table(rows, tuple(root ^ 1 for root in roots)))
+    yield replace(true, table=Table(rows, (1,) * len(roots)))  # it claims that nothing is reached
+    yield replace(true, table=Table(tuple((v, high, low) for v, low, high in rows), roots))
+    yield replace(true, table=Table(tuple((v, 2 * len(rows), 99_999) for v, _, _ in rows), roots))
+    yield replace(true, order=(*shuffled, "nothing@0", shuffled[0]), invariant=len(roots))
+    yield replace(true, order=(), pursuits=(Pursuit(true.invariant, ()),))
+
+
+def test_a_wrong_certificate_changes_no_finding(handshake):
+    rules, circuit = handshake
+    for netlist in (circuit.netlist, *dict(mutants(circuit.netlist, 3, seed=1)).values()):
+        truth = compare(rules, netlist, FULL, False, None)
+        for certificate in wrong_certificates(circuit.certificate):
+            proof = directly(rules.spec, netlist, FULL, False, certificate)
+            assert [c.outcome for c in proof.claims] == [c.outcome for c in truth.claims]
+            assert replace(proof, claims=(), work=0) == replace(truth, claims=(), work=0)
+
+
+def test_a_small_budget_keeps_what_was_settled(handshake):
+    rules, circuit = handshake
+    arguments = (rules.spec, circuit.netlist, FULL, True, circuit.certificate)
+    whole = directly(*arguments)
+    assert directly(*arguments, budget=whole.work) == whole
+    settled = []
+    for tenths in range(10):
+        proof = directly(*arguments, budget=whole.work * tenths // 10)
+        assert proof.exhausted
+        for claim, final in zip(proof.claims, whole.claims, strict=True):
+            assert claim.outcome in (Outcome.UNPROVEN, final.outcome)
+        settled.append(sum(claim.outcome is not Outcome.UNPROVEN for claim in proof.claims))
+    assert settled == sorted(settled)
+    assert settled[0] == 0
+    assert any(0 < count < len(whole.claims) for count in settled)
