@@ -6,12 +6,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from gr1hw.errors import SpecError
 from gr1hw.spec.validate import suggest
 
-__all__ = ["Entry", "entries", "text"]
+__all__ = ["Entry", "entries", "has", "resolve", "text"]
 
 _NAME = re.compile(r"([a-z_]+)(N|[0-9]{1,9}|)")
 _PARAMETER = re.compile(r"^param (\w+) = (\d+)", re.MULTILINE)
@@ -28,8 +28,7 @@ class Entry:
 
 @cache
 def _texts() -> dict[str, str]:
-    found = sorted(files(__name__).iterdir(), key=lambda file: file.name)
-    return {f.name[:-4]: f.read_text("utf-8") for f in found if f.name.endswith(".gr1")}
+    return {f.stem: f.read_text("utf-8") for f in sorted(Path(__file__).parent.glob("*.gr1"))}
 
 
 def entries() -> tuple[Entry, ...]:

@@ -138,6 +138,8 @@ class Source:
 
 
 def _character(character: str) -> str:
+    if character == "\ufffd":
+        return "that is not text: a control code, or a byte in another encoding"
     if character.isascii():
         return repr(character)
     return f"'{character}' (U+{ord(character):04X} {unicodedata.name(character, 'unnamed')})"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from difflib import get_close_matches
 
 from gr1hw.errors import Location, SpecError
 from gr1hw.spec import limits
@@ -14,6 +13,8 @@ from gr1hw.spec.text import listing, shorten
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A hint that names the known name closest to a misspelt one, or "" if none is close."""
+    from difflib import get_close_matches
+
     folded = {other.lower(): other for other in known if len(other) < 200}
     close = get_close_matches(name.lower(), folded, n=1)
     return f"did you mean '{folded[close[0]]}'?" if close else ""

@@ -107,6 +107,7 @@ def test_the_format_option_beats_the_extension(tmp_path):
 
 def test_text_of_no_format():
     assert refusal(loads, "Dear reader\n").startswith("spec:1:1: cannot tell the format")
+    assert refusal(loads, "# soon", format="gr1").startswith("spec:1:1: the spec is empty")
     assert refusal(loads, " \n") == "spec:1:1: the spec is empty"
 
 

@@ -38,6 +38,9 @@ class Reader:
         self._bits = 0
 
     def spec(self, params: Mapping[str, int]) -> Spec:
+        if not self._statements:
+            hint = "'gr1hw show arbiter4' prints one to start from"
+            raise SpecError("the spec is empty", self._source.at(1), hint)
         for statement in self._statements[1:]:
             if statement.kind == "version":
                 raise SpecError("'version' must be the first statement", self._at(statement))
