@@ -53,16 +53,18 @@ def starvation(
     each. Then a starving loop leaves the counter still, and the search among such steps is shallow
     and shared by all goals. Each of `groups` is tried as that counter, and checked.
     """
+    space, bdd = edges.space, edges.space.bdd
     candidates = [tuple(group) for group in groups]
     resting: dict[tuple[str, ...], Loops | None] = {}
     for name, goal in goals.items():
-        counter = next((group for group in candidates if _one_way(edges, group, ~goal)), None)
+        starving = bdd.both(~goal, space.into(edges.sources(~goal)))  # and can go on doing so
+        counter = next((group for group in candidates if _one_way(edges, group, starving)), None)
         if counter is None:
             loops = fair_loops(edges.where(~goal), fair, edges.domain)
         else:
             candidates.sort(key=lambda group: group != counter)
             if counter not in resting:
-                still = edges.where(edges.space.still(counter))
+                still = edges.where(space.still(counter))
                 resting[counter] = fair_loops(still, fair, edges.domain)
             loops = resting[counter]
             loops = loops and fair_loops(loops.edges.where(~goal), fair, loops.states)
