@@ -12,7 +12,7 @@ def draw(runner: Runner) -> bytes:
     """An SVG of the runs that the section `size` has made."""
     import matplotlib
     from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     time, size = figure.subplots(1, 2)
@@ -32,6 +32,7 @@ def draw(runner: Runner) -> bytes:
             axis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.3)
         axes.legend(fontsize="small")
+    size.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     svg = BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gr1hw"}):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})

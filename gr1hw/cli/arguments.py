@@ -223,4 +223,6 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if unknown:
         cause = f"unrecognized arguments: {' '.join(unknown)}"
         raise SpecError(cause, hint=f"see 'gr1hw {args.command} --help'")
+    if args.output == "/dev/stdout":
+        args.output = "-"
     return args

@@ -11,7 +11,7 @@ import select
 import signal
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -38,12 +38,13 @@ class Interrupted(Gr1Error):
 
 def supervise(args: Namespace, console: Console) -> int:
     """Run the command, and return its exit code once all its processes and scratch are gone."""
-    with ExitStack() as cleanup:
+    groups: list[int] = []
+    with _signals_handled(groups), ExitStack() as cleanup:
         # Signals wait while there is something that the clean-up does not know of yet.
         with _signals_held():
             scratch = _scratch(cleanup) if args.command in _NEED_SCRATCH else None
             pid, pipe = _start(args, scratch, cleanup)
-            cleanup.enter_context(_signals_handled(pid))
+            groups.append(pid)
         return _Watch(args, console, pid).follow(pipe)
 
 
@@ -68,6 +69,8 @@ def _start(args: Namespace, scratch: str | None, cleanup: ExitStack) -> tuple[in
     if pid == 0:
         os.close(receiving)
         os.close(anchor)
+        for number in (*_ENDING, signal.SIGTSTP):
+            signal.signal(number, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDING)
         work(args, sending, lifeline, scratch)
     with suppress(OSError):
@@ -101,14 +104,22 @@ def _signals_held() -> Iterator[None]:
 
 
 @contextmanager
-def _signals_handled(pid: int) -> Iterator[None]:
+def _signals_handled(groups: Sequence[int]) -> Iterator[None]:
+    """Turn the first ending signal into `Interrupted`, and pass Ctrl-Z on to `groups`."""
+    interrupted = False
+
     def interrupt(number: int, _: object) -> None:
-        raise Interrupted(number)
+        nonlocal interrupted
+        if not interrupted:  # a second signal must not cut the clean-up short
+            interrupted = True
+            raise Interrupted(number)
 
     def pause(number: int, _: object) -> None:
-        _signal_group(pid, signal.SIGSTOP)
+        for group in groups:
+            _signal_group(group, signal.SIGSTOP)
         os.kill(os.getpid(), signal.SIGSTOP)
-        _signal_group(pid, signal.SIGCONT)
+        for group in groups:
+            _signal_group(group, signal.SIGCONT)
 
     handlers = {**dict.fromkeys(_ENDING, interrupt), signal.SIGTSTP: pause}
     before = {
@@ -148,6 +159,7 @@ class _Watch:
         self._memory = _memory_gauge(pid) if args.max_memory else None
         self._measure_at = 0.0
         self._code: int | None = None  # once the command has concluded
+        self._status: int | None = None  # once the worker has ended
         self._progress = ("starting", 0, 0)
 
     def follow(self, pipe: int) -> int:
@@ -155,16 +167,15 @@ class _Watch:
         while not (error := self._limit_reached()):
             self._console.progress(*self._progress)
             if not select.select([pipe], [], [], _TICK_SECONDS)[0]:
-                if error := self._death(wait=False):
-                    break
+                if self._reap(os.WNOHANG):
+                    _signal_group(self._pid, signal.SIGKILL)  # its helpers may hold the pipe open
             elif data := os.read(pipe, 1 << 16):
                 for kind, *content in inbox.feed(data):
                     if (code := self._receive(kind, content)) is not None:
                         return code
             else:
-                error = self._death(wait=True)
+                error = self._death()
                 break
-        assert error is not None
         return self._fail(error.exit_code, notices.of_error(error))
 
     def _receive(self, kind: str, content: list[Any]) -> int | None:
@@ -220,19 +231,23 @@ class _Watch:
                 return LimitReached(cause, hint="raise --max-memory")
         return None
 
-    def _death(self, wait: bool) -> Gr1Error | None:
-        """Why the worker ended without a last message, if it has."""
-        # The worker stays unreaped, so that its group's id cannot pass to another process.
-        status = os.waitid(
-            os.P_PID, self._pid, os.WEXITED | os.WNOWAIT | (0 if wait else os.WNOHANG)
-        )
-        if status is None or (status.si_code == os.CLD_EXITED and not wait):
-            return None  # its last message may still be in the pipe
-        if status.si_code == os.CLD_EXITED:
+    def _reap(self, flags: int) -> bool:
+        if self._status is None:
+            pid, status = os.waitpid(self._pid, flags)
+            self._status = os.waitstatus_to_exitcode(status) if pid else None
+        return self._status is not None
+
+    def _death(self) -> Gr1Error:
+        """Why the worker ended without a last message."""
+        self._reap(0)
+        number = -(self._status or 0)
+        if number <= 0:
             # CUDD exits when it cannot allocate.
             return LimitReached("the work ended early, most likely for lack of memory")
-        if status.si_status == signal.SIGKILL:
+        if number == signal.SIGKILL:
             return LimitReached("the system killed the work, most likely for lack of memory")
-        if status.si_status == signal.SIGXCPU:
+        if number == signal.SIGXCPU:
             return LimitReached("the system's limit on CPU time was reached")
-        return InternalError(f"the work died of signal {status.si_status}")
+        if number in _ENDING:
+            return Interrupted(number)
+        return InternalError(f"the work died of signal {number}")

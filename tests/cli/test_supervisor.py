@@ -149,3 +149,11 @@ def test_check_imports_no_heavy_library():
     assert done.returncode == 0
     assert "lark" in imported
     assert not imported & {"amaranth", "pyverilog", "cocotb", "networkx.classes", "tqdm", "psutil"}
+
+
+def test_without_cudd_there_is_a_warning_and_the_same_verdict():
+    code = "import sys; sys.modules['dd.cudd'] = None; from gr1hw.cli import main; main()"
+    command = [sys.executable, "-c", code, "check", "handshake2"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "handshake2: realizable, with robustness 'full'\n")
+    assert done.stderr.startswith("gr1hw: warning: dd has no CUDD")

@@ -20,7 +20,7 @@ def blocks(page):
     return re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/diagnosis.md"])
 def test_sessions(page, tmp_path):
     """In the output shown, `...` stands for any text."""
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
