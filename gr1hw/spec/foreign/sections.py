@@ -25,7 +25,7 @@ _WHEN = {
 }
 _SECTIONS = (*KINDS, *_WHEN)
 _EXTENSIONS = ("OBSERVABLE_INPUT", "UNOBSERVABLE_INPUT", "CONTROLLABLE_INPUT")
-_HEADER = re.compile(r"\[ *([\w ]+?) *\]")
+_HEADER = re.compile(r"\[ *+(\w[\w ]*+)\]")
 
 
 class Line(NamedTuple):
@@ -46,7 +46,7 @@ def lines(source: Source) -> Iterator[Line]:
         indent = len(whole) - len(whole.lstrip())
         text = (" " + whole).partition(" #")[0].strip()
         if text.startswith("[") and (header := _HEADER.fullmatch(text.partition("#")[0])):
-            section = _section(header[1], source.at(number, indent + 1))
+            section = _section(header[1].strip(), source.at(number, indent + 1))
         elif text:
             yield Line(section, text, source.at(number, indent + 1), offset + indent)
         offset += len(whole) + 1

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from gr1hw.errors import Location, SpecError
+from gr1hw.errors import Gr1Error, Location, SpecError
 from gr1hw.spec import expr, limits
 from gr1hw.spec.expr import Expr
 from gr1hw.spec.foreign import prefix, sections
@@ -65,9 +66,13 @@ _GRAMMAR = Grammar(
         "IFF IMPLIES XOR OR AND U W COMPARE PLUS TIMES OVERWRITES",
     ),
 )
+_VARIABLE = re.compile(
+    r"(?<![\w.@'])(?!(?:[XGFUW]|next|TRUE|FALSE|LEASTSIGNIFICANTBITOVERWRITES)(?![\w.@']))"
+    r"((?:[^\W\d]|[.@])[\w.@']*)"
+)
 _TEMPORAL = {"U": "until", "W": "weak until", "G": "always", "[": "always"}
 _DECLARATION = re.compile(
-    r"((?:[^\W\d]|\.)[\w.]*) *(?:: *(-?[0-9]+) *\.\.\. *(-?[0-9]+))? *(?:#.*)?"
+    r"((?:[^\W\d]|\.)[\w.]*) *+(?:: *(-?[0-9]+) *\.\.\. *(-?[0-9]+))? *(?:#.*)?"
 )
 
 
@@ -115,6 +120,8 @@ class _Formulas:
     def __init__(self, source: Source, signals: Mapping[str, Signal]) -> None:
         self._source = source
         self._offset = 0
+        self._trees: dict[str, Node] = {}
+        self._names: Iterator[str] = iter(())
         self._booleans: dict[str, Expr] = {}
         self._integers: dict[str, tuple[Expr, int]] = {}
         for signal in signals.values():
@@ -132,8 +139,18 @@ class _Formulas:
         if line.text in self._booleans or prefix.starts_like_prefix(line.text):
             return prefix.parse(line, self._booleans)
         self._offset = line.offset
-        tree = _GRAMMAR.parse(line.text, self._source, line.offset)
-        return self._condition(fold(tree, self._visit))
+        # Long specs repeat a few lines with other variables, so each form is parsed only once.
+        # The places in a form are not those of the line, which is parsed itself after an error.
+        pieces = _VARIABLE.split(line.text)
+        with suppress(Gr1Error):
+            return self._formula("v".join(pieces[::2]), pieces[1::2])
+        return self._formula(line.text, [])
+
+    def _formula(self, text: str, names: list[str]) -> Expr:
+        if text not in self._trees:
+            self._trees[text] = _GRAMMAR.parse(text, self._source, self._offset)
+        self._names = iter(names)
+        return self._condition(fold(self._trees[text], self._visit))
 
     def _at(self, token: Node) -> Location:
         return self._source.at_offset(self._offset + token.start_pos)
@@ -168,11 +185,12 @@ class _Formulas:
         return _Term(build(*map(self._condition, terms)), token, 1, primed)
 
     def _name(self, token: Node) -> _Term:
-        primed = token.endswith("'")
-        if token in self._booleans:
-            return _Term(self._booleans[token], token, 1, primed)
-        if token in self._integers:
-            value, width = self._integers[token]
+        name = next(self._names, token)
+        primed = name.endswith("'")
+        if name in self._booleans:
+            return _Term(self._booleans[name], token, 1, primed)
+        if name in self._integers:
+            value, width = self._integers[name]
             return _Term(value, token, width, primed)
         if token.endswith("''"):
             raise self._too_far(token)

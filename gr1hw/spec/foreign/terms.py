@@ -6,9 +6,12 @@ flat chain of operators and operands, and `group` gives it its shape.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
+
+from gr1hw.errors import Location
+from gr1hw.spec import limits
 
 Value = TypeVar("Value")
 Task = Generator[Any, Any, Value]
@@ -60,6 +63,32 @@ def group(chain: Iterable[Term | Operator]) -> Term:
     while waiting:
         finish()
     return operands[0]
+
+
+class Loops(NamedTuple):
+    """The indices of the big operators around a term, and how often it is sure to be evaluated."""
+
+    indices: frozenset[str] = frozenset()
+    rounds: int = 1
+
+    def enter(
+        self, index: str, count: int, bounds: list[Term], budget: limits.Budget, place: Location
+    ) -> Loops:
+        """One loop more. Loops that are sure to exhaust the budget are refused before they run."""
+        fixed = self.indices.isdisjoint(_names(bounds))
+        rounds = count * (self.rounds if fixed else 1)
+        if rounds > limits.MAX_EXPANSION:
+            budget.spend(rounds, place)
+        return Loops(self.indices | {index}, rounds)
+
+
+def _names(roots: list[Term]) -> Iterator[str]:
+    stack = list(roots)
+    while stack:
+        term = stack.pop()
+        stack.extend(term.args)
+        if term.op in ("name", "index"):
+            yield term.text
 
 
 def run(task: Task[Value]) -> Value:

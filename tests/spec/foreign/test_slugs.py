@@ -97,6 +97,13 @@ def test_sections_repeat_in_any_case_and_order(format):
     assert (spec.guarantees[0].text, str(spec.guarantees[0].location)) == ("! c", "spec:2:2")
 
 
+def test_lines_of_one_form_keep_their_own_variables_and_places():
+    spec = read(HEAD + "a -> X b\nd' -> X c", "structuredslugs")
+    assert_means(spec, spec.guarantees[1].formula, lambda c_, d_: d_ <= c_)
+    message = refusal(HEAD + "a -> b\nx@0.0.3 -> y", "structuredslugs")
+    assert message.startswith("11:12: 'y' gives a number")
+
+
 def test_text_before_the_first_section_is_treated_as_slugs_treats_it():
     (remark,) = read("Title\n" + BOOLEANS, "structuredslugs").remarks
     assert remark.cause == "text before the first section is ignored"

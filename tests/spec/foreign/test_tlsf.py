@@ -108,6 +108,7 @@ def test_errors(text, message):
         ("f(k) = f(k * k + 2)", LimitReached, "a number has too many bits"),
         ("f(k) = &&[0 <= i < 9999999999] a", LimitReached, "expands to too many terms"),
         ("f(k) = k IN {0,1..9999999999}", LimitReached, "expands to too many terms"),
+        ("f(k) = &&[0 <= i < 9999] ||[k <= j < 9999] f(k)", LimitReached, "too many terms"),
         ("f(k) = X[9999999999] a", LimitReached, "expands to too many terms"),
     ],
 )

@@ -11,7 +11,7 @@ from gr1hw.spec.expr import Expr, Op
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import COMPARISONS
 from gr1hw.spec.foreign.ltl import Formula
-from gr1hw.spec.foreign.terms import Task, Term, run
+from gr1hw.spec.foreign.terms import Loops, Task, Term, run
 from gr1hw.spec.text import Source, listing, shorten
 from gr1hw.spec.validate import unknown_name
 
@@ -40,6 +40,7 @@ class Evaluator:
     def __init__(self, names: Mapping[str, Value], source: Source, budget: limits.Budget) -> None:
         self._names, self._source, self._budget = names, source, budget
         self._place = source.at_offset(0)
+        self._loops = Loops()
 
     def formula(self, term: Term) -> Formula:
         return self._condition(run(self._evaluate(term, {})), term)
@@ -67,8 +68,8 @@ class Evaluator:
             raise self._error(term, f"'{shorten(term.text)}' gives {found}, which is no number")
         return formula.value
 
-    def _constant(self, value: Value, term: Term) -> int:
-        number = self._number(value, term)
+    def _constant(self, value: Value, term: Term, symbols: bool = False) -> int:
+        number = self._number(value, term, symbols)
         if number.op is not Op.CONST:
             raise self._error(term, "this must be a constant, and cannot depend on signals")
         return number.value
@@ -130,16 +131,15 @@ class Evaluator:
                 members += map(constant, range(ends[0], max(ends[0], ends[1] + 1)))
             else:
                 members.append((yield self._evaluate(member, scope)))
-                self._present(members[-1], member)
+                self._constant(members[-1], member, symbols=True)
         self._budget.spend(len(scope), self._place)
+        outer = self._loops
+        self._loops = outer.enter(name.text, len(members), [domain], self._budget, self._place)
         inner, found = dict(scope), []
         for inner[name.text] in members:
             found.append(self._condition((yield self._evaluate(body, inner)), body))
+        self._loops = outer
         return Scalar(ltl.apply("each" if term.op == "each" else "or", found, term.offset))
-
-    def _present(self, value: Value, term: Term) -> None:
-        if self._number(value, term, symbols=True).op is not Op.CONST:
-            raise self._error(term, "this must be a constant, and cannot depend on signals")
 
     def _compute(self, term: Term, args: list[Scalar]) -> Expr:
         if term.op in ("=", "!=") and any(isinstance(a, Scalar) and a.labels for a in args):

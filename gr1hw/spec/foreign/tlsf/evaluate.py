@@ -12,7 +12,7 @@ from gr1hw.spec import expr, limits
 from gr1hw.spec.expr import Expr, Op
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.ltl import Formula
-from gr1hw.spec.foreign.terms import Task, Term, run
+from gr1hw.spec.foreign.terms import Loops, Task, Term, run
 from gr1hw.spec.foreign.tlsf.grammar import start_of
 from gr1hw.spec.foreign.tlsf.values import NOUNS, Bus, Label, Set, Value, identity, match
 from gr1hw.spec.text import Source, shorten
@@ -56,6 +56,7 @@ class Evaluator:
         self._budget = limits.Budget(len(source.text))
         self._calls: dict[Hashable, Value | None] = {}  # None while the call is open
         self._depth = 0
+        self._loops = Loops()
         self._place = source.at(1)
 
     def value(self, term: Term, kind: type[T]) -> T:
@@ -123,7 +124,9 @@ class Evaluator:
                 place = self._source.at_offset(term.offset)
                 what = f"calls of '{name}' are nested too deeply"
                 raise limits.exceeded(what, limits.MAX_NESTING, place, "does its recursion end?")
+            loops, self._loops = self._loops, Loops()
             self._calls[key] = yield self._call(definition, args, term)
+            self._loops = loops
             self._depth -= 1
         result = self._calls[key]
         if result is None:
@@ -158,27 +161,32 @@ class Evaluator:
 
     def _iterate(self, term: Term, level: int, scope: Scope, found: list[Value]) -> Task[None]:
         """Add the body's value to `found`, for all values of the indices from `level` on."""
-        name, members = yield self._range(term.args[level], scope)
+        name, members, bounds = yield self._range(term.args[level], scope)
         self._spend(len(scope))
+        outer = self._loops
+        self._loops = outer.enter(name, len(members), bounds, self._budget, self._place)
         inner, body = dict(scope), term.args[-1]
         for inner[name] in members:
             if level + 2 < len(term.args):
                 yield self._iterate(term, level + 1, inner, found)
             else:
                 found.append((yield self._evaluate(body, inner)))
+        self._loops = outer
 
-    def _range(self, term: Term, scope: Scope) -> Task[tuple[str, Sequence[Value]]]:
+    def _range(self, term: Term, scope: Scope) -> Task[tuple[str, Sequence[Value], list[Term]]]:
+        """The index, its values, and the terms that gave them."""
         if term.op == "in" and term.args[0].op == "name":
             members = self._as(Set, (yield self._evaluate(term.args[1], scope)), term.args[1])
             self._spend(len(members.key))
-            return term.args[0].text, members.ordered()
+            return term.args[0].text, members.ordered(), term.args[1:]
         lower = term.args[0] if term.op in ("<", "<=") else term
         if lower is term or lower.op not in ("<", "<=") or lower.args[1].op != "name":
             raise self._error(term, "this is no range", "write '0 <= i < n' or 'i IN set'")
-        lo, hi = yield from self._numbers([lower.args[0], term.args[1]], scope)
+        bounds = [lower.args[0], term.args[1]]
+        lo, hi = yield from self._numbers(bounds, scope)
         lo, hi = lo + (lower.op == "<"), hi + (term.op == "<=")
         self._spend(max(hi - lo, 0))
-        return lower.args[1].text, range(lo, max(lo, hi))
+        return lower.args[1].text, range(lo, max(lo, hi)), bounds
 
     def _numbers(self, terms: list[Term], scope: Scope) -> Task[list[int]]:
         values = []

@@ -24,7 +24,7 @@ _NAME = r"(?:[^\W\d]|@)[\w@']*+"
 _BLOCK = re.compile(r"(\w+)\s*\{")
 _BRACE = re.compile("[{}]")
 _TEXT = re.compile(r"\S+")
-_HEAD = re.compile(rf"({_NAME})\s*(?:\(\s*((?:{_NAME}(?:\s*,\s*{_NAME})*+)?)\s*\)\s*)?=(?!=)")
+_HEAD = re.compile(rf"({_NAME})\s*(?:\(\s*+((?:{_NAME}(?:\s*,\s*{_NAME})*+)?)\s*\)\s*)?=(?!=)")
 _ENUM = re.compile(rf"enum\s+({_NAME})\s*=")
 _LABEL = re.compile(rf"\s*({_NAME})\s*:\s*([01*]+(?:\s*,\s*[01*]+)*+)")
 _SIGNAL = re.compile(rf"({_NAME})(?:\s+({_NAME})|\s*\[(.*)\])?", re.DOTALL)
