@@ -99,6 +99,8 @@ def main(arguments: list[str]) -> int:
             # Drawn last: a child's peak memory starts from that of the process that forks it.
             svg = ROOT / "docs/benchmarks.svg" if documenting else args.results.with_suffix(".svg")
             write_atomically(svg, plot.draw(runner))
+            if documenting:
+                publish("plot", f"![Synthesis time and LUTs against N]({svg.name})")
     counts = ", ".join(f"{count} {word.strip('*')}" for word, count in tally.items())
     print(f"{machine}\nTargets: {counts}. Saved in {args.results}.")
     broken = [key for key, run in runner.runs.items() if run.problem == "exit 1"]

@@ -19,6 +19,8 @@ from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 if TYPE_CHECKING:
     from gr1hw.circuit.build import Circuit
 
+_BUG = "this is a bug in gr1hw; --engine streett may avoid it"
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -33,7 +35,7 @@ class Refuted(CheckFailed):
     def __init__(self, proof: Proof) -> None:
         claim = proof.refuted[0]
         cause = f"the generated circuit is refuted: {claim.cause}"
-        super().__init__(cause, hint="this is a bug in gr1hw; --engine streett may avoid it")
+        super().__init__(cause, hint=_BUG)
         self.proof = proof
 
 
@@ -116,9 +118,17 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
                 registers=module.registers,
                 budget=budget_of(options),
             )
-        if broken := {claim.promise for claim in proof.refuted}:
-            raise NotHardened(proof) if broken == {Promise.HARDENED} else Refuted(proof)
-    text = verilog.with_header(module.text, header.lines(spec, options, solution.kept, proof))
+        _accept(proof, solution.kept)
+    text = verilog.with_header(module.text, header.lines(spec, options, proof))
     return Synthesis(
         spec, options, interface, solution.engine, solution.kept, netlist, module.name, text, proof
     )
+
+
+def _accept(proof: Proof, kept: tuple[str, ...]) -> None:
+    if broken := {claim.promise for claim in proof.refuted}:
+        raise NotHardened(proof) if broken == {Promise.HARDENED} else Refuted(proof)
+    for name in kept:
+        if name in proof.violated:
+            cause = f"the generated circuit can violate '{name}', which the solver meant to keep"
+            raise CheckFailed(cause, hint=_BUG)

@@ -7,7 +7,6 @@
 //   - no violation before the first fault; without faults, fair guarantees
 //   - after the last fault, violations cease and guarantees are fair again
 //   - guarantees stay fair even if faults never stop
-//   - under any inputs: idle, mutex, steady[0..3]
 //
 // Status: proven: every promise holds of this Verilog
 //   - guarantees that can be violated: none, whatever the inputs

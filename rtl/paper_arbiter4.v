@@ -7,7 +7,6 @@
 //   - no violation before the first fault; without faults, fair guarantees
 //   - after the last fault, violations cease and guarantees are fair again
 //   - guarantees stay fair even if faults never stop
-//   - under any inputs: mutex
 //
 // Status: proven: every promise holds of this Verilog
 //   - most violating cycles for an isolated fault: 1

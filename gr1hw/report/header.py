@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
@@ -42,12 +41,12 @@ def _word(text: str) -> str:
     return quote(text, safe="[]=+,@:$", errors="surrogateescape")
 
 
-def lines(spec: Spec, options: Options, kept: Sequence[str], proof: Proof | None) -> list[str]:
+def lines(spec: Spec, options: Options, proof: Proof | None) -> list[str]:
     parameters = "".join(f", {name} = {value}" for name, value in spec.parameters)
     levels = list(Robustness)
     promises = [_PROMISES[level] for level in levels[: levels.index(options.level) + 1]]
-    if kept:
-        promises.append(f"under any inputs: {names(kept)}")
+    if hard := [guarantee.name for guarantee in spec.guarantees if guarantee.hard]:
+        promises.append(f"under any inputs: {names(hard)}")
     if options.harden:
         promises.append("recovers from any contents of its registers")
     if spec.moore:

@@ -7,6 +7,7 @@ import pytest
 
 from gr1hw import flow
 from gr1hw.circuit import build
+from gr1hw.game.strategy import Strategy
 from gr1hw.hdl import verilog
 from gr1hw.report import header
 from tests.cli.specs import BRITTLE, CLASH, ECHO, write
@@ -91,6 +92,13 @@ def test_a_wrong_circuit_is_never_written(gr1hw, tmp_path, monkeypatch):
     assert "the generated circuit is refuted" in result.err
     assert "violates: echo" in result.err
     assert (tmp_path / "spec.v").read_text() == "precious"
+
+
+def test_what_the_solver_claims_to_keep_is_held_against_the_proof(gr1hw, monkeypatch):
+    monkeypatch.setattr(Strategy, "kept", ("serve[0]", "serve[1]"))
+    result = gr1hw("synth", "arbiter2")
+    assert (result.code, os.listdir()) == (1, [])
+    assert "which the solver meant to keep" in result.err
 
 
 def test_the_structure_is_checked_without_a_proof_too(gr1hw, tmp_path, monkeypatch):

@@ -74,7 +74,7 @@ def test_a_run_without_a_result_misses_its_target():
 def test_each_section_has_its_place_in_the_docs():
     docs = (ROOT / "docs/benchmarks.md").read_text() + (ROOT / "README.md").read_text()
     assert sorted(re.findall(r"<!-- bench:(\w+) -->", docs)) == sorted(
-        [*sections.SECTIONS, "machine"]
+        [*sections.SECTIONS, "machine", "plot"]
     )
     content = Table(["spec", "LUTs"], [["a\\1", "12"]]).markdown()
     assert content == "| spec | LUTs |\n| ---- | ---: |\n| a\\1  |   12 |"
