@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from gr1hw import flow, library
 from gr1hw.errors import Gr1Error
@@ -129,7 +130,7 @@ def _directed(case: Case, verilog: str) -> Outcome:
         source, log = Path(name, "design.v"), Path(name, "log")
         source.write_text(verilog, "utf-8")
         runner = get_runner("icarus")
-        common = {"hdl_toplevel": case.spec, "build_dir": name, "log_file": log}
+        common: dict[str, Any] = {"hdl_toplevel": case.spec, "build_dir": name, "log_file": log}
         try:
             runner.build(sources=[source], timescale=("1ns", "1ps"), **common)
             results = runner.test("sim.directed", test_filter=rf"\.{case.spec}_", **common)

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.sim import loops
 from gr1hw.verify.sim.atlas import Atlas
-from gr1hw.verify.sim.driver import Driver
+from gr1hw.verify.sim.driver import Driver, Foresight
 from gr1hw.verify.sim.judge import Judge, Proven
 from gr1hw.verify.sim.monitors import Rules
 from gr1hw.verify.sim.moves import Moves
@@ -82,7 +82,8 @@ class Campaign:
         if not len(run):
             return
         self.tally.add(plan.name, run, self._judge.findings(run))
-        self.tally.cornered += not run.disturbances and self._driver.cornered(run)
+        if plan.name == "none" and self._driver.foresight is not Foresight.BLIND:
+            self.tally.cornered += self._driver.cornered(run)
         aim = self._scenarios.aim
         if plan.title:
             name = "" if aim is None else f"Breaking '{self._job.rules.assumptions[aim]}'"

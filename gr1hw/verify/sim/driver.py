@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
 from random import Random
 
 from gr1hw.verify.sim.monitors import Rules, indices
@@ -10,6 +11,14 @@ from gr1hw.verify.sim.run import Run
 from gr1hw.verify.sim.stimulus import Stimulus
 
 _FAULT_TRIES = 8
+
+
+class Foresight(IntEnum):
+    """Which legal inputs the driver prefers."""
+
+    BLIND = 0  # any: the way into a dead end is legal behaviour too
+    HOPEFUL = 1  # those after which it may be able to stay legal and fair
+    CAUTIOUS = 2  # those after which it can stay legal whatever the module does
 
 
 class Driver:
@@ -26,12 +35,11 @@ class Driver:
             if (moves.first.breaking[k], moves.later.breaking[k]) != (NOTHING, NOTHING)
         ]
         self._slack = 0
-        self._foresight = 1
+        self.foresight = Foresight.HOPEFUL
 
-    def start_run(self, cautious: bool = False) -> None:
-        """Some runs may walk into dead ends: the way there is legal behaviour too."""
+    def start_run(self) -> None:
         self._slack = self.rng.choice((0, 2, 6, 16, 40))
-        self._foresight = 2 if cautious else self.rng.choice((0, 1, 1, 1, 2))
+        self.foresight = self.rng.choice((Foresight.HOPEFUL, Foresight.HOPEFUL, Foresight.CAUTIOUS))
 
     def breaks_later(self, assumption: int) -> bool:
         return self.moves.later.breaking[assumption] != NOTHING
@@ -49,11 +57,11 @@ class Driver:
         return self.nearest_legal(run, wish, steer)
 
     def nearest_legal(
-        self, run: Run, wish: int, steer: bool = False, foresight: int | None = None
+        self, run: Run, wish: int, steer: bool = False, foresight: Foresight | None = None
     ) -> int:
         """A legal input close to `wish`, or else `wish`. It depends on no chance of its own."""
         before, moves = run.before, self.moves
-        foresight = self._foresight if foresight is None else foresight
+        foresight = self.foresight if foresight is None else foresight
         if steer and run.owed and before is not None:
             for k in indices(run.owed):
                 if (inputs := moves.pick(moves.towards_fair[k], before, wish)) is not None:

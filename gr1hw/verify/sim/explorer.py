@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gr1hw.verify.sim.atlas import Atlas, Edge
-from gr1hw.verify.sim.driver import Driver
+from gr1hw.verify.sim.driver import Driver, Foresight
 from gr1hw.verify.sim.run import Action, Run
 
 _DRAWS = 6  # per cycle, in search of a new input
@@ -58,7 +58,8 @@ class Explorer:
         for _ in range(_DRAWS):
             inputs = driver.stimulus.any_density()
             if not self._faults or driver.rng.random() < 0.6:
-                inputs = driver.nearest_legal(run, inputs, foresight=0)
+                foresight = Foresight.BLIND if driver.rng.random() < 0.05 else Foresight.HOPEFUL
+                inputs = driver.nearest_legal(run, inputs, foresight=foresight)
             if here is None or Action(inputs) not in self._atlas.edges[here]:
                 return Action(inputs)
         assert here is not None
@@ -66,7 +67,9 @@ class Explorer:
             self._fruitless[here] += 1
             return Action(inputs)
         for wish in self._unlisted.setdefault(here, iter(range(1 << driver.stimulus.width))):
-            inputs = wish if self._faults else driver.nearest_legal(run, wish, foresight=0)
+            inputs = wish
+            if not self._faults:
+                inputs = driver.nearest_legal(run, wish, foresight=Foresight.BLIND)
             if Action(inputs) not in self._atlas.edges[here]:
                 return Action(inputs)
         self._fruitless[here] = _GIVE_UP

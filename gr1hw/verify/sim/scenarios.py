@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count, cycle
 
 from gr1hw.verify.sim.atlas import Atlas
-from gr1hw.verify.sim.driver import Driver
+from gr1hw.verify.sim.driver import Driver, Foresight
 from gr1hw.verify.sim.explorer import Explorer
 from gr1hw.verify.sim.run import Action, Run
 
@@ -84,7 +84,9 @@ class Scenarios:
         length = self._length(4, 100)
         if next(self._legal_runs) == 2:
             length = max(length, self._cycles // 7)
-            self._driver.start_run(cautious=True)
+            self._driver.foresight = Foresight.CAUTIOUS
+        elif self._rng.random() < 0.2:
+            self._driver.foresight = Foresight.BLIND
         while len(run) < length and not (len(run) and self._driver.cornered(run)):
             yield Action(self._driver.legal(run))
 

@@ -147,7 +147,7 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
     elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
         yield f"no cycle served {never}, but no run showed starvation"
     if tally.cornered:
-        yield f"{tally.cornered:,} runs without a fault ended where no input is legal"
+        yield "runs that were to have no fault came to states in which no input is legal"
     if not job.transparent:
         yield "not all of the module's state could be found, so no run counts as a loop"
     if upsets and not job.upset_bits:

@@ -5,6 +5,7 @@ from itertools import count
 
 import pytest
 
+from gr1hw.game.solve import check
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.sim import Check
@@ -203,11 +204,12 @@ def test_verdicts_and_figures_agree_with_the_oracle(seed):
         assert (not found) == truth.meets(level), (name, found, truth.broken(level))
 
 
-PITFALLS = [row for row in corpus.rows("pitfalls") if row["strongest_robustness"]]
+PITFALLS = [row for row in corpus.rows("pitfalls") if row["plain"] == "realizable"]
 
 
 @corpus.needs_corpus
 @pytest.mark.parametrize("row", PITFALLS, ids=lambda row: row["file"])
 def test_circuits_for_the_pitfalls_pass(row):
-    spec, level = load(corpus.ROOT / row["file"]), Robustness(row["strongest_robustness"])
+    spec = load(corpus.ROOT / row["file"])
+    level = check(spec, FULL).strongest
     assert causes(play(job_for(spec, level, 500), spec, synthesise(spec, level))) == {}
