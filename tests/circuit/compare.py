@@ -61,11 +61,11 @@ class Comparison:
         if has_m != robust or (robust and engine == "auto" and not found.memory_bit):
             problems.append("m is not as promised")
         if robust and not problems:
-            problems += self._needless_harm(level, found)
+            problems += self.needless_harm(level, found)
         options = f"{engine} {level}" + " harden" * harden + " status" * status
         yield from (f"{options}: {problem}" for problem in problems)
 
-    def _needless_harm(self, level, found):
+    def needless_harm(self, level, found):
         if not found.violated:
             return
         if wins(self.rules, level, self.rules.safety):

@@ -11,6 +11,7 @@ from gr1hw.game.streett import Streett
 from gr1hw.game.streett_fixpoint import Pair, streett
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Robustness
+from tests.circuit.compare import Comparison
 from tests.oracle import answer, model_check
 from tests.oracle.muller import CONTROLLER, Arena
 
@@ -60,6 +61,9 @@ def test_trap_3_the_table_alone_violates_where_no_violation_is_needed():
     assert literal.meets(FULL) and mended.meets(FULL)
     assert literal.isolated_cost > 0
     assert mended.isolated_cost == 0
+    harm = list(Comparison(spec).needless_harm(FULL, literal))
+    assert harm[0].endswith("where no violation is needed")
+    assert harm[-1].endswith("where 0 suffice")
 
 
 @pytest.mark.parametrize("pairs", range(4))
