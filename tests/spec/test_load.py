@@ -108,6 +108,7 @@ def test_the_format_option_beats_the_extension(tmp_path):
 def test_text_of_no_format():
     assert refusal(loads, "Dear reader\n").startswith("spec:1:1: cannot tell the format")
     assert refusal(loads, "# soon", format="gr1").startswith("spec:1:1: the spec is empty")
+    assert "did you mean 'input'?" in refusal(loads, "imput a\nguarantee always a")
     assert refusal(loads, " \n") == "spec:1:1: the spec is empty"
 
 

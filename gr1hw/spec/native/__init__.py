@@ -18,6 +18,8 @@ def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
 
 
 def sniff(text: str) -> bool:
-    """Whether the first word outside comments starts a statement."""
+    """Whether the first word starts a statement or, should it be misspelt, a line a guarantee."""
     first = re.search(r"^ *([^#\s]\w*)", text, re.MULTILINE)
-    return first is not None and first[1] in STATEMENTS
+    if first is None or first[1][0] == "[":
+        return False
+    return first[1] in STATEMENTS or bool(re.search(r"^ *guarantee +\w", text, re.MULTILINE))

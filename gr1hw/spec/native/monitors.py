@@ -12,13 +12,14 @@ from gr1hw.spec.expr import FALSE, TRUE, Expr, Op, and_, not_, or_
 from gr1hw.spec.model import Kind, Shape, Signal, When
 from gr1hw.spec.native.values import (
     Bus,
+    Choice,
     Misuse,
     Pattern,
     Value,
+    alike,
     constant,
     each,
     number,
-    numbers,
 )
 
 
@@ -67,7 +68,10 @@ class Monitors:
 
     def previous(self, value: Value, first: Value = FALSE) -> Value:
         """`prev(value, first)`. A bus is remembered bit by bit, so unread bits cost nothing."""
-        start = constant(numbers(value, first)[1], "the first value of 'prev'")
+        what = "the first value of 'prev'"
+        if shared := alike(value, first):
+            return Choice({e: self._previous(x, constant(k, what)) for e, (x, k) in shared.items()})
+        start = constant(first, what)
         if not isinstance(value, Bus):
             return each(value, lambda formula: self._previous(formula, start))
         if not 0 <= start < 1 << len(value.bits):

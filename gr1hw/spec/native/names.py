@@ -31,9 +31,9 @@ class Names:
             for formula in _formulas(statement):
                 self._scan(formula)
 
-    def uses_next(self, formula: Node) -> bool:
+    def uses_next(self, formula: Node, indices: tuple[str, ...] = ()) -> bool:
         """Whether `next` is written in the formula or in a definition that it uses."""
-        found, defines = self._scan(formula)
+        found, defines = self._scan(formula, indices)
         return found or not self._with_next.isdisjoint(defines)
 
     def _declare_all(self, statement: Node) -> None:

@@ -183,12 +183,24 @@ class Reader:
         while rule.kind == "family":
             loop, rule = rule.parts
             rounds = [inner for outer in rounds for inner in self._evaluator.value(loop, outer)]
+        if has_next and rounds:
+            self._remark_on_late_parts(rule, tuple(rounds[0]))
         for scope in rounds:
             title = name + "".join(f"[{values.number(k).value}]" for k in scope.values())
             self._monitors.owner, self._monitors.location = title, location
             with self._blaming(rule):
                 when, formula = self._judged(self._evaluator.value(rule, scope), has_next)
             yield Property(title, when, formula, hard, location, text)
+
+    def _remark_on_late_parts(self, rule: Node, indices: tuple[str, ...]) -> None:
+        body = rule.parts[0] if rule.kind == "unary" and rule.word == "always" else rule
+        if body.kind == "junction" and body.word[0] == "&":
+            for part in body.parts:
+                if not self._names.uses_next(part, indices):
+                    cause = "this part has no 'next' but its rule does, so it binds one cycle late"
+                    hint = "make it a property of its own"
+                    self._remarks.append(Remark(cause, self._at(part), hint))
+                    return
 
     def _judged(self, value: Value, has_next: bool) -> tuple[When, Expr]:
         if isinstance(value, Pattern) and value.trigger and value.word != "eventually":

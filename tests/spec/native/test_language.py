@@ -131,6 +131,12 @@ def test_next_binds_tightly_and_reaches_into_brackets():
     assert evaluate(prop.formula, {"a": 1, "x": 1}, {"r": 1, "x": 1}) == 0
 
 
+def test_a_part_that_binds_late_gets_a_warning():
+    (remark,) = loads("input a, b\nassume for i in 0..3: always (a -> next b) & b != i").remarks
+    assert (str(remark.location), remark.cause[-20:]) == ("spec:2:48", "binds one cycle late")
+    assert loads("input a, b\nassume always a & b -> next b").remarks == ()
+
+
 def test_names_places_and_texts_of_properties():
     spec = loads(
         "input r[3]\n"
