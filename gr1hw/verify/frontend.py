@@ -183,7 +183,7 @@ def _no_top(candidates: list[str], top: str | None, file: str) -> SpecError:
     if top is not None:
         return SpecError(f"there is no module '{top}'", Location(file), f"the file has {listed}")
     cause = f"any of the modules {listed} could be the top"
-    return SpecError(cause, Location(file), "name one with --top")
+    return SpecError(cause, Location(file), "name one with --module")
 
 
 def _design(name: str, module: Any, file: str, text: str) -> Design:

@@ -23,7 +23,7 @@ __all__ = [
     "prove",
 ]
 
-DEFAULT_BUDGET = 100_000_000
+DEFAULT_BUDGET = 70_000_000
 """The work that `synth` spends on a proof before it calls the file unproven."""
 
 

@@ -91,9 +91,10 @@ class Edges:
         return space.bdd.both(found, self.domain)
 
     def before(self, states: Node) -> Node:
+        """The states with a step into `states`. No step may leave the domain."""
         space, bdd = self.space, self.space.bdd
         if len(self.parts) > 1:
-            return self.sources(space.into(states))
+            return self.sources(space.into(bdd.simplify(states, self.domain)))
         found = bdd.and_exists(space.following, self._moves, space.into(states))
         return bdd.both(found, self.domain)
 

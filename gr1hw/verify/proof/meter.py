@@ -15,11 +15,17 @@ from gr1hw.spec.expr import Expr, walk
 
 _CALL = 40  # what Python spends on one operation, in nodes
 _PAIRS = 4000  # of the pairs of nodes that an operation can visit, one in so many is charged
+_CACHED = 50_000  # nodes; a BDD of this size takes twice as long for each
 _FIRST_SIFT = 20_000  # live nodes; below this, looking for an order costs more than it saves
+_CHEAP_SIFT = 150_000  # live nodes; above this, it may cost no more than the work so far
 
 
 class OutOfBudget(Exception):
     """The next operation would cost more than is left."""
+
+
+def _weight(nodes: int) -> int:
+    return nodes + nodes * nodes // _CACHED
 
 
 class Meter(Manager):
@@ -39,10 +45,10 @@ class Meter(Manager):
 
     def _run(self, operation: Callable[[], Node], a: Node, b: Node = None, extra: int = 0) -> Node:
         first, second = a.dag_size, 0 if b is None else b.dag_size
-        self.charge(_CALL + extra + first + second + first * second // _PAIRS)
+        self.charge(_CALL + extra + _weight(first + second) + first * second // _PAIRS)
         result = operation()
         size = result.dag_size
-        self.work += size
+        self.work += _weight(size)
         if size > self._watch:
             self._watch = size * 5 // 4
             self._sift_if_grown()
@@ -50,8 +56,9 @@ class Meter(Manager):
 
     def _sift_if_grown(self) -> None:
         live = len(self._bdd)
-        if live > self._sift_at:
-            self.charge(live * len(self._bdd.vars) // 2)
+        cost = _weight(live) * len(self._bdd.vars)
+        if live > self._sift_at and (live < _CHEAP_SIFT or cost < self.work):
+            self.charge(cost)
             self.reorder()
             self._sift_at = max(3 * len(self._bdd), _FIRST_SIFT)
             self._watch = self._sift_at // 10

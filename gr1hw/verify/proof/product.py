@@ -58,6 +58,7 @@ class Product:
         self.fair = self._judge([p for p in spec.assumptions if not p.is_safety])
         names = [p.name for p in spec.guarantees]
         self.guarantees = dict(zip(names, self._judge(spec.guarantees), strict=True))
+        self.goals = {p.name: self.guarantees[p.name] for p in spec.guarantees if not p.is_safety}
         driven = spec.of_kind(Kind.OUTPUT, Kind.STATE)
         ranges = [self._blaster.boolean(signal.in_range(primed=True)) for signal in driven]
         self.in_range: Node = bdd.all(bdd.build(ranges)[0])

@@ -19,7 +19,9 @@ from gr1hw.verify.proof.result import Counterexample
 class Witness:
     """Runs of `edges` from a reset, or with `upset` from any contents of the registers."""
 
-    def __init__(self, product: Product, edges: Edges, enable: str | None, upset: bool) -> None:
+    def __init__(
+        self, product: Product, edges: Edges, enable: str | None, upset: bool = False
+    ) -> None:
         self._product, self._edges, self._enable, self._upset = product, edges, enable, upset
         self._bdd, self._space = product.bdd, product.space
         self._start = product.anywhere if upset else product.start
@@ -29,6 +31,9 @@ class Witness:
         steps = self._path(self._edges, self._start, condition)
         assert steps is not None
         return steps
+
+    def explained(self, cause: str, loops: Loops) -> tuple[str, Counterexample]:
+        return cause, self.lasso(loops)
 
     def lasso(self, loops: Loops) -> Counterexample:
         """The shorter of a run that ends by repeating one cycle, and one with a longer loop."""
