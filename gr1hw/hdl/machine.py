@@ -35,7 +35,7 @@ class State:
 
 
 def too_large(cause: str) -> LimitReached:
-    hint = "draw a smaller instance, such as 2 or 3 clients"
+    hint = "a picture suits a spec of a few wires; leave it out, or shrink the spec"
     return LimitReached(f"the state machine is too large to draw: {cause}", hint=hint)
 
 

@@ -100,18 +100,17 @@ class Scope:
 
 def check_names(spec: Spec, interface: Interface, module: str) -> None:
     """Refuse a name that must appear as it is, and that no Verilog identifier can spell."""
-    _check("the module", module, "name it with --module, or rename the file")
+    _check("the module", module)
     _check("the clock", interface.clock)
     _check("the reset", interface.reset)
     if interface.enable is not None:
         _check("the clock enable", interface.enable)
     for signal in spec.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE):
-        _check("a signal", signal.name, "rename it", signal.location)
+        _check("a signal", signal.name, signal.location)
 
 
-def _check(
-    what: str, name: str, hint: str = "choose another name", location: Location | None = None
-) -> None:
+def _check(what: str, name: str, location: Location | None = None) -> None:
+    hint = "choose a name of letters, digits and underscores"
     if not name:
         raise SpecError(f"{what} has an empty name", location, hint)
     if found := _UNWRITABLE.search(name):

@@ -166,7 +166,7 @@ def test_a_name_that_verilog_cannot_spell_is_refused(name, cause):
     with pytest.raises(SpecError) as refusal:
         emit_arbiter(module=name)
     assert refusal.value.cause == f"the module {cause}"
-    assert "--module" in refusal.value.hint
+    assert "letters, digits and underscores" in refusal.value.hint
     with pytest.raises(SpecError, match=re.escape(f"the clock enable {cause}")):
         emit_arbiter(Clocking(enable=name))
     spec = named([name], ["y"])
