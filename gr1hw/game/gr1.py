@@ -114,7 +114,7 @@ def _reach(arena: Arena, goal: Fairness, region: Node) -> tuple[Node, tuple[Iter
         for index, fair in enumerate(game.fair):
             if reached == region:
                 break
-            if fair.of_state:
+            if fair.of_state and goal.of_state:
                 held = _wait_in_states(arena, start, region & ~fair.node & ~start)
             else:
                 held = _wait_in_moves(arena, onward(before), ~fair.node, region)
