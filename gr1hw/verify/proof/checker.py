@@ -50,7 +50,7 @@ def check(
     names = [p.name for p in spec.guarantees]
     return replace(
         findings.proof,
-        claims=tuple(findings.claims.values()),
+        claims=tuple(_with_undriven(claim, logic) for claim in findings.claims.values()),
         violated=tuple(name for name in names if findings.violated.get(name)),
         never_violated=tuple(name for name in names if findings.violated.get(name) is False),
         work=bdd.work,
@@ -153,6 +153,13 @@ class _Checker:
                 self._witness(stems).explained, cause.format(found[0]), found[1]
             )
             self.findings.settle(promise, explain)
+
+
+def _with_undriven(claim: Claim, logic: Logic) -> Claim:
+    """A misspelt name is an undriven net in Verilog, and a likely cause."""
+    if logic.undriven and claim.counterexample and claim.counterexample.undefined:
+        return replace(claim, cause=f"{claim.cause} ({_listed(logic.undriven)} undriven)")
+    return claim
 
 
 def _listed(names: tuple[str, ...]) -> str:

@@ -51,6 +51,7 @@ class Logic:
     driven: Mapping[str, Expr]  # by wire of the spec
     flops: tuple[Flop, ...]
     undefined: tuple[str, ...]  # the leaves that take any value in every cycle
+    undriven: tuple[str, ...] = ()  # the named nets among them
 
 
 def logic_of(design: Design, spec: Spec, interface: Interface) -> Logic:
@@ -70,6 +71,7 @@ class _Lowering:
     def __init__(self, design: Design, spec: Spec, interface: Interface) -> None:
         self._design, self._spec, self._interface = design, spec, interface
         self._undefined: list[str] = []
+        self._undriven: dict[str, None] = {}
         self._flops: list[tuple[Expr, Cell, int]] = []
         self._values: dict[Bit, Expr] = {"0": FALSE, "1": TRUE}
         reset = expr.not_(_RESET) if interface.reset_active_low else _RESET
@@ -110,7 +112,7 @@ class _Lowering:
             for k, (leaf, cell, index) in enumerate(self._flops)
         )
         outputs = dict(zip(driven, running[len(updates) :], strict=True))
-        return Logic(outputs, flops, tuple(self._undefined))
+        return Logic(outputs, flops, tuple(self._undefined), tuple(self._undriven))
 
     def _value(self, root: Bit) -> Expr:
         values, entered, stack = self._values, set(), [root]
@@ -143,6 +145,8 @@ class _Lowering:
     def _driver(self, bit: Bit) -> tuple[Cell | None, int]:
         drivers = self._design.drivers.get(bit)
         if not drivers:
+            if bit in self._design.owners:
+                self._undriven[self._owner(bit)[0]] = None
             return None, 0
         cell, index = drivers[-1]
         if len(drivers) > 1:

@@ -1,4 +1,10 @@
-"""The prover beside the explicit-state oracle, on generated circuits and their mutants."""
+"""The prover beside the explicit-state oracle, on generated circuits and their mutants.
+
+python -m tests.verify.proof.agreement SEEDS [--verilog]
+"""
+
+import sys
+from collections import Counter
 
 from gr1hw.circuit.build import build
 from gr1hw.circuit.netlist import GateOp
@@ -26,6 +32,19 @@ def cases(seed, count):
     circuit = build(solve(spec, level, "streett" if seed % 4 == 0 else "auto"))
     found = [("original", circuit.netlist), *mutants(circuit.netlist, count, seed)]
     return [(what, rules, netlist, circuit.certificate) for what, netlist in found]
+
+
+def sweep(seeds, count, prover):
+    """Compare at every level, with and without certificate and upsets. Counts what was found."""
+    seen = Counter()
+    for seed in seeds:
+        for index, (_, rules, netlist, certificate) in enumerate(cases(seed, count)):
+            level = [Robustness.FULL, *Robustness][(seed + index) % 4]
+            harden = index % 2 == 0 and len(netlist.registers) < 8
+            hints = certificate if index % 3 else None
+            proof = compare(rules, netlist, level, harden, hints, prover)
+            seen.update(map(str, [proof.outcome, *(claim.promise for claim in proof.refuted)]))
+    return seen
 
 
 def through_verilog(spec, netlist, level, harden, certificate):
@@ -116,3 +135,8 @@ def assert_shows(rules, claim, level=Robustness.FULL):
         or (level is not Robustness.NONE and quiet and (violations or starves))
         or (level is Robustness.FULL and starves),
     }[claim.promise], claim
+
+
+if __name__ == "__main__":
+    chosen = through_verilog if "--verilog" in sys.argv else directly
+    print(dict(sweep(range(int(sys.argv[1])), 10, chosen)))

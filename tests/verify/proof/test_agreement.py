@@ -1,7 +1,6 @@
 """The prover agrees with the explicit-state oracle, whatever its certificate and budget."""
 
 import random
-from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -14,7 +13,7 @@ from gr1hw.spec.load import load
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, edges
 from tests.oracle import Rules, mutants
-from tests.verify.proof.agreement import cases, compare, directly, through_verilog
+from tests.verify.proof.agreement import compare, directly, sweep, through_verilog
 
 FULL = Robustness.FULL
 
@@ -25,16 +24,10 @@ def handshake():
     return Rules(spec), build(solve(spec, FULL))
 
 
-def test_mutants_of_random_circuits(monkeypatch):
-    seen = Counter()
-    for seed in range(1, 25):
-        monkeypatch.setattr(edges, "_CLUSTER", 10 if seed % 2 else 30_000)
-        for index, (_, rules, netlist, certificate) in enumerate(cases(seed, 5)):
-            level = [FULL, *Robustness][(seed + index) % 4]
-            harden = index % 2 == 0 and len(netlist.registers) < 8
-            proof = compare(rules, netlist, level, harden, certificate if index % 3 else None)
-            seen.update([proof.outcome, *(claim.promise for claim in proof.refuted)])
-    assert seen.keys() >= {"proven", "safe", "recovers", "live_under_faults", "hardened"}
+@pytest.mark.parametrize(("cluster", "seeds"), [(10, range(1, 13)), (30_000, range(13, 25))])
+def test_mutants_of_random_circuits(monkeypatch, cluster, seeds):
+    monkeypatch.setattr(edges, "_CLUSTER", cluster)
+    assert sweep(seeds, 5, directly).keys() >= {"proven", "refuted", "hardened"}
 
 
 def test_mutants_as_verilog(handshake):

@@ -79,6 +79,7 @@ def test_every_undefined_value_is_free():
     proof = proof_of(spec, body)
     assert proof.never_violated == tuple(f"{name}_0" for name in masked)
     assert refuted(proof)["safe"].counterexample.undefined
+    assert refuted(proof)["safe"].cause.endswith("before any fault ('nothing' is undriven)")
 
 
 def test_an_undefined_value_can_change_in_every_cycle():
