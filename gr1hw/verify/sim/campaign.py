@@ -47,7 +47,9 @@ class Campaign:
         self._monitor = job.rules.monitor()
         self._driver = Driver(job.rules, job.moves, Random(f"driver {job.seed}"))
         self._atlas = Atlas(job.rules)
-        self._scenarios = Scenarios(self._driver, self._atlas, job.cycles, job.upset_bits)
+        self._scenarios = Scenarios(
+            self._driver, self._atlas, job.cycles, job.upset_bits, job.transparent
+        )
         patience = max(1000, job.cycles // 8)
         proven = job.proven or Proven()
         self._judge = Judge(job.rules, job.robustness, proven, patience, job.transparent)

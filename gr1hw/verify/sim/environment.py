@@ -7,6 +7,7 @@ stop early when their work budget runs out, which costs coverage but never a wro
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from gr1hw.game.bdd import Manager, Node, primed
 from gr1hw.spec import expr
@@ -37,16 +38,13 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
         if hopeful == viable or game.work <= 0:
             break
         viable = game.survivors(later, hopeful, bdd.exists)
-    steering = [moves for _, moves in routes]
-    for assumption in game.later:
-        exposed = bdd.exists(game.inputs, ~assumption)
-        trivial = exposed in (bdd.true, bdd.false)
-        steering.append(bdd.false if trivial else game.route(later, game.after(exposed))[1])
-    room = _STEERING_NODES
-    for k, moves in enumerate(steering):
+    steering, room = [bdd.false] * (len(game.fair) + len(game.later)), _STEERING_NODES
+    wanted = chain((moves for _, moves in routes), (game.expose(later, a) for a in game.later))
+    for k, moves in enumerate(wanted):
         room -= bdd.size(moves)
         if room < 0:
-            steering[k] = bdd.false
+            break
+        steering[k] = moves
 
     roots = []
     for is_first, legal, parts in ((True, first, game.first), (False, later, game.later)):
@@ -157,6 +155,13 @@ class _Game:
                 break
             states = kept
         return states
+
+    def expose(self, legal: Node, assumption: Node) -> Node:
+        """The moves that come closer to a state in which `assumption` can be broken."""
+        exposed = self.bdd.exists(self.inputs, ~assumption)
+        if exposed in (self.bdd.true, self.bdd.false):
+            return self.bdd.false
+        return self.route(legal, self.after(exposed))[1]
 
     def route(self, allowed: Node, target: Node) -> tuple[Node, Node]:
         """The states that can reach a `target` cycle, and the moves that come closer to one.

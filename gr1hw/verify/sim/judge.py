@@ -175,8 +175,7 @@ _IF_SLOW = " (if the module is only slow, simulate more cycles or prove it)"
 
 
 def _in(loop: loops.Span) -> str:
-    cycles = f"cycles {loop.start} to {loop.end}" if len(loop) > 1 else f"cycle {loop.end}"
-    return f"in a loop that can repeat for ever ({cycles})"
+    return f"in a {len(loop)}-cycle loop that can repeat for ever"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -23,8 +23,11 @@ class Plan:
 
 
 class Scenarios:
-    def __init__(self, driver: Driver, atlas: Atlas, cycles: int, register_bits: int) -> None:
+    def __init__(
+        self, driver: Driver, atlas: Atlas, cycles: int, register_bits: int, transparent: bool
+    ) -> None:
         """With `register_bits` above 0, that many registers are there to be upset."""
+        self._transparent = transparent
         self._driver = driver
         self._rng = driver.rng
         self._cycles = cycles
@@ -69,13 +72,19 @@ class Scenarios:
                 return
 
     def repeat(self, run: Run, length: int, faulty: float = 0.0) -> Play:
-        """A short pattern over and over, which soon takes the module round a loop."""
+        """A short pattern over and over, until it has taken the module round a loop."""
         driver, rng = self._driver, self._rng
         pattern = [
             (driver.stimulus.any_density(), rng.random() < faulty, rng.random() < 0.5)
             for _ in range(rng.choice((1, 1, 2, 3, 4)))
         ]
-        for (wish, raw, steer), _ in zip(cycle(pattern), range(length)):
+        visited = set()
+        for turn in range(length):
+            wish, raw, steer = pattern[turn % len(pattern)]
+            place = (run.state, turn % len(pattern), run.owed)
+            if place in visited and self._transparent:
+                return
+            visited.add(place)
             steer = steer or len(run) - run.round_started > 8
             yield Action(wish if raw else driver.nearest_legal(run, wish, steer))
 
@@ -151,9 +160,11 @@ class Scenarios:
 
     def _periodic(self, run: Run) -> Play:
         yield from self._at_rate(run, self._rng.choice((0, 0.2)), self._length(0, 12))
-        for _ in range(3):
-            faulty = self._rng.choice((0, 0.5, 1))
-            yield from self.repeat(run, self._length(8, 24), faulty)
+        longest = 24 + 8 * len(self._driver.rules.goals)
+        end = len(run) + self._length(32, 64)
+        while len(run) < end:
+            faulty = self._rng.choice((0, 0.5, 1, 1))
+            yield from self.repeat(run, self._length(12, longest), faulty)
 
     def _upset(self, run: Run) -> Play:
         """Every other upset flips one bit, each in turn. The others go through all contents."""

@@ -141,7 +141,7 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
     if not tally.faults:
         yield "the spec has no safety assumption, so no input is a fault"
     elif never := _never(tally.faults):
-        yield f"no input was found that breaks {never}"
+        yield f"no cycle broke {never}"
     if never := _never(tally.fairness):
         yield f"the environment was never fair, as {never} never held: liveness is untested"
     elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
