@@ -70,6 +70,8 @@ class Campaign:
             planned = len(run)
             yield from self._play(run, self._pursue(run), job.cycles - tally.cycles)
             self._overtime -= len(run) - planned
+            if len(run) - planned > 8 * _QUIET and (self._unrecovered(run) or self._starving(run)):
+                tally.in_doubt = True
             self._close(plan, run)
             if tally.cycles >= reviews[-1]:
                 reviews.pop()

@@ -32,27 +32,38 @@ class Listing:
     variables: dict[str, Variable] = field(default_factory=dict)
 
 
-def read_listings(program: str) -> list[Listing]:
-    """Each top module of a program for `vvp`."""
-    tops: list[Listing] = []
-    scopes: dict[str, tuple[Listing, str, str]] = {}  # with the prefixes of names and of paths
+def read_modules(program: str) -> dict[str, set[str]]:
+    """The port names of each module in a program for `vvp`. Outer modules come first."""
+    modules: dict[str, set[str]] = {}
+    ports: set[str] = set()
+    for line in program.splitlines():
+        if scope := _SCOPE.fullmatch(line):
+            ports = modules.setdefault(_text(scope[4]), set()) if scope[2] == "module" else set()
+        elif port := _PORT.fullmatch(line):
+            ports.add(_text(port[3]))
+    return modules
+
+
+def read_listing(program: str, name: str) -> Listing:
+    """The module `name`, from a program that has it as its top."""
+    top = Listing(name)
+    scopes: dict[str, tuple[str, str]] = {}  # the prefixes of names and of paths in each
     here = None
     for line in program.splitlines():
         if scope := _SCOPE.fullmatch(line):
-            label, kind, name, _, parent = scope.groups()
+            label, kind, instance, _, parent = scope.groups()
             here = None
             if parent is None and kind == "module":
-                tops.append(Listing(_text(name)))
-                here = scopes[label] = (tops[-1], "", "")
+                here = scopes[label] = ("", "")
             elif parent in scopes and kind in ("module", "generate", "begin"):
-                top, names, paths = scopes[parent]
-                element = _ELEMENT.fullmatch(_text(name))
+                names, paths = scopes[parent]
+                element = _ELEMENT.fullmatch(_text(instance))
                 assert element
                 step = identifier(element[1]) + (element[2] or "")
-                here = scopes[label] = (top, f"{names}{_text(name)}.", f"{paths}{step}.")
+                here = scopes[label] = (f"{names}{_text(instance)}.", f"{paths}{step}.")
         elif here:
-            _read_item(line, *here)
-    return tops
+            _read_item(line, top, *here)
+    return top
 
 
 def _read_item(line: str, top: Listing, names: str, paths: str) -> None:

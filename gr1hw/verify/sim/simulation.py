@@ -146,6 +146,8 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
         yield f"the environment was never fair, as {never} never held: liveness is untested"
     elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
         yield f"no cycle served {never}, but no run showed starvation"
+    if tally.in_doubt and not tally.failures:
+        yield "a long run ended with violations going on or a goal waiting: simulate more cycles"
     if tally.cornered:
         yield "runs that were to have no fault came to states in which no input is legal"
     if not job.transparent:

@@ -24,6 +24,7 @@ class Tally:
         self.goals = dict.fromkeys(rules.goals, 0)
         self.costs = Costs(0, 0, 0)
         self.upset_recovery = 0
+        self.in_doubt = False  # a long pursuit of violations or of a goal ended undecided
         self.scenarios: dict[str, Scenario] = {}
         self.failures: dict[Check, Failure] = {}
         self.failed_run = (0, 0)  # the times at which the run of the first failure starts and ends

@@ -13,7 +13,7 @@ from gr1hw.verify import frontend
 from gr1hw.verify.frontend import Design, Net, Port
 from gr1hw.verify.sim import icarus
 from gr1hw.verify.sim.harness import Target
-from gr1hw.verify.sim.listing import Listing, read_listings
+from gr1hw.verify.sim.listing import Listing, read_listing, read_modules
 
 # With these, the simulator may see state that the front end does not.
 _SIMULATION_ONLY = re.compile(r"`(ifn?def|elsif)\s+(SYNTHESIS|YOSYS|__ICARUS__)|translate_off")
@@ -27,17 +27,15 @@ def find_target(
         design = frontend.read_design(verilog, spec, interface, top=top, file=file)
     except frontend.Unreadable as refusal:
         try:
-            listings = read_listings(icarus.build(folder, verilog, file, top))
+            name = top or _likeliest(read_modules(icarus.build(folder, verilog, file, None)), spec)
+            listing = read_listing(icarus.build(folder, verilog, file, name), name)
         except SpecError:
             raise refusal from None
-        listing = _likeliest(listings, spec)
-        if listing is None:
-            raise
         design = _outline(listing, verilog, file)
         frontend.check_boundary(design, spec, interface)
         registers, transparent = {}, False
     else:
-        (listing,) = read_listings(icarus.build(folder, verilog, file, design.name))
+        listing = read_listing(icarus.build(folder, verilog, file, design.name), design.name)
         wanted = _registers(design, spec)
         found = (listing.variables[name] for name in wanted if name in listing.variables)
         registers = {variable.path: variable.width for variable in found}
@@ -53,10 +51,10 @@ def _registers(design: Design, spec: Spec) -> list[str]:
     return list(replace(design, ports={**inner, **design.ports}).registers)
 
 
-def _likeliest(listings: list[Listing], spec: Spec) -> Listing | None:
+def _likeliest(modules: dict[str, set[str]], spec: Spec) -> str:
+    """The outermost of the modules that have the most of the spec's ports."""
     ports = {signal.name for signal in spec.of_kind(Kind.INPUT, Kind.OUTPUT)}
-    fitting = [listing for listing in listings if ports <= set(listing.ports)] or listings
-    return fitting[0] if len(fitting) == 1 else None
+    return max(modules, key=lambda name: len(ports & modules[name]), default="")
 
 
 def _outline(listing: Listing, verilog: str, file: str) -> Design:

@@ -103,6 +103,12 @@ def test_a_counter_that_never_repeats_hides_nothing():
     assert starved["liveness"].startswith("starvation: 'serve' not served in 1,")
 
 
+def test_too_few_cycles_leave_such_a_module_in_doubt():
+    tally = drive(job_for(loads(ECHO), cycles=500), sulk(1400))
+    assert (causes(tally), tally.in_doubt) == ({}, True)
+    assert not drive(job_for(loads(ECHO), cycles=500), sulk(3)).in_doubt
+
+
 def test_a_proof_clears_a_module_that_outlasts_the_bench():
     job = job_for(loads(ECHO), cycles=3000)
     assert list(causes(drive(job, sulk(1400)))) == ["recovery"]

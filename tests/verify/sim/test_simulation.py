@@ -129,8 +129,9 @@ def test_x_and_z_fail_and_are_shown():
 
 def test_a_module_that_only_icarus_reads_is_simulated():
     body = "reg q; assign y = q; initial forever begin @(posedge clk); q <= !rst & a; end"
-    result = run(DELAY, delay(body), upsets=True)
-    assert result.passed
+    bench = "module bench; delay d(1'b0, 1'b0, 1'b0, ); initial $finish; endmodule"
+    result = run(DELAY, delay(body) + bench, upsets=True)
+    assert (result.passed, result.module) == (True, "delay")
     assert result.notes[1:] == (
         "not all of the module's state could be found, so no run counts as a loop",
         "no register was found to upset",
