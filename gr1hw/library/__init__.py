@@ -14,7 +14,7 @@ from gr1hw.spec.validate import suggest
 __all__ = ["Entry", "entries", "has", "resolve", "text"]
 
 _NAME = re.compile(r"([a-z_]+)(N|[0-9]{1,9}|)")
-_PARAMETER = re.compile(r"^param (\w+) = (\d+)", re.MULTILINE)
+_CLIENTS = re.compile(r"(?<=^param N = )\d+", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,10 @@ def _texts() -> dict[str, str]:
 
 
 def entries() -> tuple[Entry, ...]:
-    return tuple(
-        Entry(
-            family + "N",
-            source.partition("\n")[0].removeprefix("# "),
-            tuple((name, int(value)) for name, value in _PARAMETER.findall(source)),
-        )
-        for family, source in _texts().items()
-    )
+    from gr1hw.spec.native import read
+
+    specs = {family: read(source, family, {}) for family, source in _texts().items()}
+    return tuple(Entry(f"{family}N", s.description, s.parameters) for family, s in specs.items())
 
 
 def has(name: str) -> bool:
@@ -60,7 +56,7 @@ def text(name: str) -> str:
     family, clients = _split(name)
     if clients is None:
         return _texts()[family]
-    return re.sub(r"^param N = \d+", f"param N = {clients}", _texts()[family], flags=re.MULTILINE)
+    return _CLIENTS.sub(str(clients), _texts()[family])
 
 
 def resolve(name: str, params: Mapping[str, int]) -> str:
@@ -71,7 +67,7 @@ def resolve(name: str, params: Mapping[str, int]) -> str:
         cause = f"{name} has N = {clients}, but N = {wished} was given too"
         raise SpecError(cause, hint=f"ask for {family}{wished}")
     if wished is None:
-        wished = int(dict(_PARAMETER.findall(_texts()[family]))["N"])
+        wished = int(_CLIENTS.findall(_texts()[family])[0])
     if not isinstance(wished, int) or wished < 1:
         cause = f"{family}N needs a number of clients from 1 up, not {wished!r}"
         raise SpecError(cause, hint=f"ask for {family}2, say")
