@@ -20,7 +20,7 @@ from gr1hw.verify.proof.logic import Logic
 from gr1hw.verify.proof.meter import Meter, OutOfBudget
 from gr1hw.verify.proof.product import Product
 from gr1hw.verify.proof.reach import explore
-from gr1hw.verify.proof.result import Counterexample, Promise, Proof
+from gr1hw.verify.proof.result import Claim, Counterexample, Promise, Proof
 from gr1hw.verify.proof.upsets import lasting_damage
 from gr1hw.verify.proof.wiring import change_in_pause, swayed_output
 from gr1hw.verify.proof.witness import Witness
