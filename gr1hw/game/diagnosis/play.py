@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from operator import and_
 
 from gr1hw.game.bdd import Node, primed
 from gr1hw.game.diagnosis.counter import CounterStrategy, Rung
@@ -58,8 +60,10 @@ class _Run:
         self._goals = goals_of(game)
         self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
         self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
-        later = terms.later
-        self._lasting = game.into(game.force(later.rules & (later.ok | ~later.legal)))
+        # The moves after which the first k guarantees can be met once more, the largest k first.
+        later, met = terms.later, accumulate((parts[1] for parts in self._guarantees), and_)
+        lasting = [game.into(game.force(later.rules & (ok | ~later.legal))) for ok in met]
+        self._lasting = lasting[::-1]
         self._shown = _relevant(game.spec)
         self._state = dict.fromkeys(game.wires, False)
         self._previous: dict[str, int] | None = None
@@ -137,7 +141,7 @@ class _Run:
             wishes.insert(self._faulted, own)
         wishes += (parts[started] for parts in self._guarantees)
         wishes += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
-        return [*wishes, self._lasting]
+        return wishes + self._lasting
 
     def _choose(self, names: Sequence[str], options: Node, wishes: Iterable[Node]) -> Values:
         """Values for `names`, which are all that `options` reads. Free wires are 0."""
