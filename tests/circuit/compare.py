@@ -48,7 +48,8 @@ class Comparison:
         strategy = solve(self.spec, level, engine, harden)
         netlist = build(strategy, status).netlist
         upsets = harden and len(netlist.registers) <= MOST_UPSET_REGISTERS
-        found = model_check(self.rules, netlist, upsets)
+        # No circuit can catch up with a restarted monitor that never forgets, such as a parity.
+        found = model_check(self.rules, netlist, upsets, fresh_monitors=False)
         self.circuits_checked += 1
         problems = [f"BREAKS {promise}" for promise in found.broken(level, upsets)]
         violated = {name.partition("#")[0] for name in found.violated}

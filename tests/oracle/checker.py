@@ -10,7 +10,7 @@ from gr1hw.circuit.netlist import MEMORY_BIT
 from gr1hw.spec.model import Robustness
 from tests.oracle.graphs import heaviest, loops, never_positive, reachable
 from tests.oracle.machine import Machine
-from tests.oracle.rules import Rules
+from tests.oracle.rules import Memory, Rules
 
 _ALWAYS = ("safe", "live", "hard", "in_range", "moore")
 _PROMISES = {
@@ -70,13 +70,24 @@ class Product:
         self._outputs, self._variables = set(rules.outputs), set(rules.states)
         self.edges = self._explore([(self.machine.reset, rules.start)])
 
-    def after_upsets(self):
-        """The edges that can follow an unjudged cycle with any registers and fresh monitors."""
+    def after_upsets(self, fresh):
+        """The edges that can follow an unjudged cycle with any registers.
+
+        In that cycle the spec's monitors are `fresh`, or else agree with the circuit's copy.
+        """
         rules, roots = self.rules, {}
         for registers in product((0, 1), repeat=len(self.machine.reset)):
             for inputs, cycle in zip(rules.inputs, self.cycles(registers), strict=True):
-                roots[cycle[2], rules.step(rules.start, inputs, *cycle[:2]).memory] = None
+                memory = rules.start if fresh else Memory(None, self._copy_of_monitors(cycle[2]))
+                roots[cycle[2], rules.step(memory, inputs, *cycle[:2]).memory] = None
         return reachable(self._explore(roots), [self._numbers[root] for root in roots])
+
+    def _copy_of_monitors(self, registers):
+        held = dict(zip(self.machine.names, registers, strict=True))
+        return tuple(
+            s.decode(sum(held.get(f"{s.name}@{k}", s.reset >> k & 1) << k for k in range(s.width)))
+            for s in self.rules.monitors
+        )
 
     def cycles(self, registers):
         if registers not in self._cycles:
@@ -110,7 +121,7 @@ class Product:
         return [edge for moves in self.moves for edge in dict.fromkeys(moves)]
 
 
-def model_check(spec, netlist, harden=False):
+def model_check(spec, netlist, harden=False, fresh_monitors=True):
     """`spec` may be its `Rules`. With `harden`, all register contents are tried."""
     rules = spec if isinstance(spec, Rules) else Rules(spec)
     runs = Product(rules, netlist)
@@ -134,7 +145,7 @@ def model_check(spec, netlist, harden=False):
         recovery_time=_recovery_time(edges),
         status=not runs.status_wrong,
         memory_bit=_memory_bit(runs, clean),
-        hardened=_hardened(rules, runs.after_upsets()) if harden else {},
+        hardened=_hardened(rules, runs.after_upsets(fresh_monitors)) if harden else {},
     )
 
 
