@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from gr1hw.errors import CheckFailed, ToolMissing
 from gr1hw.spec.bits import variable
-from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.spec.expr import FALSE, Expr, Op, walk
 
 
 @dataclass(frozen=True)
@@ -20,19 +20,26 @@ class Aig:
 
     inputs: tuple[str, ...]
     gates: tuple[tuple[int, int], ...]
-    outputs: tuple[int, ...]
+    outputs: Mapping[str, int]
 
 
-def optimise(formulas: Sequence[Expr], script: str) -> Aig:
-    """An equivalent graph, whose inputs are named like BDD variables."""
-    text, inputs = _blif(formulas)
+def optimise(jobs: Sequence[tuple[Mapping[str, Expr], str]]) -> list[Aig]:
+    """For each set of formulas and ABC script, a graph that a SAT solver has found equivalent."""
     with tempfile.TemporaryDirectory(prefix="gr1hw-") as folder:
-        Path(folder, "in.blif").write_text(text)
-        output = _run(f"read_blif in.blif; {script}; strash; write_aiger out.aig", folder)
-        try:
-            return _parse(Path(folder, "out.aig").read_bytes(), inputs)
-        except OSError:
-            raise CheckFailed(f"ABC failed: {output.strip()[-300:]}") from None
+        commands, inputs = [], []
+        for index, (formulas, script) in enumerate(jobs):
+            text, names = _blif([*formulas.values(), FALSE])  # ABC needs at least one output
+            Path(folder, f"{index}.blif").write_text(text)
+            inputs.append(names)
+            commands += (f"read_blif {index}.blif", script, "strash", f"write_aiger {index}.aig")
+            commands.append(f"cec -n -T 0 -C 10000000 {index}.blif {index}.aig")
+        output = _run("; ".join(commands), folder)
+        if output.count("Networks are equivalent") != len(jobs):
+            raise CheckFailed(f"ABC did not confirm its own result: {output.strip()[-300:]}")
+        return [
+            _parse(Path(folder, f"{index}.aig").read_bytes(), names, list(formulas))
+            for index, ((formulas, _), names) in enumerate(zip(jobs, inputs, strict=True))
+        ]
 
 
 def _run(script: str, folder: str) -> str:
@@ -101,7 +108,7 @@ def _cubes(node: Expr) -> list[_Cube]:
             return [[(args[0], True), (args[1], True)], [(args[0], False), (args[2], True)]]
 
 
-def _parse(data: bytes, inputs: tuple[str, ...]) -> Aig:
+def _parse(data: bytes, inputs: tuple[str, ...], names: Sequence[str]) -> Aig:
     header, rest = data.split(b"\n", 1)
     count, _, output_count, gate_count = map(int, header.split()[2:6])
     *outputs, body = rest.split(b"\n", output_count)
@@ -117,4 +124,4 @@ def _parse(data: bytes, inputs: tuple[str, ...]) -> Aig:
     for node in range(count + 1, count + 1 + gate_count):
         first = 2 * node - number()
         gates.append((first, first - number()))
-    return Aig(inputs, tuple(gates), tuple(map(int, outputs)))
+    return Aig(inputs, tuple(gates), dict(zip(names, map(int, outputs[:-1]), strict=True)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from gr1hw.circuit.abc import Aig
 from gr1hw.circuit.netlist import MEMORY_BIT, Gate, GateOp, Netlist, Register
@@ -14,18 +14,22 @@ from gr1hw.spec.model import Kind, Signal, Spec
 STATUS = ("ok_e", "ok_s")
 
 
-def assemble(spec: Spec, aig: Aig, driven: Sequence[str], reset: Mapping[str, bool]) -> Netlist:
-    """The outputs of `aig` are `driven`: primed wires, primed memory and status signals. Its
-    inputs are primed input wires, and the registers, whose order and reset values are `reset`."""
-    first_gate = len(aig.inputs) + 1
-    names = dict(enumerate(aig.inputs, 1))
+def assemble(spec: Spec, graphs: Sequence[Aig], reset: Mapping[str, bool]) -> Netlist:
+    """The graphs drive primed wires, primed memory and status signals. Each reads what earlier
+    ones drive, primed inputs, and registers, whose order and reset values `reset` gives."""
+    names = dict(enumerate([*map(primed, wires(*spec.inputs)), *reset], 1))
     nodes = {name: node for node, name in names.items()}
-    for name in [*map(primed, wires(*spec.inputs)), *reset]:
-        if name not in nodes:
-            nodes[name] = node = len(names) + len(aig.gates) + 1
-            names[node] = name
-    literal = {primed(wire): 2 * nodes[primed(wire)] for wire in wires(*spec.inputs)}
-    literal.update(zip(driven, aig.outputs, strict=True))
+    literal = {name: 2 * node for name, node in nodes.items()}
+    ands: dict[tuple[int, int], int] = {}
+    for graph in graphs:
+        local = [0, *(literal[name] if name else 0 for name in graph.inputs)]
+        for args in graph.gates:
+            a, b = sorted(local[arg >> 1] ^ (arg & 1) for arg in args)
+            if a < 2 or a >> 1 == b >> 1:
+                local.append(b if a in (1, b) else 0)
+            else:
+                local.append(2 * ands.setdefault((a, b), len(names) + len(ands) + 1))
+        literal.update((name, local[a >> 1] ^ (a & 1)) for name, a in graph.outputs.items())
 
     def vectors(signals: Sequence[Signal]) -> dict[str, tuple[int, ...]]:
         return {s.name: tuple(literal[primed(wire)] for wire in wires(s)) for s in signals}
@@ -35,7 +39,7 @@ def assemble(spec: Spec, aig: Aig, driven: Sequence[str], reset: Mapping[str, bo
     stack = [*(a for v in (*outputs.values(), *state.values()) for a in v), *status.values()]
     if MEMORY_BIT in reset:
         stack.append(2 * nodes[MEMORY_BIT])
-    gates = _gates(aig, first_gate)
+    gates = _gates({node: args for args, node in ands.items()}, literal.values())
     used = set()
     while stack:
         node = stack.pop() >> 1
@@ -59,9 +63,8 @@ def assemble(spec: Spec, aig: Aig, driven: Sequence[str], reset: Mapping[str, bo
     )
 
 
-def _gates(aig: Aig, first_gate: int) -> dict[int, Gate]:
-    ands = dict(enumerate(aig.gates, first_gate))
-    readers = Counter(a >> 1 for args in (*aig.gates, aig.outputs) for a in args)
+def _gates(ands: Mapping[int, tuple[int, int]], roots: Iterable[int]) -> dict[int, Gate]:
+    readers = Counter(a >> 1 for args in (*ands.values(), roots) for a in args)
     gates = {}
     for node, args in ands.items():
         gates[node] = Gate(node, GateOp.AND, args)

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from gr1hw.game.bdd import Manager, Node
 from gr1hw.spec import expr
+from gr1hw.spec.bits import gate_count, leaf
 from gr1hw.spec.expr import Expr
 
+_STEP = 100  # the work that one step of the search for a cover counts as
 _MOST_CUBES = 400  # a longer cover stays in the factored form in which it was found
 
 
@@ -30,16 +32,12 @@ class _Cover:
     parts: tuple[_Cover, ...] = ()
 
 
-def leaf(name: str) -> Expr:
-    return expr.var(name.removesuffix("'"), primed=name.endswith("'"))
-
-
 def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) -> tuple[Node, Node]:
     """The two sets without each of `names`, in turn, that they can be told apart without."""
     start, span = 0, len(names)
     while start < len(names):
         group = names[start : start + span]
-        wider_on = bdd.exists(group, on)
+        wider_on = bdd.checkpoint(bdd.exists(group, on))
         if wider_on <= ~off:
             on, off = wider_on, bdd.exists(group, off)
             start, span = start + span, 2 * span
@@ -53,13 +51,16 @@ def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) ->
 def simplest(bdd: Manager, on: Node, off: Node) -> Function:
     """The cheapest of a cover of `on`, a cover of `off` and a decision diagram."""
     node = min((bdd.restrict(on, on | off), on, ~off), key=bdd.size)
-    best = Function(node, bdd.as_formula(node), 3 * (bdd.size(node) - 1))
+    formula = bdd.as_formula(node)
+    best = Function(node, formula, gate_count(formula))
+    if best.cost < len(bdd.support(node)) and node in (on, ~off):
+        return best
     for lower, upper, negate in ((on, ~off, False), (off, ~on, True)):
-        cover = _isop(bdd, lower, upper, 10 * best.cost + 100)
+        cover = _isop(bdd, lower, upper, 4 * best.cost + 100)
         if cover is None:
             continue
         formula = _factored(cover)
-        cost = sum(len(n.args) - 1 for n in expr.walk(formula) if n.args) + 1
+        cost = gate_count(formula)
         if cost <= best.cost:
             formula = _flat(cover) if cover.cubes <= _MOST_CUBES else formula
             node = ~cover.node if negate else cover.node
@@ -75,6 +76,7 @@ def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
     empty, full = _Cover(bdd.false, 0), _Cover(bdd.true, 1)
 
     def expand(lower: Node, upper: Node) -> _Call:
+        bdd.work += _STEP
         name = (lower if lower.level <= upper.level else upper).var
         l0, l1 = bdd.branches(lower)[1:] if lower.var == name else (lower, lower)
         u0, u1 = bdd.branches(upper)[1:] if upper.var == name else (upper, upper)

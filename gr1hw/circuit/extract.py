@@ -1,35 +1,119 @@
-"""Cutting one function for each wire out of a relation that allows many."""
+"""Cutting one function for each wire out of cases that allow many moves."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
 
 from gr1hw import progress
+from gr1hw.circuit.aids import AGAIN, LEGAL, NAMES
 from gr1hw.circuit.cover import Function, simplest, without_needless
-from gr1hw.game.bdd import Node
+from gr1hw.errors import CheckFailed
+from gr1hw.game.bdd import Node, OverBudget, primed
 from gr1hw.game.encoding import Game
+from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy
+from gr1hw.spec.bits import wires
+from gr1hw.spec.model import Kind
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The free choices of an extraction."""
+
+    order: tuple[str, ...]  # the primed wires to drive. Each may read those before it.
+    # Ways, each tried, to do without variables: group by group, the most remote one first.
+    shuns: tuple[tuple[tuple[str, ...], ...], ...]
+
+
+def plans(strategy: Strategy) -> Iterator[Plan]:
+    """Plans without end, always the same ones: the wires as declared, reversed, then shuffled."""
+    game = strategy.game
+    monitors, outputs, state = (
+        [primed(wire) for wire in wires(*game.spec.of_kind(kind))]
+        for kind in (Kind.MONITOR, Kind.OUTPUT, Kind.STATE)
+    )
+    memory = tuple(bit.name for bit in strategy.memory if bit.name != MEMORY_BIT)
+    watched = {*monitors, *(name.removesuffix("'") for name in monitors)}
+    inputs, registers = tuple(game.inputs), tuple(w for w in game.wires if w not in watched)
+    # Reading these takes the logic that feeds them as well.
+    dear = (MEMORY_BIT,), tuple(w for w in game.wires if w in watched), tuple(monitors)
+    for seed in count():
+        driven = (*outputs, *state)
+        shuns = (
+            (*dear, inputs, driven, memory, registers, NAMES),
+            (*dear, NAMES, inputs + registers, driven, memory),
+            (*dear, inputs, memory, registers, driven, NAMES),
+        )
+        yield Plan((*monitors, *driven), shuns)
+        chance = random.Random(seed)
+        for names in (outputs, state):
+            names[:] = sorted(names, key=lambda _: chance.random()) if seed else names[::-1]
 
 
 def extract(
-    game: Game, moves: Node, care: Node, order: Sequence[str], shun: Sequence[str]
+    game: Game,
+    cases: Sequence[Case],
+    plan: Plan,
+    aids: Mapping[str, Function],
+    most: float = float("inf"),
 ) -> tuple[dict[str, Function], Node]:
-    """Functions for the primed wires in `order`, and the moves that they make from `care`.
+    """A function for each wire, and the moves that they make in the situations of `cases`.
 
-    Each may read those before it. Variables are done without where possible, in the order `shun`.
+    `aids` are further signals that the functions may read. Raises `OverBudget` as soon as the
+    functions cost more than `most`.
     """
     bdd = game.bdd
-    allowed = [moves]
-    for name in reversed(order[1:]):
-        allowed.append(bdd.checkpoint(bdd.exists([name], allowed[-1])))
+    blind = (
+        {*game.early, *map(primed, wires(*game.spec.of_kind(Kind.MONITOR)))} if game.early else ()
+    )
+    aided = bdd.all(definition(game, name, aid) for name, aid in aids.items())
+    whens = [bdd.checkpoint(case.when & aided) for case in cases]
+    options = [[case.moves] for case in cases]  # from the end: with ever more wires left open
+    for chain in options:
+        for name in reversed(plan.order[1:]):
+            chain.append(bdd.checkpoint(bdd.exists([name], chain[-1])))
     functions: dict[str, Function] = {}
-    for name in order:
-        progress.report("extracting", len(functions), bdd.size(care))
-        choices = allowed.pop()
-        if name in game.early:
-            choices = bdd.forall(game.inputs, choices)
-        on, off = (care & ~bdd.let({name: value}, choices) for value in (False, True))
-        read = {*bdd.support(on), *bdd.support(off)}
-        on, off = without_needless(bdd, on, off, [v for v in shun if v in read])
-        functions[name] = function = simplest(bdd, on, off)
-        care = bdd.checkpoint(care & bdd.xor(~bdd.var(name), function.node))
-    return functions, care
+    for name in plan.order:
+        on = off = bdd.false
+        for when, chain in zip(whens, options, strict=True):
+            choices = chain.pop()
+            on = bdd.checkpoint(on | (when & ~bdd.let({name: False}, choices)))
+            off = bdd.checkpoint(off | (when & ~bdd.let({name: True}, choices)))
+        progress.report("extracting", len(functions), bdd.size(on))
+        if name in blind:
+            on, off = (bdd.exists([*game.inputs, LEGAL, AGAIN], side) for side in (on, off))
+        functions[name] = function = _fit(game, name, on, off, plan)
+        most -= function.cost
+        if most < 0:
+            raise OverBudget
+        follows = definition(game, name, function)
+        whens = [bdd.checkpoint(when & follows) for when in whens]
+    return functions, bdd.exists(list(aids), bdd.any(whens))
+
+
+def definition(game: Game, name: str, function: Function) -> Node:
+    return game.bdd.xor(~game.bdd.var(name), function.node)
+
+
+def _fit(game: Game, name: str, on: Node, off: Node, plan: Plan) -> Function:
+    bdd = game.bdd
+    if not on <= ~off:
+        raise CheckFailed(f"internal error: the strategy leaves no value for {name}")
+    here = bdd.level(name)
+    distance = {v: abs(bdd.level(v) - here) for v in (*bdd.support(on), *bdd.support(off))}
+    found: dict[tuple[Node, Node], Function] = {}
+    for shun in plan.shuns:
+        groups = (
+            sorted(filter(distance.__contains__, g), key=lambda v: -distance[v]) for g in shun
+        )
+        sets = without_needless(bdd, on, off, [v for group in groups for v in group])
+        if sets not in found:
+            found[sets] = function = simplest(bdd, *sets)
+            if function.cost < max(len(bdd.support(function.node)), 3):  # each is read once
+                break
+    best = min(found.values(), key=lambda function: function.cost)
+    if not on <= best.node <= ~off or bdd.conjunction([best.formula]) != best.node:
+        raise CheckFailed(f"internal error: the function for {name} departs from the strategy")
+    return best

@@ -6,21 +6,29 @@ truth value: `bool(false)` is True, so always compare.
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
 from gr1hw.spec import expr
-from gr1hw.spec.bits import variable
+from gr1hw.spec.bits import leaf, variable
 from gr1hw.spec.expr import Expr, Op, walk
 
 Node: TypeAlias = Any
 
+_CALL = 20  # what a step costs besides its nodes
+_AT_ONCE = 1_000_000  # steps of sifting that are always affordable
 _SMALL = 500  # nodes; below this no order is worth looking for
+
+
+class OverBudget(Exception):
+    """The work that `Manager.allowance` granted is used up."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,9 @@ class Manager:
         if self._native:
             _in_use.append(self._bdd)
         self._formulas: dict[Expr, Node] = {}
+        self.work = 0  # nodes that have passed a checkpoint: a measure that no machine changes
+        self._tidy_work = 0
+        self._allowed = self._roomy = math.inf
         self._largest = self._tidy_size = _SMALL
         self.reordering(reordering)
 
@@ -106,13 +117,30 @@ class Manager:
         This one gives the same order, and hence the same circuit, in every run.
         """
         size = node.dag_size
+        self.work += size + _CALL
+        if self.work > self._allowed or size > self._roomy:
+            raise OverBudget
         if size > self._largest:
             self._largest = size * 5 // 4
-            if len(self._bdd) > 2 * self._tidy_size:
+            live = len(self._bdd)
+            # Sifting takes about a step for each node and variable. That pays off if it is little
+            # beside the work since the last time, or if this one BDD is what keeps growing.
+            affordable = live * len(self._bdd.vars) < 4 * (self.work - self._tidy_work) + _AT_ONCE
+            if live > 2 * self._tidy_size and (affordable or 4 * size > live):
                 self.reorder()
-                self._tidy_size = max(len(self._bdd), _SMALL)
+                self._tidy_size, self._tidy_work = max(len(self._bdd), _SMALL), self.work
                 self._largest = max(node.dag_size * 5 // 4, _SMALL)
         return node
+
+    @contextmanager
+    def allowance(self, work: float = math.inf, nodes: float = math.inf) -> Iterator[None]:
+        """Let `checkpoint` raise `OverBudget` after `work` more work, or at a BDD over `nodes`."""
+        outer = self._allowed, self._roomy
+        self._allowed, self._roomy = min(outer[0], self.work + work), min(outer[1], nodes)
+        try:
+            yield
+        finally:
+            self._allowed, self._roomy = outer
 
     def order(self) -> list[str]:
         return sorted(self._bdd.vars, key=self._bdd.level_of_var)
@@ -259,8 +287,13 @@ class Manager:
         table = self.export([node])
         parts = [expr.TRUE, expr.FALSE]
         for name, low, high in table.rows:
-            leaf = expr.var(name.removesuffix("'"), primed=name.endswith("'"))
-            part = expr.ite(leaf, parts[high], parts[low])
+            x, then, otherwise = leaf(name), parts[high], parts[low]
+            if high < 2:
+                part = expr.and_(expr.not_(x), otherwise) if high else expr.or_(x, otherwise)
+            elif low < 2:
+                part = expr.and_(x, then) if low else expr.or_(expr.not_(x), then)
+            else:
+                part = expr.ite(x, then, otherwise)
             parts += (part, expr.not_(part))
         return parts[table.roots[0]]
 

@@ -164,6 +164,13 @@ class Layers:
             moves = self.cheapest(moves, step, spared)
         return game.prefer(moves, ~step.legal | step.ok)
 
+    def answers_faults(self, moves: Node) -> bool:
+        """Whether each fault, anywhere in the arena, has an allowed answer among `moves`."""
+        game, legal = self.terms.game, self.terms.later.legal
+        if game.early:  # Moore outputs cannot answer the fault of their own cycle
+            return bool(self.arena <= legal)
+        return bool(self.arena <= legal | game.bdd.and_exists(game.late, self.allowed, moves))
+
     def calm(self) -> Node:
         """The allowed moves that do no needless harm, whether or not they lead anywhere."""
         game, later = self.terms.game, self.terms.later

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from gr1hw.errors import NotRobust, SpecError, Unrealizable
 from gr1hw.game.encoding import Clause, Game, Terms
 from gr1hw.game.layered import Layered
-from gr1hw.game.strategy import Strategy
+from gr1hw.game.strategy import Case, Strategy, merged
 from gr1hw.game.streett import Streett
 from gr1hw.spec import expr
 from gr1hw.spec.model import Kind, Robustness, Spec, When
@@ -148,5 +148,5 @@ def _hardened(strategy: Strategy) -> Strategy:
     back = game.playable(game.in_range & game.into(strategy.region))
     for wish in (game.later.rules, later.rules):
         back = game.prefer(back, wish)
-    moves = game.bdd.ite(strategy.region, strategy.moves, back)
-    return replace(strategy, moves=moves, used=game.bdd.true, region=game.bdd.true, hardened=True)
+    cases = merged(game, [*strategy.cases, Case(~strategy.region, back)])
+    return replace(strategy, cases=cases, used=game.bdd.true, region=game.bdd.true, hardened=True)

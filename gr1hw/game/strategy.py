@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gr1hw.game.bdd import Node
 from gr1hw.game.encoding import Clause, Game, Terms
 from gr1hw.game.gr1 import Iterate
 from gr1hw.spec import expr
+from gr1hw.spec.bits import gate_count
 from gr1hw.spec.expr import Expr
 from gr1hw.spec.model import Robustness
 
 STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
-
-LEGAL = "$legal"
-"""A variable that a strategy's moves may read in place of `later.legal`."""
 
 MEMORY_BIT = "$m"
 
@@ -39,6 +37,17 @@ class Chase:
 
 
 @dataclass(frozen=True)
+class Case:
+    """Some situations and the moves for them, of which each situation has at least one.
+
+    A situation is a state, a value of the memory and, in a Mealy game, the inputs.
+    """
+
+    when: Node
+    moves: Node
+
+
+@dataclass(frozen=True)
 class Strategy:
     """Every move that keeps the promises. Any way of choosing among them is a controller.
 
@@ -51,11 +60,11 @@ class Strategy:
     memory: tuple[Memory, ...]
     used: Node  # the memory values that occur
     first: Node  # over primed wires
-    moves: Node  # over wires, memory, `LEGAL` and primed wires
-    region: Node  # the states in which `moves` answers every input, and which it never leaves
+    cases: tuple[Case, ...]  # disjoint. As one relation they would multiply in the BDD.
+    region: Node  # the states that `cases` cover, and never leave
     chases: tuple[Chase, ...] = ()
     after_fault: Node | None = None  # if given, all that is asked from the first fault on
-    hardened: bool = False  # `moves` answers every input in every state, and recovers
+    hardened: bool = False  # `cases` cover every state, and recover from it
 
     @property
     def game(self) -> Game:
@@ -66,6 +75,15 @@ class Strategy:
         """The safety guarantees that hold whatever the inputs."""
         kept = set(self.terms.kept)
         return tuple(clause.origin.name for clause in self.game.guarantees if clause in kept)
+
+
+def merged(game: Game, cases: Iterable[Case]) -> tuple[Case, ...]:
+    """`cases` without the empty ones, and with those joined that have the same moves."""
+    whens: dict[Node, Node] = {}
+    for case in cases:
+        if case.when != game.bdd.false:
+            whens[case.moves] = whens.get(case.moves, game.bdd.false) | case.when
+    return tuple(Case(when, moves) for moves, when in whens.items())
 
 
 class Counter:
@@ -109,15 +127,28 @@ class Counter:
         return memory
 
 
-def all_met(clauses: Sequence[Clause]) -> Expr:
+def all_met(game: Game, clauses: Sequence[Clause]) -> Expr:
     """That the present cycle, first or not, meets `clauses`: `ok_e` or `ok_s`."""
+    always, first, later = split(game, clauses)
+    return expr.and_(always, expr.ite(expr.var(STARTED), later, first))
+
+
+def split(game: Game, clauses: Sequence[Clause]) -> tuple[Expr, Expr, Expr]:
+    """What `clauses` ask of every cycle, of the first alone, and of the later ones alone.
+
+    Each is as the spec wrote it, unless its decision diagram is smaller.
+    """
     first = dict.fromkeys(part for clause in clauses for part in expr.conjuncts(clause.first))
     later = dict.fromkeys(part for clause in clauses for part in expr.conjuncts(clause.later))
-    return expr.and_(
-        *(part for part in later if part in first),
-        expr.ite(
-            expr.var(STARTED),
-            expr.and_(*(part for part in later if part not in first)),
-            expr.and_(*(part for part in first if part not in later)),
-        ),
+
+    def compact(parts: Iterable[Expr]) -> Expr:
+        written = expr.and_(*parts)
+        node = game.encode(written)
+        smaller = 2 * game.bdd.size(node) < gate_count(written)
+        return game.bdd.as_formula(node) if smaller else written
+
+    return (
+        compact(part for part in later if part in first),
+        compact(part for part in first if part not in later),
+        compact(part for part in later if part not in first),
     )

@@ -13,7 +13,7 @@ from gr1hw.game.encoding import Fairness, Terms
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layered import Layered
 from gr1hw.game.layers import Layers
-from gr1hw.game.strategy import LEGAL, MEMORY_BIT, STARTED, Counter, Memory, Strategy, all_met
+from gr1hw.game.strategy import MEMORY_BIT, STARTED, Case, Counter, Memory, Strategy, all_met
 from gr1hw.game.streett_fixpoint import Pair, Won, streett
 from gr1hw.spec import expr
 from gr1hw.spec.expr import Expr
@@ -41,14 +41,14 @@ class Streett:
         self.plain = Layered(terms)
         self._x = Counter("$x", len(game.fair) + 1)
         self._y = Counter("$y", len(game.goals) + 1)
-        self._ok_e = all_met(game.assumptions)
+        self._ok_e = all_met(game, game.assumptions)
         self._memory = (
             *self._x.memory(self._x.select(_counted(game.fair))),
             *self._y.memory(self._y.select(_counted(game.goals))),
             Memory(_OK_E, self._ok_e, reset=True),
-            Memory(_OK_S, all_met(game.guarantees), reset=True),
+            Memory(_OK_S, all_met(game, game.guarantees), reset=True),
         )
-        names = [STARTED, LEGAL, MEMORY_BIT, _FAULTED, _OWED, _STORM]
+        names = [STARTED, MEMORY_BIT, _FAULTED, _OWED, _STORM]
         game.bdd.declare_on_top(names + [bit.name for bit in self._memory])
         self._solved: dict[Robustness, _Solved] = {}
 
@@ -114,8 +114,9 @@ class Streett:
         m_next = bdd.as_formula(bdd.restrict(bdd.ite(m, ~to_0, to_1), solved.won.region))
         m_next = expr.or_(expr.not_(expr.var(STARTED)), m_next)
         memory = (*solved.memory, Memory(MEMORY_BIT, m_next, reset=True))
+        cases = (Case(region & solved.won.region, moves),)
         used = self.game.encode(self._x.used(), self._y.used())
-        return Strategy(terms, self.name, level, memory, used, first, moves, region)
+        return Strategy(terms, self.name, level, memory, used, first, cases, region)
 
     def _confined(self, level: Robustness, layers: Layers) -> _Solved:
         """The game on the moves of least harm. If that is lost, a further fault that comes before

@@ -46,6 +46,18 @@ def variable(leaf: Expr) -> str:
     return leaf.name + "'" if leaf.primed else leaf.name
 
 
+def leaf(name: str) -> Expr:
+    """The inverse of `variable`."""
+    return var(name.removesuffix("'"), primed=name.endswith("'"))
+
+
+def gate_count(*formulas: Expr) -> int:
+    """How many AND gates of two inputs the formulas over wires take as they stand."""
+    return sum(
+        3 if node.op in (Op.XOR, Op.ITE) else max(len(node.args) - 1, 0) for node in walk(*formulas)
+    )
+
+
 class Blaster:
     """Rewrites formulas to CONST, NOT, AND, OR, XOR and ITE over wires, sharing what repeats."""
 

@@ -1,0 +1,103 @@
+"""Which situations a circuit meets, and what it may do in them.
+
+Sets of states leave the memory out: a state that occurs is taken to occur with any memory.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from gr1hw.game.bdd import Node, OverBudget
+from gr1hw.game.encoding import Game
+from gr1hw.game.strategy import Case, Strategy
+
+_COUNTING = 30_000  # the work that counting broken guarantees may take
+
+
+def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
+    game, bdd = strategy.game, strategy.game.bdd
+    memory = [bit.name for bit in strategy.memory]
+    steps = [
+        (bdd.exists(memory, c.when & strategy.used), bdd.exists(memory, c.moves)) for c in cases
+    ]
+    reached = frontier = game.successors(bdd.true, first)
+    while frontier != bdd.false:
+        images = (bdd.checkpoint(game.successors(frontier & when, moves)) for when, moves in steps)
+        frontier = bdd.restrict(bdd.any(images) & ~reached, ~reached)
+        reached |= frontier
+    return reached
+
+
+def grown(strategy: Strategy, gently: bool, habit: Node, seed: Node, limit: int) -> Node:
+    """`seed`, with the few more states that it takes to answer every input.
+
+    The controller is taken to keep to its `habit` where it may, else to return to a known state.
+    Raises `OverBudget` if the set grows past `limit` nodes.
+    """
+    game, bdd = strategy.game, strategy.game.bdd
+    memory = [bit.name for bit in strategy.memory]
+    known_outputs = bdd.exists(game.inputs, game.into(seed))
+    reached = frontier = seed
+    while frontier != bdd.false:
+        more = bdd.false
+        for case in strategy.cases:
+            moves = bdd.checkpoint(case.moves & (case.when & frontier & strategy.used))
+            moves = gentlest(game, moves) if gently else moves
+            for wish in (habit, game.into(reached), known_outputs):
+                moves = game.prefer(moves, wish)
+            more |= game.successors(bdd.true, bdd.exists(memory, moves))
+        frontier = more & ~reached
+        reached |= more
+        if bdd.size(reached) > limit:
+            raise OverBudget
+    return reached
+
+
+def narrowed(strategy: Strategy, cases: Iterable[Case], states: Node, within: Node) -> list[Case]:
+    """`cases` in `states` only, with the moves `within` only."""
+    game, bdd = strategy.game, strategy.game.bdd
+    found = []
+    for case in cases:
+        when = bdd.checkpoint(case.when & states & strategy.used)
+        if when != bdd.false:
+            moves = game.playable(bdd.checkpoint(case.moves & within))
+            found.append(Case(when, moves if game.early else bdd.restrict(moves, when)))
+    return found
+
+
+def gentlest(game: Game, moves: Node, first: bool = False) -> Node:
+    """Those of `moves` that break the fewest guarantees, and of those the latest in the spec.
+
+    Where counting them is too much work, it is enough that no further one could have been kept.
+    """
+    bdd = game.bdd
+    ok = (game.first if first else game.later).ok
+    if moves <= ok:
+        return moves
+    moves = game.prefer(moves, ok)
+    formulas = (c.first if first else c.later for c in game.guarantees if not c.origin.hard)
+    at_risk = [node for node in map(game.encode, formulas) if not moves <= node]
+    wishes = at_risk
+    with suppress(OverBudget), bdd.allowance(_COUNTING):
+        at_most = [moves] * len(at_risk)  # by k: the moves that break at most k guarantees
+        for node in at_risk:
+            pairs = zip(at_most, [bdd.false, *at_most], strict=False)
+            at_most = [bdd.checkpoint(bdd.ite(node, same, fewer)) for same, fewer in pairs]
+        wishes = at_most[1:] + at_risk
+    for wish in wishes:
+        moves = game.prefer(moves, wish)
+    return moves
+
+
+def gentle(game: Game, cases: Iterable[Case], states: Node) -> list[Case]:
+    """`cases` in `states`, with their `gentlest` moves only."""
+
+    def mend(case: Case) -> Case:
+        if case.moves <= game.later.ok:
+            return case
+        return Case(
+            case.when, gentlest(game, game.bdd.checkpoint(case.moves & (case.when & states)))
+        )
+
+    return list(map(mend, cases))

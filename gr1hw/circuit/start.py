@@ -1,0 +1,46 @@
+"""The first cycle: reset values for which the ordinary logic already does the right thing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gr1hw.circuit.cover import Function
+from gr1hw.circuit.extract import Plan, definition, extract
+from gr1hw.game.bdd import Node
+from gr1hw.game.strategy import Case, Strategy
+
+
+@dataclass(frozen=True)
+class Start:
+    reset: Mapping[str, bool]  # of every wire's register, and of the memory
+    patches: Mapping[str, Function]  # the wires that need other logic in the first cycle
+    moves: Node
+
+
+def start(
+    strategy: Strategy,
+    first: Node,
+    functions: Mapping[str, Function],
+    aids: Mapping[str, Function],
+    plan: Plan,
+) -> Start:
+    """How `functions` can make one of the `first` moves, with as few patches as come easily."""
+    game, bdd = strategy.game, strategy.game.bdd
+    memory = {bit.name: bit.reset for bit in strategy.memory}
+    unaided = {name: aid.node for name, aid in aids.items()}
+    patched = []
+    for name, function in functions.items():
+        follows = bdd.let(memory, bdd.let(unaided, definition(game, name, function)))
+        moves = bdd.checkpoint(first & follows)
+        able = game.force(moves)
+        if able == bdd.false:
+            patched.append(name)
+        else:
+            first = moves & able
+    reset = dict.fromkeys(game.wires, False) | bdd.pick(game.force(first))
+    first = game.playable(bdd.let(reset, first))
+    if not patched:
+        return Start(reset | memory, {}, first)
+    patches, first = extract(game, [Case(bdd.true, first)], plan, {})
+    return Start(reset | memory, {name: patches[name] for name in patched}, first)
