@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gr1hw import progress
 from gr1hw.circuit.assemble import assemble
-from gr1hw.circuit.certificate import Certificate, Pursuit, Rank
+from gr1hw.circuit.certificate import Certificate
 from gr1hw.circuit.compare import compare
 from gr1hw.circuit.logic import ahead, logic_of, retimed
 from gr1hw.circuit.netlist import Netlist
@@ -39,21 +39,12 @@ def _certificate(strategy: Strategy, netlist: Netlist, states: Node) -> Certific
     held = {register.name for register in netlist.registers}
     memory = [bit.name for bit in strategy.memory]
     roots = [states & bdd.exists([name for name in memory if name not in held], strategy.used)]
-
-    def root(node: Node) -> int:
-        roots.append(node)
-        return len(roots) - 1
-
-    pursuits: tuple[Pursuit, ...] = ()
     if game.goals and all(set(bdd.support(c.memory)) <= held for c in strategy.chases):
-        pursuits = tuple(
-            Pursuit(root(c.memory), tuple(Rank(root(i.states), i.waits_for) for i in c.iterates))
-            for c in strategy.chases
-        )
+        roots += (chase.memory for chase in strategy.chases)
     known = {*game.wires, *memory, STARTED}
     order = []
     for name in filter(known.__contains__, bdd.order()):
         order.append(name)
         if name in game.wires and ahead(name) in held:
             order.append(ahead(name))
-    return Certificate(bdd.export(roots), tuple(order), 0, pursuits)
+    return Certificate(bdd.export(roots), tuple(order), 0, tuple(range(1, len(roots))))

@@ -8,26 +8,6 @@ from gr1hw.game.bdd import Table
 
 
 @dataclass(frozen=True)
-class Rank:
-    """A set of states in the pursuit of one goal.
-
-    From a state whose first rank is this one, each step without a fault meets the goal, enters an
-    earlier rank, or stays in this rank while liveness assumption number `waits_for` does not hold.
-    """
-
-    states: int
-    waits_for: int | None
-
-
-@dataclass(frozen=True)
-class Pursuit:
-    """While in `states`, the controller pursues one goal, and turns to the next once it is met."""
-
-    states: int
-    ranks: tuple[Rank, ...]
-
-
-@dataclass(frozen=True)
 class Certificate:
     """Sets of states, each given as an index into `table.roots`.
 
@@ -39,4 +19,4 @@ class Certificate:
     table: Table
     order: tuple[str, ...]  # a good variable order, of all wires and memory
     invariant: int  # holds in each state that the circuit reaches, faults included
-    pursuits: tuple[Pursuit, ...]  # one for each liveness guarantee in order, or none at all
+    pursuits: tuple[int, ...]  # where each liveness guarantee is pursued until it is met, or empty

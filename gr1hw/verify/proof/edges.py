@@ -109,6 +109,8 @@ class Edges:
         """How the steps that meet `condition` change the state variables `names`."""
         space, kept = self.space, {*names, *map(primed, names)}
         hidden = [v for v in (*space.state, *space.following, *space.choices) if v not in kept]
+        if len(self.parts) == 1:
+            return space.bdd.and_exists(hidden, self._whole, condition)
         return self._product(space.bdd.both(self.domain, condition), hidden)
 
     def rings(self, states: Node, backward: bool = False, inside: Node = None) -> Iterator[Node]:
@@ -135,6 +137,10 @@ class Edges:
         """The steps from one state that meet `condition`."""
         bdd = self.space.bdd
         return bdd.all(bdd.let(state, node) for node in (condition, self.condition, *self.parts))
+
+    @cached_property
+    def _whole(self) -> Node:
+        return self.space.bdd.both(self.parts[0], self.domain)
 
     @cached_property
     def _moves(self) -> Node:

@@ -26,7 +26,7 @@ class Hints:
         """Sets of state variables that may hold the goal which is being pursued."""
         product, read = self._product, set()
         for pursuit in self._certificate.pursuits if self._certificate else ():
-            read |= product.bdd.reads(self._set(pursuit.states))
+            read |= product.bdd.reads(self._set(pursuit))
         counter = tuple(name for name in product.space.state if name in read)
         others = [group for group in product.layout.groups if set(group) != read]
         return [counter, *others] if counter else others

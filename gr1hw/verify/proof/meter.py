@@ -1,13 +1,16 @@
 """BDD operations that count their work, and stop at a budget.
 
 An operation costs the nodes of its operands and of its result. It is charged before it runs, so
-none starts on operands that the budget cannot pay for.
+none starts on operands that the budget cannot pay for. One whose result outgrows the budget
+several times over is stopped by a limit on memory.
 """
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isqrt
 from typing import Any
 
 from gr1hw.game.bdd import Manager, Node
@@ -16,6 +19,7 @@ from gr1hw.spec.expr import Expr, walk
 _CALL = 40  # what Python spends on one operation, in nodes
 _PAIRS = 4000  # of the pairs of nodes that an operation can visit, one in so many is charged
 _CACHED = 50_000  # nodes; a BDD of this size takes twice as long for each
+_MEMORY = 400 << 20  # bytes for CUDD's tables, besides 100 for each node that the budget allows
 _FIRST_SIFT = 20_000  # live nodes; below this, looking for an order costs more than it saves
 _CHEAP_SIFT = 150_000  # live nodes; above this, it may cost no more than the work so far
 
@@ -35,6 +39,8 @@ class Meter(Manager):
         super().__init__(reordering=False)
         self.work = 0
         self._budget = budget
+        if budget is not None and self._native:
+            self._bdd.configure(max_memory=_MEMORY + 100 * isqrt(budget * _CACHED))
         self._sift_at = _FIRST_SIFT
         self._watch = _FIRST_SIFT // 10
 
@@ -46,7 +52,12 @@ class Meter(Manager):
     def _run(self, operation: Callable[[], Node], a: Node, b: Node = None, extra: int = 0) -> Node:
         first, second = a.dag_size, 0 if b is None else b.dag_size
         self.charge(_CALL + extra + _weight(first + second) + first * second // _PAIRS)
-        result = operation()
+        try:
+            result = operation()
+        except (ValueError, RuntimeError) as error:  # how dd says that CUDD is out of memory
+            if self._budget is None or not re.search("NULL|failed", str(error)):
+                raise
+            raise OutOfBudget from None
         size = result.dag_size
         self.work += _weight(size)
         if size > self._watch:

@@ -5,7 +5,7 @@ A primed wire is that of the present cycle, and an unprimed one that of the cycl
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from gr1hw import progress
@@ -64,21 +64,27 @@ class Product:
         self.in_range: Node = bdd.all(bdd.build(ranges)[0])
 
     def _declare(self) -> Space:
-        """Each variable with its primed copy, beside the copies that the reset reads."""
+        """Each variable with its primed copy, after the further leaves that it is first to read."""
         layout, logic = self.layout, self.logic
-        copies: dict[str, list[str]] = {}
-        for leaf in expr.variables(*(flop.after_reset for flop in logic.flops)):
-            home = expr.variables(layout.held.get(leaf.name, leaf))[0].name
-            copies.setdefault(home, []).append(in_reset(leaf.name))
-        state, choices = set(layout.state), []
+        homes = {leaf: expr.variables(held)[0].name for leaf, held in layout.held.items()}
+        homes |= {wire: wire for wire in wires(*self.spec.inputs)}
+        beside: dict[str, list[str]] = {name: [] for name in layout.order}
+        resets = [(homes[flop.leaf], flop.after_reset) for flop in logic.flops]
+        for reader, leaf in _first_readers(resets):
+            beside[homes.get(leaf, reader)].append(in_reset(leaf))
+        self.undefined: list[str] = []
+        if undefined := set(logic.undefined):
+            cycle = [(homes[p.leaf], f) for p in logic.flops for f in (p.next, p.after_pause)]
+            for reader, leaf in _first_readers([*logic.driven.items(), *cycle]):
+                if leaf in undefined:
+                    beside[reader].append(leaf)
+                    self.undefined.append(leaf)
+        state = set(layout.state)
         for name in layout.order:
-            self.bdd.declare(*copies.pop(name, ()), *[name] * (name in state), primed(name))
-            choices += [primed(name)] * (name not in state)
-        cycle = [*logic.driven.values(), *(f for p in logic.flops for f in (p.next, p.after_pause))]
-        read = {leaf.name for leaf in expr.variables(*cycle)} if logic.undefined else set()
-        self.undefined = [name for name in logic.undefined if name in read]
-        for name in (*self.undefined, *(name for names in copies.values() for name in names)):
-            self.bdd.declare(name)
+            for leaf in beside[name]:
+                self.bdd.declare(leaf)
+            self.bdd.declare(*([name, primed(name)] if name in state else [primed(name)]))
+        choices = [primed(name) for name in layout.order if name not in state]
         return Space(self.bdd, layout.state, choices + self.undefined)
 
     def _judge(self, properties: Sequence[Property]) -> list[Node]:
@@ -159,6 +165,15 @@ class Product:
         ]
         twins = [~bdd.xor(bdd.var(a), bdd.var(b)) for a, b in self.layout.twins.items()]
         return [bdd.either(~bdd.var(STARTED), node) for node in (*bdd.build(parts)[0], *twins)]
+
+
+def _first_readers(formulas: Sequence[tuple[str, Expr]]) -> Iterator[tuple[str, str]]:
+    """Each leaf of the named formulas, after the name of the first that reads it."""
+    seen: set[Expr] = set()
+    for name, formula in formulas:
+        nodes = list(expr.walk(formula, known=seen))
+        seen.update(nodes)
+        yield from ((name, node.name) for node in nodes if node.op is Op.VAR)
 
 
 def _per_step(p: Property) -> Expr:

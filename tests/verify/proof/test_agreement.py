@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 from gr1hw.circuit.build import build
-from gr1hw.circuit.certificate import Pursuit
 from gr1hw.game.bdd import Table
 from gr1hw.game.solve import solve
 from gr1hw.spec.load import load
@@ -47,7 +46,7 @@ def wrong_certificates(true):
     yield replace(true, table=Table(tuple((v, high, low) for v, low, high in rows), roots))
     yield replace(true, table=Table(tuple((v, 2 * len(rows), 99_999) for v, _, _ in rows), roots))
     yield replace(true, order=(*shuffled, "nothing@0", shuffled[0]), invariant=len(roots))
-    yield replace(true, order=(), pursuits=(Pursuit(true.invariant, ()),))
+    yield replace(true, order=(), pursuits=(true.invariant,))
 
 
 def test_a_wrong_certificate_changes_no_finding(handshake):

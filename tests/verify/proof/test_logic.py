@@ -124,3 +124,8 @@ def test_a_write_beyond_a_memory_is_lost():
     body = "reg ram [0:1]; always @(posedge clk) ram[{}] <= b; assign y = ram[b];"
     assert proof_of(spec, body.format("a")).proven
     assert not proof_of(spec, body.format("a[0]")).proven
+
+
+def test_a_wide_undefined_bus_is_cheap():
+    spec = spec_of("input a\noutput y[64]\nguarantee g: always a -> y == 0")
+    assert proof_of(spec, "assign y = a ? 0 : 64'bx;", budget=200_000).proven

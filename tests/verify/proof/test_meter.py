@@ -1,0 +1,32 @@
+import pytest
+
+from gr1hw.verify.proof import meter
+from gr1hw.verify.proof.meter import Meter, OutOfBudget
+
+
+def halves(bdd, count):
+    """Two small BDDs whose conjunction has over 2**(2 * count) nodes."""
+    names = [f"{side}{k}" for side in "ab" for k in range(2 * count)]
+    for name in names:
+        bdd.declare(name)
+    found = [bdd.true, bdd.true]
+    for k in range(2 * count):
+        a, b = bdd.var(f"a{k}"), bdd.var(f"b{k}")
+        found[k % 2] &= (a & b) | (~a & ~b)
+    return found
+
+
+def test_an_operation_that_cannot_be_paid_for_does_not_start():
+    bdd = Meter(budget=100)
+    with pytest.raises(OutOfBudget):
+        bdd.both(*halves(bdd, 6))
+    assert bdd.work == 0
+
+
+def test_a_runaway_operation_is_stopped(monkeypatch):
+    monkeypatch.setattr(meter, "_MEMORY", 30 << 20)
+    monkeypatch.setattr(meter, "_PAIRS", 10**9)
+    bdd = Meter(budget=200_000)
+    with pytest.raises(OutOfBudget):
+        bdd.both(*halves(bdd, 12))
+    assert 0 < bdd.work < 200_000
