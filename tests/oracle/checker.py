@@ -78,16 +78,21 @@ class Product:
         rules, roots = self.rules, {}
         for registers in product((0, 1), repeat=len(self.machine.reset)):
             for inputs, cycle in zip(rules.inputs, self.cycles(registers), strict=True):
-                memory = rules.start if fresh else Memory(None, self._copy_of_monitors(cycle[2]))
+                memory = rules.start
+                if not fresh:
+                    memory = Memory(None, self._copy_of_monitors(registers, cycle[2]))
                 roots[cycle[2], rules.step(memory, inputs, *cycle[:2]).memory] = None
         return reachable(self._explore(roots), [self._numbers[root] for root in roots])
 
-    def _copy_of_monitors(self, registers):
-        held = dict(zip(self.machine.names, registers, strict=True))
-        return tuple(
-            s.decode(sum(held.get(f"{s.name}@{k}", s.reset >> k & 1) << k for k in range(s.width)))
-            for s in self.rules.monitors
-        )
+    def _copy_of_monitors(self, registers, following):
+        """A register holds a wire's value of the cycle before or, if retimed, of its own."""
+        now, then = (dict(zip(self.machine.names, r, strict=True)) for r in (registers, following))
+
+        def bit(s, k):
+            return now.get(f"${s.name}_now_{k}", then.get(f"{s.name}@{k}", s.reset >> k & 1))
+
+        monitors = self.rules.monitors
+        return tuple(s.decode(sum(bit(s, k) << k for k in range(s.width))) for s in monitors)
 
     def cycles(self, registers):
         if registers not in self._cycles:
