@@ -61,7 +61,7 @@ def logic_of(strategy: Strategy, design: Design, status: bool) -> Logic:
     for name, patch in patches.items():
         formulas[name] = expr.ite(leaf(STARTED), formulas[name], patch.formula)
     aids = {name: aid.formula for name, aid in design.aids.items()}
-    formulas = {name: inlined({name: f}, aids)[name] for name, f in formulas.items()}
+    formulas = {n: expr.substitute(f, lambda v: aids.get(v.name, v)) for n, f in formulas.items()}
     formulas |= {primed(bit.name): bit.next for bit in strategy.memory}
     formulas[primed(STARTED)] = expr.TRUE
     if status:

@@ -51,7 +51,7 @@ class Design:
         patches = sum(patch.cost + 2 for patch in self.start.patches.values())
         return sum(function.cost for function in self.functions.values()) + shared + patches
 
-    @property
+    @cached_property
     def is_read_once(self) -> bool:
         """Whether each function reads each of its variables just once, which is hard to beat."""
         return all(f.cost < max(len(expr.variables(f.formula)), 1) for f in self.functions.values())
@@ -105,7 +105,7 @@ class _Search:
             return
         usual = self._without_faults(plan) if self._may_violate and not strategy.hardened else None
         if usual and usual.is_read_once:  # so simple that faults need no special care
-            usual, kinds = None, kinds[::-1]
+            usual, kinds, self._aids = None, kinds[::-1], self._state_aids
         for gently in kinds:
             if True in self._best and self._best[True].is_read_once:
                 break

@@ -96,8 +96,7 @@ def gentle(game: Game, cases: Iterable[Case], states: Node) -> list[Case]:
     def mend(case: Case) -> Case:
         if case.moves <= game.later.ok:
             return case
-        return Case(
-            case.when, gentlest(game, game.bdd.checkpoint(case.moves & (case.when & states)))
-        )
+        where = game.bdd.exists(game.inputs, case.when & states)
+        return Case(case.when, gentlest(game, game.bdd.checkpoint(case.moves & where)))
 
     return list(map(mend, cases))

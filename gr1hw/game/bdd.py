@@ -24,6 +24,10 @@ Node: TypeAlias = Any
 
 _CALL = 20  # what a step costs besides its nodes
 _AT_ONCE = 1_000_000  # steps of sifting that are always affordable
+_CUBES = 400  # sets of variables that are kept ready for quantifying
+_REVIEW = 50_000  # work between two looks at the order, at least
+_LINEAR = 30  # nodes for each variable, up to which a BDD gives no cause for concern
+_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting
 _SMALL = 500  # nodes; below this no order is worth looking for
 
 
@@ -80,9 +84,13 @@ class Manager:
         self.false: Node = self._bdd.false
         if self._native:
             _in_use.append(self._bdd)
+        self._top: list[str] = []
+        self._cubes: dict[tuple[str, ...], Node] = {}
         self._formulas: dict[Expr, Node] = {}
         self.work = 0  # nodes that have passed a checkpoint: a measure that no machine changes
-        self._tidy_work = 0
+        self._tidy_work, self._growth, self._patience = 0, 2, _PATIENCE
+        self._iterating = False
+        self._review_at: float = _REVIEW
         self._allowed = self._roomy = math.inf
         self._largest = self._tidy_size = _SMALL
         self.reordering(reordering)
@@ -94,14 +102,19 @@ class Manager:
             self._bdd.group({names[0]: len(names)})
 
     def declare_on_top(self, names: Sequence[str]) -> None:
-        """Add those of `names` that are new, each with its primed copy, at the top of the order."""
+        """Add those of `names` that are new, each with its primed copy, to stay at the top."""
         old = self.order()
         for name in names:
             if name not in old:
                 self.declare(name, primed(name))
         new = self.order()[len(old) :]
         if new:
-            self._bdd.reorder({name: level for level, name in enumerate(new + old)})
+            self._top = new + self._top
+            self._lift()
+
+    def _lift(self) -> None:
+        order = self._top + [name for name in self.order() if name not in self._top]
+        self._bdd.reorder({name: level for level, name in enumerate(order)})
 
     def reordering(self, enabled: bool) -> None:
         self._bdd.configure(reordering=enabled and self._native)
@@ -109,9 +122,11 @@ class Manager:
     def reorder(self) -> None:
         if self._native:
             self._bdd.reorder()
+            if self._top:
+                self._lift()
 
     def checkpoint(self, node: Node) -> Node:
-        """Return `node`, after reordering if the live nodes have doubled since the last time.
+        """Return `node`, after counting it as work, and reordering if that is due.
 
         CUDD's own trigger counts temporary nodes, which depend on its cache and so on addresses.
         This one gives the same order, and hence the same circuit, in every run.
@@ -120,17 +135,41 @@ class Manager:
         self.work += size + _CALL
         if self.work > self._allowed or size > self._roomy:
             raise OverBudget
-        if size > self._largest:
-            self._largest = size * 5 // 4
-            live = len(self._bdd)
-            # Sifting takes about a step for each node and variable. That pays off if it is little
-            # beside the work since the last time, or if this one BDD is what keeps growing.
-            affordable = live * len(self._bdd.vars) < 4 * (self.work - self._tidy_work) + _AT_ONCE
-            if live > 2 * self._tidy_size and (affordable or 4 * size > live):
-                self.reorder()
-                self._tidy_size, self._tidy_work = max(len(self._bdd), _SMALL), self.work
-                self._largest = max(node.dag_size * 5 // 4, _SMALL)
+        if size > self._largest or self.work > self._review_at:
+            self._review(node)
         return node
+
+    def _review(self, node: Node) -> None:
+        """Sift if one BDD keeps growing. A fixpoint, which gains from it many times over, also
+        sifts when all BDDs have grown, or when that costs little beside the work since last time.
+
+        Otherwise sifting does harm: it takes a step for each node and variable, and it scatters
+        the variables that no BDD reads yet.
+        """
+        size, live, count = node.dag_size, len(self._bdd), len(self._bdd.vars)
+        due = live > self._growth * self._tidy_size
+        if self._iterating:
+            due = due or self.work - self._tidy_work > live * count * self._patience
+        else:
+            due = due and 4 * size > live and size > _LINEAR * count
+        if due:
+            self.reorder()
+            self._tidy_size, self._tidy_work = max(len(self._bdd), _SMALL), self.work
+            self._largest = _SMALL
+            fruitless = 6 * len(self._bdd) > 5 * live
+            self._growth, self._patience = (6, 4 * self._patience) if fruitless else (2, _PATIENCE)
+        self._largest = max(self._largest, node.dag_size * 5 // 4)
+        self._review_at = self.work + max(_REVIEW, 4 * live) if self._iterating else math.inf
+
+    @contextmanager
+    def iterating(self) -> Iterator[None]:
+        """Around a fixpoint."""
+        outer, self._iterating = self._iterating, True
+        self._largest, self._review_at = _SMALL, self.work + _REVIEW
+        try:
+            yield
+        finally:
+            self._iterating = outer
 
     @contextmanager
     def allowance(self, work: float = math.inf, nodes: float = math.inf) -> Iterator[None]:
@@ -172,7 +211,14 @@ class Manager:
         return ~self.all(~node for node in nodes)
 
     def exists(self, names: Sequence[str], node: Node) -> Node:
-        return self._bdd.exist(names, node) if names else node
+        if not names:
+            return node
+        key = tuple(names)
+        if key not in self._cubes:  # dd would go through all variables for each call
+            if len(self._cubes) > _CUBES:
+                self._cubes.clear()
+            self._cubes[key] = self.cube(dict.fromkeys(names, True))
+        return self._bdd.apply("exists", self._cubes[key], node)
 
     def forall(self, names: Sequence[str], node: Node) -> Node:
         return ~self.exists(names, ~node)

@@ -79,8 +79,6 @@ class Game:
         inner = [primed(wire) for wire in wires(*spec.of_kind(Kind.MONITOR, Kind.STATE))]
         # The controller picks `early` before it sees the inputs, and `late` after.
         self.early, self.late = (outputs, inner) if spec.moore else ([], inner + outputs)
-        self._prime = {wire: primed(wire) for wire in self.wires}
-        self._unprime = {primed(wire): wire for wire in self.wires}
 
         ranges = expr.and_(*(signal.in_range() for signal in spec.inputs))
         self.assumptions = [
@@ -95,6 +93,8 @@ class Game:
         formulas = [clause.later for clause in clauses] + [self._blaster.boolean(f) for f in live]
         for wire in initial_order(self.wires, formulas):
             self.bdd.declare(wire, primed(wire))
+        self._prime = {wire: self.bdd.var(primed(wire)) for wire in self.wires}
+        self._unprime = {primed(wire): self.bdd.var(wire) for wire in self.wires}
 
         legal, ok = self.conjoin(self.assumptions), self.conjoin(self.guarantees)
         rules = self.conjoin([self._ranges, self._monitors])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from gr1hw import progress
 from gr1hw.game.bdd import Node
@@ -79,17 +80,26 @@ def solve(
     goals = goals or goals_of(arena.game)
     region = greatest(within, arena.pre)
     iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
-    settled = turn = 0
-    while settled < len(goals):
-        if settled == 0 and not enough(region):
+    # Goals come in families, so the order samples them early. A goal that shrank Z may do so
+    # again, and is taken up as soon as another has left Z alone.
+    agenda = sorted(range(len(goals)), key=lambda j: (0 < j < len(goals) - 1, -(j & -j), j))
+    settled: list[int] = []
+    suspects: list[int] = []
+    for turn in count(1):
+        if not settled and not enough(region):
             return None
+        if not agenda and not suspects:
+            break
         progress.report("solving", turn, arena.game.bdd.size(region))
-        index = turn % len(goals)
-        reached, iterates[index] = _reach(arena, goals[index], region)
-        settled = settled + 1 if reached == region else 0
-        if reached != region:
+        index = (suspects if suspects and (settled or not agenda) else agenda).pop(0)
+        with arena.game.bdd.iterating():
+            reached, iterates[index] = _reach(arena, goals[index], region)
+        if reached == region:
+            settled.append(index)
+        else:
+            suspects.append(index)
+            agenda, settled = agenda + settled, []
             region = greatest(reached, arena.pre)
-        turn += 1
     return Solution(region, tuple(iterates))
 
 

@@ -58,7 +58,8 @@ def streett(bdd: Manager, pr: Callable[[Node], Node], pairs: Sequence[Pair]) -> 
             if z == before and all(_last(bdd, chain) == z for chain in iterates):
                 return Won(z, tuple(iterates))
 
-    return str_(pairs, bdd.true, bdd.false)
+    with bdd.iterating():
+        return str_(pairs, bdd.true, bdd.false)
 
 
 def _last(bdd: Manager, chain: Sequence[Won]) -> Node:
