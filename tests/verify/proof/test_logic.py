@@ -16,7 +16,7 @@ def test_ordinary_verilog():
         output product: 0..31
         output half: 0..7
         output picked, low, odd
-        output code[2], last[3]
+        output code[2], last[3], after[2]
         guarantee sum_:     always sum == a + b
         guarantee product_: always product == a * b
         guarantee half_:    always half == a / 2
@@ -24,6 +24,7 @@ def test_ordinary_verilog():
         guarantee low_:     always low == (a < b)
         guarantee odd_:     always odd == (b == 1 | b == 2)
         guarantee code_:    always code == (a >= 4 ? 2 : a >= 2 ? 1 : 0)
+        guarantee after_:   always after == (a + 1) % 3
         guarantee last_:    always next last == a
     """)
     body = """
@@ -37,6 +38,7 @@ def test_ordinary_verilog():
         reg [1:0] address;
         always @(posedge clk) begin ram[b] <= a; address <= b; $display("%d", a); end
         assign {product, half, picked} = {5'd1 * a * b, a / 3'd2, a[b]};
+        assign after = (a + 4'd1) % 4'd3;
         assign {low, odd, code, last} = {less(a, b), rom[b], top, ram[address]};
     endmodule
     (* keep_hierarchy *)
@@ -44,7 +46,7 @@ def test_ordinary_verilog():
         assign z = x + y;"""
     proof = proof_of(spec, body)
     assert proof.proven
-    assert len(proof.never_violated) == 8
+    assert len(proof.never_violated) == 9
 
 
 def test_every_undefined_value_is_free():
@@ -59,7 +61,7 @@ def test_every_undefined_value_is_free():
         "by_default": "chosen",
         "overlap": "either",
     }
-    masked = {"masked": "1'bx & 1'b0", "in_reach": "zeros[a[0]]", "guarded": "|a ? 2'd0 / a : 0"}
+    masked = {"masked": "1'bx & 1'b0", "in_reach": "zeros[a[0]]", "guarded": "|a ? 2'd0 / a : 2'd0"}
     spec = spec_of(
         "input a[2]\n"
         + "".join(f"output {n}\nguarantee {n}_0: always !{n}\n" for n in sources | masked)
@@ -129,3 +131,15 @@ def test_a_write_beyond_a_memory_is_lost():
 def test_a_wide_undefined_bus_is_cheap():
     spec = spec_of("input a\noutput y[64]\nguarantee g: always a -> y == 0")
     assert proof_of(spec, "assign y = a ? 0 : 64'bx;", budget=200_000).proven
+
+
+def test_signed_division_rounds_towards_zero():
+    spec = spec_of("""
+        input a: -4..3
+        input b: -2..1
+        output q: -16..15
+        output r: -16..15
+        guarantee whole: always b != 0 -> q * b + r == a
+        guarantee rest:  always b != 0 -> r * r < b * b & r * a >= 0
+    """)
+    assert proof_of(spec, "assign q = a / b, r = a % b;").proven
