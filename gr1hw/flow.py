@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gr1hw.errors import CheckFailed, NotRobust
-from gr1hw.game.bdd import backend
+from gr1hw.game.bdd import backend, collector_paused
 from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.options import Options
 from gr1hw.report import header
@@ -72,6 +72,7 @@ def budget_of(options: Options) -> int | None:
     return None if options.prove else DEFAULT_BUDGET
 
 
+@collector_paused()
 def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
     from gr1hw.circuit.build import build
     from gr1hw.game import solve as game

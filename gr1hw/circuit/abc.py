@@ -26,7 +26,8 @@ class Aig:
 def optimise(jobs: Sequence[tuple[Mapping[str, Expr], str]]) -> list[Aig]:
     """For each set of formulas and ABC script, a graph that a SAT solver has found equivalent."""
     with tempfile.TemporaryDirectory(prefix="gr1hw-") as folder:
-        commands, inputs = [], []
+        commands: list[str] = []
+        inputs = []
         for index, (formulas, script) in enumerate(jobs):
             text, names = _blif([*formulas.values(), FALSE])  # ABC needs at least one output
             Path(folder, f"{index}.blif").write_text(text)

@@ -11,7 +11,8 @@ from gr1hw.spec.expr import Expr
 LEGAL = "$legal"  # `ok_e`, after the first cycle
 AGAIN = "$again"  # a fault while `m` is 0
 WAITING = "$waiting"  # some liveness assumption does not hold at present
-NAMES = (LEGAL, AGAIN, WAITING)
+BREAKING = "$breaking"  # this cycle may be a violation, as it is wherever none can be avoided
+NAMES = (LEGAL, AGAIN, WAITING, BREAKING)
 
 _WORTH_A_NAME = 4  # variables
 

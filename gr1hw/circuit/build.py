@@ -12,7 +12,7 @@ from gr1hw.circuit.logic import ahead, logic_of, retimed
 from gr1hw.circuit.netlist import Netlist
 from gr1hw.circuit.optimise import optimise
 from gr1hw.circuit.search import search
-from gr1hw.game.bdd import Node
+from gr1hw.game.bdd import Node, collector_paused
 from gr1hw.game.strategy import STARTED, Strategy
 
 
@@ -22,6 +22,7 @@ class Circuit:
     certificate: Certificate
 
 
+@collector_paused()
 def build(strategy: Strategy, status: bool = False) -> Circuit:
     """With `status`, the netlist computes `ok_e` and `ok_s` as well."""
     game = strategy.game

@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from itertools import count
 
 from gr1hw import progress
-from gr1hw.circuit.aids import AGAIN, LEGAL, NAMES
+from gr1hw.circuit.aids import AGAIN, BREAKING, LEGAL, NAMES
 from gr1hw.circuit.cover import Function, simplest, without_needless
 from gr1hw.errors import CheckFailed
 from gr1hw.game.bdd import Node, OverBudget, primed
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy
+from gr1hw.spec import expr
 from gr1hw.spec.bits import wires
 from gr1hw.spec.model import Kind
+
+_LARGE = 12_000  # nodes, above which only one way to do without variables is tried
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,8 @@ def extract(
     plan: Plan,
     aids: Mapping[str, Function],
     most: float = float("inf"),
-) -> tuple[dict[str, Function], Node]:
-    """A function for each wire, and the moves that they make in the situations of `cases`.
+) -> tuple[dict[str, Function], list[Case]]:
+    """A function for each wire, and the moves that they make in each of `cases`, with the aids.
 
     `aids` are further signals that the functions may read. Raises `OverBudget` as soon as the
     functions cost more than `most`.
@@ -90,7 +93,35 @@ def extract(
             raise OverBudget
         follows = definition(game, name, function)
         whens = [bdd.checkpoint(when & follows) for when in whens]
-    return functions, bdd.exists(list(aids), bdd.any(whens))
+    return functions, [Case(bdd.true, moves) for moves in whens]
+
+
+def with_breaking(
+    game: Game, cases: Sequence[Case], plan: Plan, aids: Mapping[str, Function]
+) -> tuple[list[Case], dict[str, Function]]:
+    """`cases` and `aids` with the aid `BREAKING`, without which no move is a violation.
+
+    The hard question whether to violate is then answered once, and not in each function.
+    """
+    bdd, ok = game.bdd, game.later.ok
+    aided = bdd.all(definition(game, name, aid) for name, aid in aids.items())
+    on = off = bdd.false
+    found = []
+    for case in cases:
+        moves = case.moves
+        if moves & case.when <= ok:
+            off = bdd.checkpoint(off | case.when)
+        else:
+            on = bdd.checkpoint(on | (case.when & ~bdd.and_exists(game.late, moves, ok)))
+            moves = bdd.checkpoint(moves & (ok | bdd.var(BREAKING)))
+        found.append(Case(case.when, moves))
+    function = _fit(game, BREAKING, on & aided, off & aided, plan)
+    flat = Function(
+        bdd.let({name: aid.node for name, aid in aids.items()}, function.node),
+        expr.substitute(function.formula, lambda v: aids[v.name].formula if v.name in aids else v),
+        function.cost,
+    )
+    return found, {**aids, BREAKING: flat}
 
 
 def definition(game: Game, name: str, function: Function) -> Node:
@@ -104,7 +135,7 @@ def _fit(game: Game, name: str, on: Node, off: Node, plan: Plan) -> Function:
     here = bdd.level(name)
     distance = {v: abs(bdd.level(v) - here) for v in (*bdd.support(on), *bdd.support(off))}
     found: dict[tuple[Node, Node], Function] = {}
-    for shun in plan.shuns:
+    for shun in plan.shuns[: 1 if bdd.size(on) + bdd.size(off) > _LARGE else None]:
         groups = (
             sorted(filter(distance.__contains__, g), key=lambda v: -distance[v]) for g in shun
         )

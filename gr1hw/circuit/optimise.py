@@ -7,6 +7,9 @@ from gr1hw.circuit.abc import Aig
 from gr1hw.circuit.logic import Logic, inlined
 from gr1hw.spec.model import Spec
 
+_QUICK = "sweep; sop; fx; strash; dc2"
+_THOROUGH = f"{_QUICK}; dc2"
+
 
 def optimise(spec: Spec, logic: Logic) -> list[Aig]:
     """A graph of what the spec's outputs depend on, and one of the rest, which may read it.
@@ -16,5 +19,4 @@ def optimise(spec: Spec, logic: Logic) -> list[Aig]:
     needed = set(logic.core(spec))
     core = inlined({n: f for n, f in logic.formulas.items() if n in needed}, {})
     rest = inlined({n: f for n, f in logic.formulas.items() if n not in needed}, {})
-    script = "sweep; sop; fx; strash; dc2; dc2"
-    return abc.optimise([(core, script), (rest, script)])
+    return abc.optimise([(core, _THOROUGH), (rest, _QUICK)])

@@ -16,7 +16,7 @@ from itertools import islice
 
 from gr1hw.circuit import aids
 from gr1hw.circuit.cover import Function
-from gr1hw.circuit.extract import Plan, definition, extract, plans
+from gr1hw.circuit.extract import Plan, definition, extract, plans, with_breaking
 from gr1hw.circuit.situations import gentle, gentlest, grown, narrowed, reachable
 from gr1hw.circuit.start import Start, start
 from gr1hw.game.bdd import Node, OverBudget
@@ -79,7 +79,7 @@ class _Search:
         bdd, choices = self._bdd, plans(self._strategy)
         self._try(next(choices), [False, True] if self._may_violate else [False])
         gently = self._choice() is self._best.get(True)
-        if bdd.work < 2 * _BUDGET:
+        if not self._is_large:
             with suppress(OverBudget), bdd.allowance(min(_BUDGET, 6 * bdd.work)):
                 for plan in islice(choices, _PLANS):
                     if self._choice().is_read_once:
@@ -87,6 +87,11 @@ class _Search:
                     self._try(plan, [gently])
                     bdd.checkpoint(bdd.true)
         return self._choice()
+
+    @property
+    def _is_large(self) -> bool:
+        """Whether the first design has taken so much work that it has to do."""
+        return self._bdd.work > 3 * _BUDGET
 
     def _choice(self) -> Design:
         smallest = min(self._best.values(), key=lambda design: design.cost)
@@ -107,7 +112,7 @@ class _Search:
         if usual and usual.is_read_once:  # so simple that faults need no special care
             usual, kinds, self._aids = None, kinds[::-1], self._state_aids
         for gently in kinds:
-            if True in self._best and self._best[True].is_read_once:
+            if self._best and (self._is_large or (not gently and self._choice().is_read_once)):
                 break
             # Only a try that does not break the fewest guarantees is sure to succeed.
             work = max(bdd.work // 2, _TRY) if self._best else math.inf
@@ -137,15 +142,15 @@ class _Search:
         return first, inside | ~terms.later.legal
 
     def _without_faults(self, plan: Plan) -> Design:
-        strategy, true = self._strategy, self._bdd.true
-        (cases, states), first, within = self._faultless, self._first, true
+        strategy = self._strategy
+        (cases, states), first, within = self._faultless, self._first, self._bdd.true
         for _ in range(2):
             asked = narrowed(strategy, cases, states, within)
-            functions, moves = extract(self._game, asked, plan, self._state_aids)
+            functions, made = extract(self._game, asked, plan, self._state_aids)
             opening = start(strategy, first, functions, self._state_aids, plan)
             before, legal_start = states, opening.moves & strategy.terms.first.legal
-            states = reachable(strategy, legal_start, [Case(true, moves)])
-            if states == before:
+            states = reachable(strategy, legal_start, made)
+            if states == before or self._bdd.work > _BUDGET:
                 break
             first, within = self._staying(states)
         return Design(functions, self._state_aids, opening, states)
@@ -183,18 +188,21 @@ class _Search:
         for _ in range(_ROUNDS):
             try:
                 asked = narrowed(strategy, cases, states, within)
-                functions, moves = extract(game, asked, plan, self._aids, most)
+                shared = self._aids
+                if aids.LEGAL in shared and not game.early:
+                    asked, shared = with_breaking(game, asked, plan, shared)
+                functions, made = extract(game, asked, plan, shared, most)
             except OverBudget:
                 return
-            opening = start(strategy, game.playable(first & within), functions, self._aids, plan)
-            design = Design(functions, self._aids, opening, states)
+            opening = start(strategy, game.playable(first & within), functions, shared, plan)
+            design = Design(functions, shared, opening, states)
             if gently not in self._best or design.cost < self._best[gently].cost:
                 self._best[gently] = design
-            if strategy.hardened or design.cost >= most or design.is_read_once:
+            if strategy.hardened or design.cost >= most or design.is_read_once or self._is_large:
                 return
             fewer = states
             with suppress(OverBudget), bdd.allowance(_TRY, self._room):
-                fewer = reachable(strategy, opening.moves, [Case(bdd.true, moves)])
+                fewer = reachable(strategy, opening.moves, made)
             if fewer == states or bdd.size(fewer) > 3 * bdd.size(states) + 100:
                 return
             states, within, most = fewer, game.into(fewer), design.cost

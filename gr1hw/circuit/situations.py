@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 
+from gr1hw.circuit.aids import NAMES
 from gr1hw.game.bdd import Node, OverBudget
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case, Strategy
@@ -17,7 +18,7 @@ _COUNTING = 30_000  # the work that counting broken guarantees may take
 
 def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
     game, bdd = strategy.game, strategy.game.bdd
-    memory = [bit.name for bit in strategy.memory]
+    memory = [*NAMES, *(bit.name for bit in strategy.memory)]
     steps = [
         (bdd.exists(memory, c.when & strategy.used), bdd.exists(memory, c.moves)) for c in cases
     ]

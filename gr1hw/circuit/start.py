@@ -42,5 +42,5 @@ def start(
     first = game.playable(bdd.let(reset, first))
     if not patched:
         return Start(reset | memory, {}, first)
-    patches, first = extract(game, [Case(bdd.true, first)], plan, {})
-    return Start(reset | memory, {name: patches[name] for name in patched}, first)
+    patches, (made,) = extract(game, [Case(bdd.true, first)], plan, {})
+    return Start(reset | memory, {name: patches[name] for name in patched}, made.moves)

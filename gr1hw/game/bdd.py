@@ -6,6 +6,7 @@ truth value: `bool(false)` is True, so always compare.
 
 from __future__ import annotations
 
+import gc
 import math
 import warnings
 from collections import Counter
@@ -66,6 +67,22 @@ def release_unused() -> None:
     for bdd in list(_in_use):
         if len(bdd) == 0:
             _in_use[:] = [other for other in _in_use if other is not bdd]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Every computation on BDDs runs under this, as a `with` block or a decorator.
+
+    dd allocates a node's wrapper before it takes the reference. If that starts Python's cycle
+    collector, and a dead cycle held the same node, CUDD's reference counts are corrupted.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def primed(name: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from gr1hw.errors import NotRobust, SpecError, Unrealizable
+from gr1hw.game.bdd import collector_paused
 from gr1hw.game.encoding import Clause, Game, Terms
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Case, Strategy, merged
@@ -27,11 +28,13 @@ class Verdict:
     plain: Layered = field(compare=False, repr=False)  # with whatever it has solved already
 
 
+@collector_paused()
 def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Verdict:
     game = Game(spec)
     return _judge(_engine(engine)(game.keeping(_hard(game))), robustness)
 
 
+@collector_paused()
 def solve(
     spec: Spec, robustness: Robustness, engine: str = "auto", harden: bool = False
 ) -> Strategy:

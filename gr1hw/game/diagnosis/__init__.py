@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gr1hw.game.bdd import collector_paused
 from gr1hw.game.diagnosis.budget import OutOfBudget
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.unused import unused_signals
@@ -17,6 +18,7 @@ WORK = 5_000_000
 """The BDD nodes that one question may read."""
 
 
+@collector_paused()
 def diagnose(spec: Spec, robustness: Robustness, verdict: Verdict, work: int = WORK) -> Diagnosis:
     """Explain `verdict`, which `check(spec, robustness)` gave."""
     found = Diagnosis()

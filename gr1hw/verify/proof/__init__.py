@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from gr1hw.game.bdd import collector_paused
 from gr1hw.verify.proof.result import Bound, Claim, Counterexample, Outcome, Promise, Proof
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ DEFAULT_BUDGET = 70_000_000
 """The work that `synth` spends on a proof before it calls the file unproven."""
 
 
+@collector_paused()
 def prove(
     spec: Spec,
     verilog: str,

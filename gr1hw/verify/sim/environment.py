@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from gr1hw.game.bdd import Manager, Node, primed
+from gr1hw.game.bdd import Manager, Node, collector_paused, primed
 from gr1hw.spec import expr
 from gr1hw.spec.bits import Blaster, split_wire, wires
 from gr1hw.spec.expr import Expr
@@ -24,6 +24,7 @@ _STEERING_NODES = 40_000
 Quantifier = Callable[[Sequence[str], Node], Node]
 
 
+@collector_paused()
 def plan_moves(spec: Spec, rules: Rules) -> Moves:
     game = _Game(spec)
     bdd = game.bdd

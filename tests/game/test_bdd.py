@@ -1,0 +1,48 @@
+import gc
+
+import pytest
+
+from gr1hw import progress
+from gr1hw.circuit.build import build
+from gr1hw.game.bdd import Manager, OverBudget, collector_paused
+from gr1hw.game.solve import check, solve
+from gr1hw.spec.load import load
+from gr1hw.spec.model import Robustness
+
+
+def test_the_cycle_collector_rests_while_bdds_are_computed():
+    spec, running = load("handshake2"), {}
+    with progress.watching(lambda stage, *_: running.setdefault(stage, set()).add(gc.isenabled())):
+        check(spec, Robustness.FULL)
+        build(solve(spec, Robustness.FULL))
+    assert running["encoding"] == running["solving"] == running["extracting"] == {False}
+    assert gc.isenabled()
+
+
+def test_a_collector_that_was_off_stays_off():
+    with collector_paused():
+        with collector_paused():
+            pass
+        assert not gc.isenabled()
+
+
+def test_an_allowance_bounds_work_and_size_and_then_ends():
+    bdd = Manager(reordering=False)
+    bdd.declare("a", "b", "c")
+    node = bdd.all(map(bdd.var, "abc"))
+    with pytest.raises(OverBudget), bdd.allowance(nodes=2):
+        bdd.checkpoint(node)
+    with pytest.raises(OverBudget), bdd.allowance(work=1000):
+        for _ in range(1000):
+            bdd.checkpoint(node)
+    assert bdd.checkpoint(node) == node
+
+
+def test_variables_declared_on_top_stay_there():
+    bdd = Manager(reordering=False)
+    for name in "ab":
+        bdd.declare(name, name + "'")
+    bdd.declare_on_top(["$m"])
+    node = bdd.xor(bdd.var("$m"), bdd.var("b")) & bdd.var("a")
+    bdd.reorder()
+    assert bdd.support(node)[0] == bdd.order()[0] == "$m"
