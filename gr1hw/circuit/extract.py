@@ -18,7 +18,7 @@ from gr1hw.spec import expr
 from gr1hw.spec.bits import wires
 from gr1hw.spec.model import Kind
 
-_LARGE = 12_000  # nodes, above which only one way to do without variables is tried
+_LARGE = 50_000  # nodes, above which only one way to do without variables is tried
 
 
 @dataclass(frozen=True)

@@ -150,7 +150,7 @@ class _Search:
             opening = start(strategy, first, functions, self._state_aids, plan)
             before, legal_start = states, opening.moves & strategy.terms.first.legal
             states = reachable(strategy, legal_start, made)
-            if states == before or self._bdd.work > _BUDGET:
+            if states == before:
                 break
             first, within = self._staying(states)
         return Design(functions, self._state_aids, opening, states)
@@ -166,16 +166,15 @@ class _Search:
     def _near(self, usual: Design, gently: bool) -> Node:
         """The states of `usual` and a few more, if they are easy to describe. Else all."""
         game, bdd = self._game, self._bdd
-        with suppress(OverBudget), bdd.allowance(max(bdd.work, _TRY), self._room):
-            habit = bdd.true
-            for name, function in (*usual.aids.items(), *usual.functions.items()):
-                habit = bdd.checkpoint(habit & definition(game, name, function))
-            habit = bdd.exists(list(usual.aids), habit)
+        largest = max(bdd.size(case.moves) for case in self._strategy.cases)
+        with suppress(OverBudget), bdd.allowance(max(bdd.work, _TRY), self._room + 2 * largest):
+            unaided = {name: aid.node for name, aid in usual.aids.items()}
+            habit = [bdd.let(unaided, definition(game, *item)) for item in usual.functions.items()]
             first = game.prefer(
                 game.prefer(self._first, usual.start.moves), game.into(usual.states)
             )
             seed = usual.states | game.successors(bdd.true, first)
-            return grown(self._strategy, gently, habit, seed, 2 * bdd.size(seed) + 100)
+            return grown(self._strategy, gently, habit, usual.states, seed)
         return self._everywhere
 
     def _improve(

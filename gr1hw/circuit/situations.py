@@ -5,7 +5,7 @@ Sets of states leave the memory out: a state that occurs is taken to occur with 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from gr1hw.circuit.aids import NAMES
@@ -30,27 +30,34 @@ def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
     return reached
 
 
-def grown(strategy: Strategy, gently: bool, habit: Node, seed: Node, limit: int) -> Node:
+def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, seed: Node) -> Node:
     """`seed`, with the few more states that it takes to answer every input.
 
-    The controller is taken to keep to its `habit` where it may, else to return to a known state.
-    Raises `OverBudget` if the set grows past `limit` nodes.
+    The controller is taken to keep to all of `habit` where it may, else to return to a known
+    state. On legal inputs the habit stays in `usual`. Raises `OverBudget` if the set gets intricate.
     """
     game, bdd = strategy.game, strategy.game.bdd
     memory = [bit.name for bit in strategy.memory]
     known_outputs = bdd.exists(game.inputs, game.into(seed))
+    open_ = strategy.used if game.early else strategy.used & ~(usual & game.later.legal)
     reached = frontier = seed
     while frontier != bdd.false:
         more = bdd.false
         for case in strategy.cases:
-            moves = bdd.checkpoint(case.moves & (case.when & frontier & strategy.used))
-            moves = gentlest(game, moves) if gently else moves
-            for wish in (habit, game.into(reached), known_outputs):
+            left = usual_moves = case.when & frontier & open_
+            moves = gentlest(game, bdd.checkpoint(case.moves & left)) if gently else case.moves
+            for part in habit:
+                usual_moves = bdd.checkpoint(usual_moves & part)
+            usual_moves = game.playable(usual_moves & moves)
+            left &= ~bdd.exists(game.early + game.late, usual_moves)
+            moves = bdd.checkpoint(moves & left)
+            for wish in (game.into(reached), known_outputs):
                 moves = game.prefer(moves, wish)
-            more |= game.successors(bdd.true, bdd.exists(memory, moves))
+            for made in (usual_moves, moves):
+                more |= game.successors(bdd.true, bdd.exists(memory, made))
         frontier = more & ~reached
         reached |= more
-        if bdd.size(reached) > limit:
+        if bdd.size(reached) > 2 * bdd.size(seed) + 100:
             raise OverBudget
     return reached
 

@@ -12,6 +12,7 @@ from functools import cached_property
 
 from gr1hw import progress
 from gr1hw.game.bdd import Manager, Node, primed
+from gr1hw.game.factors import factorise
 from gr1hw.game.order import initial_order
 from gr1hw.spec import expr
 from gr1hw.spec.bits import Blaster, wires
@@ -96,8 +97,15 @@ class Game:
         self._prime = {wire: self.bdd.var(primed(wire)) for wire in self.wires}
         self._unprime = {primed(wire): self.bdd.var(wire) for wire in self.wires}
 
-        legal, ok = self.conjoin(self.assumptions), self.conjoin(self.guarantees)
-        rules = self.conjoin([self._ranges, self._monitors])
+        built_in = [self._ranges, self._monitors]
+        legal, rules = self.conjoin(self.assumptions), self.conjoin(built_in)
+        # The later moves that break neither a guarantee nor a rule
+        self.good = factorise(self.bdd, [c.later for c in self.guarantees + built_in], self.late)
+        unruled = rules[1] == self.bdd.true
+        ok = (
+            self.encode(*(c.first for c in self.guarantees)),
+            self.good.whole if unruled else self.encode(*(c.later for c in self.guarantees)),
+        )
         self.first, self.later = (Step(*parts) for parts in zip(legal, ok, rules, strict=True))
         self.fair = self._fairness(spec.assumptions)
         self.goals = self._fairness(spec.guarantees)

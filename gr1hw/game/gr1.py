@@ -9,6 +9,7 @@ from itertools import count
 from gr1hw import progress
 from gr1hw.game.bdd import Node
 from gr1hw.game.encoding import Fairness, Game
+from gr1hw.game.factors import Factors
 from gr1hw.spec.expr import TRUE
 
 
@@ -39,14 +40,18 @@ class Arena:
 
     def __init__(self, game: Game, good: Node, excused: Node, safe: Node) -> None:
         self.game = game
-        self._good = good
+        factored = game.good
+        if (good, game.late) != (factored.whole, factored.quantified):
+            factored = Factors(good, game.late, ((game.late, good),), game.bdd.true)
+        self._factors = factored.factors
         self._obliged = ~excused
-        self._safe = safe
+        self._safe = safe & ~game.bdd.and_exists(game.inputs, self._obliged, ~factored.rest)
 
     def pre_moves(self, moves: Node) -> Node:
         game, bdd = self.game, self.game.bdd
-        answered = bdd.checkpoint(bdd.and_exists(game.late, self._good, moves))
-        lost = bdd.and_exists(game.inputs, self._obliged, ~answered)
+        for names, factor in self._factors:
+            moves = bdd.and_exists(names, factor, moves)
+        lost = bdd.and_exists(game.inputs, self._obliged, ~bdd.checkpoint(moves))
         return bdd.and_exists(game.early, self._safe, ~lost)
 
     def pre(self, states: Node) -> Node:
@@ -83,6 +88,7 @@ def solve(
     # Goals come in families, so the order samples them early. A goal that shrank Z may do so
     # again, and is taken up as soon as another has left Z alone.
     agenda = sorted(range(len(goals)), key=lambda j: (0 < j < len(goals) - 1, -(j & -j), j))
+    bounds: list[_Bounds] = [{} for _ in goals]
     settled: list[int] = []
     suspects: list[int] = []
     for turn in count(1):
@@ -93,7 +99,7 @@ def solve(
         progress.report("solving", turn, arena.game.bdd.size(region))
         index = (suspects if suspects and (settled or not agenda) else agenda).pop(0)
         with arena.game.bdd.iterating():
-            reached, iterates[index] = _reach(arena, goals[index], region)
+            reached, iterates[index] = _reach(arena, goals[index], region, bounds[index])
         if reached == region:
             settled.append(index)
         else:
@@ -103,7 +109,13 @@ def solve(
     return Solution(region, tuple(iterates))
 
 
-def _reach(arena: Arena, goal: Fairness, region: Node) -> tuple[Node, tuple[Iterate, ...]]:
+_Bounds = dict[tuple[int, int], Node]
+"""Each nu X of a goal, by round and assumption. As Z only shrinks, the next one starts there."""
+
+
+def _reach(
+    arena: Arena, goal: Fairness, region: Node, bounds: _Bounds
+) -> tuple[Node, tuple[Iterate, ...]]:
     """The mu Y of one goal. The controller can stay in `region`."""
     game, false = arena.game, arena.game.bdd.false
     iterates: list[Iterate] = []
@@ -112,7 +124,7 @@ def _reach(arena: Arena, goal: Fairness, region: Node) -> tuple[Node, tuple[Iter
     def onward(states: Node) -> Node:
         return game.into(states) | (goal.node & game.into(region))
 
-    while reached != region:
+    for round_ in count():
         before = reached
         if goal.of_state:
             start = region & (goal.node | arena.pre(before))
@@ -124,14 +136,16 @@ def _reach(arena: Arena, goal: Fairness, region: Node) -> tuple[Node, tuple[Iter
         for index, fair in enumerate(game.fair):
             if reached == region:
                 break
+            bound = region & bounds.get((round_, index), region)
             if fair.of_state and goal.of_state:
-                held = _wait_in_states(arena, start, region & ~fair.node & ~start)
+                held = _wait_in_states(arena, start, bound & ~fair.node & ~start)
             else:
-                held = _wait_in_moves(arena, onward(before), ~fair.node, region)
+                held = _wait_in_moves(arena, onward(before), ~fair.node, bound)
+            bounds[round_, index] = held
             if not held <= reached:
                 reached |= held
                 iterates.append(Iterate(reached, index))
-        if reached == before:
+        if reached in (before, region):
             break
     return reached, tuple(iterates)
 
