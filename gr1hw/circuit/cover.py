@@ -10,6 +10,7 @@ from gr1hw.spec import expr
 from gr1hw.spec.bits import gate_count, leaf
 from gr1hw.spec.expr import Expr
 
+_SAMPLE_AT = (4, 16, 64)  # needed variables, after which more are looked for all at once
 _STEP = 100  # the work that one step of the search for a cover counts as
 _MOST_CUBES = 400  # a longer cover stays in the factored form in which it was found
 
@@ -34,18 +35,39 @@ class _Cover:
 
 def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) -> tuple[Node, Node]:
     """The two sets without each of `names`, in turn, that they can be told apart without."""
-    start, span = 0, len(names)
-    while start < len(names):
-        group = names[start : start + span]
+    left, span, kept = list(names), len(names), 0
+    while left:
+        group = left[:span]
         wider_on = bdd.checkpoint(bdd.exists(group, on))
         if wider_on <= ~off:
             on, off = wider_on, bdd.exists(group, off)
-            start, span = start + span, 2 * span
-        elif len(group) == 1:
-            start += 1
-        else:
+            left, span = left[span:], 2 * span
+        elif len(group) > 1:
             span = len(group) // 2
+        else:
+            kept += 1
+            needed = _decisive(bdd, on, off) if kept in _SAMPLE_AT else ()
+            left = [name for name in left[1:] if name not in needed]
     return on, off
+
+
+def _decisive(bdd: Manager, on: Node, off: Node) -> set[str]:
+    """The variables whose flip alone takes one sample from `on` into `off`."""
+    sample = bdd.pick(on)
+    holds = {bdd.true: True, bdd.false: False}
+    found, node = set(), off
+    while node not in (bdd.true, bdd.false):
+        name, *children = bdd.branches(node)
+        node, other = children[::-1] if sample.get(name) else children
+        path = []
+        while other not in holds:
+            path.append(other)
+            below, low, high = bdd.branches(other)
+            other = high if sample.get(below) else low
+        holds.update(dict.fromkeys(path, holds[other]))
+        if holds[other]:
+            found.add(name)
+    return found
 
 
 def simplest(bdd: Manager, on: Node, off: Node) -> Function:

@@ -145,6 +145,7 @@ def _fit(game: Game, name: str, on: Node, off: Node, plan: Plan) -> Function:
             if function.cost < max(len(bdd.support(function.node)), 3):  # each is read once
                 break
     best = min(found.values(), key=lambda function: function.cost)
-    if not on <= best.node <= ~off or bdd.conjunction([best.formula]) != best.node:
+    if not on <= best.node <= ~off or bdd.formula(best.formula) != best.node:
         raise CheckFailed(f"internal error: the function for {name} departs from the strategy")
+    bdd.forget_formulas()
     return best

@@ -61,7 +61,8 @@ def logic_of(strategy: Strategy, design: Design, status: bool) -> Logic:
     for name, patch in patches.items():
         formulas[name] = expr.ite(leaf(STARTED), formulas[name], patch.formula)
     aids = {name: aid.formula for name, aid in design.aids.items()}
-    formulas = {n: expr.substitute(f, lambda v: aids.get(v.name, v)) for n, f in formulas.items()}
+    for name, formula in formulas.items() if aids else ():
+        formulas[name] = expr.substitute(formula, lambda v: aids.get(v.name, v))
     formulas |= {primed(bit.name): bit.next for bit in strategy.memory}
     formulas[primed(STARTED)] = expr.TRUE
     if status:

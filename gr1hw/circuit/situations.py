@@ -34,7 +34,8 @@ def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, 
     """`seed`, with the few more states that it takes to answer every input.
 
     The controller is taken to keep to all of `habit` where it may, else to return to a known
-    state. On legal inputs the habit stays in `usual`. Raises `OverBudget` if the set gets intricate.
+    state. On legal inputs the habit stays in `usual`.
+    Raises `OverBudget` if the set gets intricate.
     """
     game, bdd = strategy.game, strategy.game.bdd
     memory = [bit.name for bit in strategy.memory]
