@@ -18,6 +18,8 @@ from gr1hw.spec import expr
 from gr1hw.spec.bits import wires
 from gr1hw.spec.model import Kind
 
+_DEEP = 4  # levels of logic, above which a wire is read only if nothing else will do
+_GATES_A_LEVEL = 2  # what one level less is worth
 _LARGE = 50_000  # nodes, above which only one way to do without variables is tried
 
 
@@ -78,6 +80,7 @@ def extract(
         for name in reversed(plan.order[1:]):
             chain.append(bdd.checkpoint(bdd.exists([name], chain[-1])))
     functions: dict[str, Function] = {}
+    depths: dict[str, int] = {}
     for name in plan.order:
         on = off = bdd.false
         for when, chain in zip(whens, options, strict=True):
@@ -87,7 +90,8 @@ def extract(
         progress.report("extracting", len(functions), bdd.size(on))
         if name in blind:
             on, off = (bdd.exists([*game.inputs, LEGAL, AGAIN], side) for side in (on, off))
-        functions[name] = function = _fit(game, name, on, off, plan)
+        functions[name] = function = _fit(game, name, on, off, plan, depths)
+        depths[name] = _depth(game, function, depths)
         most -= function.cost
         if most < 0:
             raise OverBudget
@@ -115,7 +119,7 @@ def with_breaking(
             on = bdd.checkpoint(on | (case.when & ~bdd.and_exists(game.late, moves, ok)))
             moves = bdd.checkpoint(moves & (ok | bdd.var(BREAKING)))
         found.append(Case(case.when, moves))
-    function = _fit(game, BREAKING, on & aided, off & aided, plan)
+    function = _fit(game, BREAKING, on & aided, off & aided, plan, {})
     flat = Function(
         bdd.let({name: aid.node for name, aid in aids.items()}, function.node),
         expr.substitute(function.formula, lambda v: aids[v.name].formula if v.name in aids else v),
@@ -128,23 +132,34 @@ def definition(game: Game, name: str, function: Function) -> Node:
     return game.bdd.xor(~game.bdd.var(name), function.node)
 
 
-def _fit(game: Game, name: str, on: Node, off: Node, plan: Plan) -> Function:
+def _depth(game: Game, function: Function, depths: Mapping[str, int]) -> int:
+    """About how many levels of four-input LUTs lead to the function."""
+    read = game.bdd.support(function.node)
+    own = ((len(read) - 1).bit_length() + 1) // 2
+    return own + max((depths.get(name, 0) for name in read), default=0)
+
+
+def _fit(
+    game: Game, name: str, on: Node, off: Node, plan: Plan, depths: Mapping[str, int]
+) -> Function:
     bdd = game.bdd
     if not on <= ~off:
         raise CheckFailed(f"internal error: the strategy leaves no value for {name}")
     here = bdd.level(name)
     distance = {v: abs(bdd.level(v) - here) for v in (*bdd.support(on), *bdd.support(off))}
+    deep = [v for v in reversed(list(depths)) if v in distance and depths[v] > _DEEP]
     found: dict[tuple[Node, Node], Function] = {}
     for shun in plan.shuns[: 1 if bdd.size(on) + bdd.size(off) > _LARGE else None]:
         groups = (
             sorted(filter(distance.__contains__, g), key=lambda v: -distance[v]) for g in shun
         )
-        sets = without_needless(bdd, on, off, [v for group in groups for v in group])
+        names = dict.fromkeys(deep + [v for group in groups for v in group])
+        sets = without_needless(bdd, on, off, list(names))
         if sets not in found:
             found[sets] = function = simplest(bdd, *sets)
             if function.cost < max(len(bdd.support(function.node)), 3):  # each is read once
                 break
-    best = min(found.values(), key=lambda function: function.cost)
+    best = min(found.values(), key=lambda f: f.cost + _GATES_A_LEVEL * _depth(game, f, depths))
     if not on <= best.node <= ~off or bdd.formula(best.formula) != best.node:
         raise CheckFailed(f"internal error: the function for {name} departs from the strategy")
     bdd.forget_formulas()
