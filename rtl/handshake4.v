@@ -32,36 +32,36 @@ module handshake4 (
   reg m;  // 0 from a fault until the next goal is met
   reg started;
 
-  wire n1 = prev_req_2 & prev_gnt_2;
-  wire n2 = ~prev_req_3 | ~prev_gnt_3;
-  wire n3 = ~n1 & n2;
-  wire n4 = prev_req_0 & prev_gnt_0;
-  wire n5 = prev_req_0 | prev_gnt_0;
-  wire n6 = prev_gnt_1 & prev_req_1;
-  wire gnt_0 = n3 & ((~goal_1 & req[0] & ~goal_0) | n4) & n5 & ~n6;
-  wire n7 = ((req[1] & ~goal_1) | n6) & (prev_gnt_1 | prev_req_1) & n3;
-  wire n8 = ~n7 & ~gnt_0;
-  wire n9 = ((n2 & prev_req_2) | prev_gnt_2) & ~goal_0 & n8 & req[2];
-  wire gnt_2 = n9 | n1;
-  wire n10 = ~prev_gnt_1 | prev_req_1;
-  wire n11 = ~prev_gnt_1 & prev_req_1;
-  wire n12 = n10 & goal_0 & ~n11;
-  wire n13 = prev_req_2 | ~prev_gnt_2;
-  wire n14 = prev_req_2 & ~prev_gnt_2;
-  wire n15 = prev_req_3 & ~prev_gnt_3;
-  wire n16 = ~prev_req_3 & prev_gnt_3;
-  wire n17 = (n15 | ~goal_0 | n16) & goal_1;
-  wire n18 = n12 | ((n4 | ~n5) & ~goal_0) | goal_1;
-  wire n19 = ~n18 | ((~n13 | n14 | goal_0) & n17);
-  wire n20 = (prev_gnt_0 & req[0] & ~prev_req_0) | (n16 & req[3]);
-  wire n21 = (~prev_req_0 | req[0] | prev_gnt_0) & (~n15 | req[3]);
-  wire n22 = ((~n11 | req[1]) & (~n14 | req[2]) & n21) | ~started;
-  wire n23 = (((~req[3] & ~req[0]) | started) & ~req[1]) | (n10 & started);
+  wire n1 = ~prev_req_0 | ~prev_gnt_0;
+  wire n2 = ~prev_req_1 | ~prev_gnt_1;
+  wire n3 = prev_req_3 & prev_gnt_3;
+  wire n4 = prev_req_2 & prev_gnt_2;
+  wire n5 = n1 & n2 & ~n3 & ~n4;
+  wire n6 = ~goal_0 & (prev_req_0 | prev_gnt_0);
+  wire n7 = goal_0 & (prev_req_1 | prev_gnt_1);
+  wire n8 = ~goal_0 & (prev_req_2 | prev_gnt_2);
+  wire n9 = goal_0 & (prev_req_3 | prev_gnt_3);
+  wire n10 = goal_1 | (n2 & n7);
+  wire n11 = n3 | ~n9;
+  wire n12 = prev_req_2 & ~prev_gnt_2;
+  wire n13 = ~prev_req_2 & prev_gnt_2;
+  wire n14 = ~prev_req_3 | prev_gnt_3;
+  wire n15 = prev_req_3 | ~prev_gnt_3;
+  wire n16 = prev_req_0 & ~prev_gnt_0;
+  wire n17 = ~prev_req_0 & prev_gnt_0;
+  wire n18 = prev_req_1 & ~prev_gnt_1;
+  wire n19 = prev_req_1 | ~prev_gnt_1;
+  wire n20 = (goal_0 | n16 | n17) & ~goal_1 & (~goal_0 | n18 | ~n19);
+  wire n21 = ((goal_0 | n12 | n13) & goal_1 & (~goal_0 | ~n14 | ~n15)) | n20;
+  wire n22 = ~started & (req[0] | req[2] | req[3]);
+  wire n23 = (~req[0] | ~n17) & (req[3] ? n15 : n14);
+  wire n24 = (req[2] | ~n12) & n23 & (req[0] | ~n16) & (req[1] | ~n18);
+  wire n25 = (m | ~n21) & ~n22 & (~req[1] | (started & n19));
 
-  assign gnt[0] = gnt_0;
-  assign gnt[1] = n7 & ~gnt_0;
-  assign gnt[2] = gnt_2;
-  assign gnt[3] = (((prev_req_3 | prev_gnt_3) & req[3]) | ~n2) & n8 & ~gnt_2;
+  assign gnt[0] = ~n1 | ((prev_gnt_0 | n5) & ~goal_1 & req[0] & n6);
+  assign gnt[1] = ~n2 | ((prev_gnt_1 | n5) & n7 & req[1] & ~goal_1);
+  assign gnt[2] = n5 ? (req[2] & goal_1 & n8) : prev_gnt_2;
+  assign gnt[3] = n5 ? (goal_1 & req[3] & n9) : prev_gnt_3;
   assign fault_seen = ~m;
 
   always @(posedge clk)
@@ -87,9 +87,9 @@ module handshake4 (
       prev_gnt_1 <= gnt[1];
       prev_gnt_2 <= gnt[2];
       prev_gnt_3 <= gnt[3];
-      goal_0 <= ~goal_0 ^ n19;
-      goal_1 <= (n12 & ~goal_1) | n17;
-      m <= ~n20 & ((n13 & started) | ~req[2]) & n22 & (~n19 | m) & n23;
+      goal_0 <= (((~n1 | ~n6) & ~n10) | (n11 & goal_1 & (n4 | ~n8))) ^ goal_0;
+      goal_1 <= (goal_1 & (~goal_0 | ~n11)) | (goal_0 & ~n10);
+      m <= n25 & (~started | n24) & (~req[2] | ~n13);
       started <= 1'b1;
     end
 

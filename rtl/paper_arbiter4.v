@@ -28,14 +28,13 @@ module paper_arbiter4 (
   reg prev_req_2;
   reg m;  // 0 from a fault until the next goal is met
 
-  wire gnt_1 = prev_req_1 & ~prev_req_0;
-  wire n1 = ~gnt_1 & ~prev_req_0;
-  wire n2 = (req[1] | req[0]) & (req[3] | req[2] | (req[1] & req[0]));
+  wire n1 = ~prev_req_0 & ~prev_req_1;
+  wire n2 = ((req[0] & req[1]) | req[2] | req[3]) & (req[0] | req[1]);
 
   assign gnt[0] = prev_req_0;
-  assign gnt[1] = gnt_1;
-  assign gnt[2] = n1 & prev_req_2;
-  assign gnt[3] = n1 & ~prev_req_2;
+  assign gnt[1] = ~prev_req_0 & prev_req_1;
+  assign gnt[2] = prev_req_2 & n1;
+  assign gnt[3] = ~prev_req_2 & n1;
   assign fault_seen = ~m;
 
   always @(posedge clk)
@@ -48,7 +47,7 @@ module paper_arbiter4 (
       prev_req_0 <= req[0];
       prev_req_1 <= req[1];
       prev_req_2 <= req[2];
-      m <= ~n2 & (~req[3] | ~req[2]);
+      m <= (~req[2] | ~req[3]) & ~n2;
     end
 
   initial begin  // power-up is a reset

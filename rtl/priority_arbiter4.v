@@ -21,38 +21,36 @@ module priority_arbiter4 (
 );
 
   reg prev_req_0;
-  reg prev_req_1;
-  reg prev_req_2;
-  reg prev_req_3;
   reg m;  // 0 from a fault until the next goal is met
+  reg gnt_now_1;
+  reg gnt_now_2;
+  reg gnt_now_3;
 
-  wire gnt_1 = prev_req_1 & ~prev_req_0;
-  wire n1 = ~gnt_1 & ~prev_req_0;
+  wire n1 = ~req[0] & ~req[1];
 
   assign gnt[0] = prev_req_0;
-  assign gnt[1] = gnt_1;
-  assign gnt[2] = n1 & prev_req_2;
-  assign gnt[3] = n1 & prev_req_3 & ~prev_req_2;
+  assign gnt[1] = gnt_now_1;
+  assign gnt[2] = gnt_now_2;
+  assign gnt[3] = gnt_now_3;
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
       prev_req_0 <= 1'b0;
-      prev_req_1 <= 1'b0;
-      prev_req_2 <= 1'b0;
-      prev_req_3 <= 1'b0;
       m <= 1'b1;
+      gnt_now_1 <= 1'b0;
+      gnt_now_2 <= 1'b0;
+      gnt_now_3 <= 1'b0;
     end else begin
       prev_req_0 <= req[0];
-      prev_req_1 <= req[1];
-      prev_req_2 <= req[2];
-      prev_req_3 <= req[3];
       m <= 1'b1;
+      gnt_now_1 <= ~req[0] & req[1];
+      gnt_now_2 <= req[2] & n1;
+      gnt_now_3 <= ~req[2] & req[3] & n1;
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; prev_req_1 = 1'b0; prev_req_2 = 1'b0; prev_req_3 = 1'b0;
-    m = 1'b1;
+    prev_req_0 = 1'b0; m = 1'b1; gnt_now_1 = 1'b0; gnt_now_2 = 1'b0; gnt_now_3 = 1'b0;
   end
 
 endmodule

@@ -10,8 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
-MEMORY_BIT = "$m"
-"""The name of the register `m`, which every robust circuit has."""
+from gr1hw.game.strategy import MEMORY_BIT as MEMORY_BIT
 
 
 class GateOp(Enum):
@@ -33,7 +32,7 @@ class Register:
 
     `name` says what it holds. It is either a wire of the spec (`req@2`: that wire's value in the
     cycle before), or the controller's own memory, which has a leading `$` and no `@`: `$m`,
-    `$started`, `$goal_0` and so on.
+    `$started`, `$goal_0`, `$gnt_now_2` (a wire computed a cycle ahead) and so on.
     """
 
     name: str

@@ -92,7 +92,7 @@ def primed(name: str) -> str:
 class Manager:
     """One BDD manager, with its own variables and order."""
 
-    def __init__(self, reordering: bool = True) -> None:
+    def __init__(self) -> None:
         self._dd = backend()
         self._native = self._dd.__name__ == "dd.cudd"
         release_unused()
@@ -110,7 +110,7 @@ class Manager:
         self._review_at: float = _REVIEW
         self._allowed = self._roomy = math.inf
         self._largest = self._tidy_size = _SMALL
-        self.reordering(reordering)
+        self._bdd.configure(reordering=False)  # see `checkpoint`
 
     def declare(self, *names: str) -> None:
         """Add variables at the bottom of the order. Reordering keeps them together."""
@@ -132,9 +132,6 @@ class Manager:
     def _lift(self) -> None:
         order = self._top + [name for name in self.order() if name not in self._top]
         self._bdd.reorder({name: level for level, name in enumerate(order)})
-
-    def reordering(self, enabled: bool) -> None:
-        self._bdd.configure(reordering=enabled and self._native)
 
     def reorder(self) -> None:
         if self._native:

@@ -72,7 +72,7 @@ class Game:
     def __init__(self, spec: Spec) -> None:
         progress.report("encoding")
         self.spec = spec
-        self.bdd = Manager(reordering=False)
+        self.bdd = Manager()
         self._blaster = Blaster()
         self.wires = wires(*spec.signals)
         self.inputs = [primed(wire) for wire in wires(*spec.inputs)]

@@ -17,6 +17,7 @@ STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
 
 MEMORY_BIT = "$m"
+"""The name of the register `m`, which every robust circuit has."""
 
 
 @dataclass(frozen=True)

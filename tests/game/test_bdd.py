@@ -27,7 +27,7 @@ def test_a_collector_that_was_off_stays_off():
 
 
 def test_an_allowance_bounds_work_and_size_and_then_ends():
-    bdd = Manager(reordering=False)
+    bdd = Manager()
     bdd.declare("a", "b", "c")
     node = bdd.all(map(bdd.var, "abc"))
     with pytest.raises(OverBudget), bdd.allowance(nodes=2):
@@ -39,7 +39,7 @@ def test_an_allowance_bounds_work_and_size_and_then_ends():
 
 
 def test_variables_declared_on_top_stay_there():
-    bdd = Manager(reordering=False)
+    bdd = Manager()
     for name in "ab":
         bdd.declare(name, name + "'")
     bdd.declare_on_top(["$m"])

@@ -36,7 +36,7 @@ class Meter(Manager):
     """A manager that reorders at points which depend on the work alone, so runs repeat exactly."""
 
     def __init__(self, budget: int | None) -> None:
-        super().__init__(reordering=False)
+        super().__init__()
         self.work = 0
         self._budget = budget
         if budget is not None and self._native:

@@ -82,7 +82,7 @@ class _Game:
     """The assumptions as BDDs. A state is the word of the cycle before; primes read this cycle."""
 
     def __init__(self, spec: Spec) -> None:
-        self.bdd = Manager(reordering=False)
+        self.bdd = Manager()
         self.work = _WORK
         self._spec = spec
         self._blaster = Blaster()
