@@ -85,7 +85,7 @@ class _Search:
                     if self._choice().is_read_once:
                         break
                     self._try(plan, [gently])
-                    bdd.checkpoint(bdd.true)
+                    bdd.checkpoint(bdd.true)  # a try does not say that it ran out
         return self._choice()
 
     @property
@@ -108,14 +108,16 @@ class _Search:
             first, cases = self._until_a_fault(self._without_faults(plan), strategy.after_fault)
             self._improve(plan, False, first, cases, strategy.region)
             return
-        usual = self._without_faults(plan) if self._may_violate and not strategy.hardened else None
+        usual = self._without_faults(plan) if self._may_violate else None
         if usual and usual.is_read_once:  # so simple that faults need no special care
             usual, kinds, self._aids = None, kinds[::-1], self._state_aids
+        if strategy.hardened:  # every state matters
+            usual = None
         for gently in kinds:
             if self._best and (self._is_large or (not gently and self._choice().is_read_once)):
                 break
             # Only a try that does not break the fewest guarantees is sure to succeed.
-            work = max(bdd.work // 2, _TRY) if self._best else math.inf
+            work = max(bdd.work, _TRY) if self._best else math.inf
             with suppress(OverBudget), bdd.allowance(work, self._room if gently else math.inf):
                 states = self._near(usual, gently) if usual else self._everywhere
                 cases = gentle(self._game, strategy.cases, states) if gently else strategy.cases

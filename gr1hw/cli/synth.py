@@ -16,7 +16,7 @@ from gr1hw.options import Options
 from gr1hw.report import notices, synthesis, verdict
 from gr1hw.report import proof as proof_report
 from gr1hw.report.synthesis import Synthesis
-from gr1hw.spec.model import Spec
+from gr1hw.spec.model import Kind, Remark, Spec
 from gr1hw.stopwatch import Stopwatch
 
 
@@ -36,6 +36,13 @@ def run_synth(args: Namespace, reply: Reply) -> None:
         raise SpecError(cause, hint="give their files different names")
     warn([*spec.remarks, *unused_signals(spec)], reply)
     if result := synthesize(spec, options, stem, watch, reply):
+        if (
+            options.harden
+            and spec.of_kind(Kind.MONITOR)
+            and not (result.proof and result.proof.proven)
+        ):
+            cause = "hardening is unproven, and an upset may leave a monitor wrong for ever"
+            warn([Remark(cause, hint="--prove settles it")], reply)
         # The Verilog goes last, so it stays as it was if another file cannot be written.
         files = {**_exports(args, result), output: result.verilog}
         data = {**synthesis.as_data(result, watch.seconds()), "output": output}

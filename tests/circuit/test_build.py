@@ -1,5 +1,7 @@
 """Circuits under the oracle: their promises, and the least harm."""
 
+import random
+
 import pytest
 
 from gr1hw.circuit.build import build
@@ -139,3 +141,13 @@ def test_the_toggle_pitfall_toggles():
 
 def test_an_output_with_one_value_still_has_a_wire():
     assert netlist(loads("input a\noutput k: 0..0")).outputs == {"k": (0,)}
+
+
+@pytest.mark.parametrize("harden", [False, True])
+@pytest.mark.parametrize("name", ["arbiter32", "paper_arbiter32"])
+def test_large_arbiters_grant_the_first_of_several_requests(name, harden):
+    spec, chance = load(name), random.Random(0)
+    requests = [chance.getrandbits(32) << chance.randrange(30) & 2**32 - 1 for _ in range(300)]
+    outputs = Machine(spec, netlist(spec, harden=harden)).run([(r,) for r in requests])
+    for request, (grant,) in zip(requests, outputs[1:], strict=False):
+        assert not request or grant == request & -request

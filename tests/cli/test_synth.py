@@ -119,6 +119,9 @@ def test_a_monitor_that_an_upset_misleads_for_ever_cannot_be_hardened(gr1hw, tmp
     assert result.code == 4
     assert "cannot be hardened" in result.err
     assert not (tmp_path / "spec.v").exists()
+    unproven = gr1hw("synth", write(tmp_path, parity), "--harden", "--no-prove")
+    assert unproven.code == 0
+    assert "hardening is unproven" in unproven.err
 
 
 @pytest.mark.parametrize(
