@@ -19,6 +19,7 @@ from gr1hw.spec.bits import wires
 from gr1hw.spec.model import Kind
 
 _DEEP = 4  # levels of logic, above which a wire is read only if nothing else will do
+_SHALLOW = 10_000  # nodes of moves, up to which depth counts at all
 _GATES_A_LEVEL = 2  # what one level less is worth
 _LARGE = 50_000  # nodes, above which only one way to do without variables is tried
 
@@ -81,6 +82,8 @@ def extract(
             chain.append(bdd.checkpoint(bdd.exists([name], chain[-1])))
     functions: dict[str, Function] = {}
     depths: dict[str, int] = {}
+    # A large circuit grows far more if its outputs may not build on one another.
+    shallow = sum(bdd.size(case.moves) for case in cases) < _SHALLOW
     for name in plan.order:
         on = off = bdd.false
         for when, chain in zip(whens, options, strict=True):
@@ -91,7 +94,8 @@ def extract(
         if name in blind:
             on, off = (bdd.exists([*game.inputs, LEGAL, AGAIN], side) for side in (on, off))
         functions[name] = function = _fit(game, name, on, off, plan, depths)
-        depths[name] = _depth(game, function, depths)
+        if shallow:
+            depths[name] = _depth(game, function, depths)
         most -= function.cost
         if most < 0:
             raise OverBudget
