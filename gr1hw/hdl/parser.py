@@ -11,9 +11,9 @@ from typing import Any
 
 from ply import yacc
 
+from gr1hw.cache import cache_file
 from gr1hw.errors import CheckFailed, SpecError
 from gr1hw.files import write_atomically
-from gr1hw.hdl.cache import cache_file
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # its source has invalid escape sequences

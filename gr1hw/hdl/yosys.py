@@ -11,8 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gr1hw import progress
+from gr1hw.cache import cache_file
 from gr1hw.errors import ToolMissing
-from gr1hw.hdl.cache import cache_file
 
 _SCRIPT = """read_rtlil <<rtlil
 {}

@@ -1,9 +1,9 @@
 import pytest
 import wasmtime
 
+from gr1hw.cache import cache_file
 from gr1hw.errors import ToolMissing
 from gr1hw.hdl import parser, wasi
-from gr1hw.hdl.cache import cache_file
 from gr1hw.hdl.yosys import rtlil_to_verilog
 
 EXITS_WITH = """(module

@@ -10,6 +10,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
+from gr1hw.cache import private_cache_file
 from gr1hw.errors import SpecError
 from gr1hw.spec import limits
 from gr1hw.spec.text import Source, shorten
@@ -126,7 +127,8 @@ class _Builder(Transformer[Token, Node]):
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", transformer=_Builder())
+    tables = private_cache_file("gr1.lark")  # lark builds them anew if they are stale or damaged
+    return Lark(grammar, parser="lalr", transformer=_Builder(), cache=bool(tables) and str(tables))
 
 
 def parse(source: Source) -> list[Node]:

@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+
+from gr1hw.cache import private_cache_file
+
+READ = "from gr1hw.spec.load import load; print(load('arbiter3').by_name['req'].width)"
+
+
+def test_a_folder_that_others_can_write_to_is_not_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    (tmp_path / "gr1hw").mkdir(mode=0o700)
+    assert private_cache_file("x") == tmp_path / "gr1hw" / "x"
+    (tmp_path / "gr1hw").chmod(0o777)
+    assert private_cache_file("x") is None
+
+
+def test_specs_are_read_whatever_state_the_parser_tables_are_in(tmp_path):
+    def read():
+        environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path)}
+        done = subprocess.run([sys.executable, "-c", READ], env=environment, capture_output=True)
+        return done.stdout, done.stderr
+
+    (tmp_path / "gr1hw").mkdir(mode=0o700)
+    tables = tmp_path / "gr1hw" / "gr1.lark"
+    assert read() == read() == (b"3\n", b"")
+    tables.write_bytes(tables.read_bytes()[:500])
+    assert read() == (b"3\n", b"")
+    tables.unlink()
+    tables.mkdir()
+    assert read() == (b"3\n", b"")
