@@ -192,6 +192,8 @@ class _Search:
                 shared = self._aids
                 if aids.LEGAL in shared and not game.early:
                     asked, shared = with_breaking(game, asked, plan, shared)
+                elif gently:  # the gentlest moves are often the same, fault or no fault
+                    asked = list(merged(game, asked))
                 functions, made = extract(game, asked, plan, shared, most)
             except OverBudget:
                 return
