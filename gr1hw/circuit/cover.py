@@ -28,7 +28,6 @@ class _Cover:
 
     node: Node
     cubes: int
-    literals: int = 0
     name: str = ""
     parts: tuple[_Cover, ...] = ()
 
@@ -108,8 +107,7 @@ def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
         if not low.cubes + high.cubes:
             return rest
         node = bdd.ite(bdd.var(name), high.node, low.node) | rest.node
-        literals = low.literals + high.literals + rest.literals + low.cubes + high.cubes
-        return _Cover(node, low.cubes + high.cubes + rest.cubes, literals, name, (low, high, rest))
+        return _Cover(node, low.cubes + high.cubes + rest.cubes, name, (low, high, rest))
 
     known: dict[tuple[Node, Node], _Cover] = {}
     calls: list[tuple[tuple[Node, Node], _Call]] = []
