@@ -10,8 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gr1hw.errors import CheckFailed, ToolMissing
-from gr1hw.spec.bits import variable
-from gr1hw.spec.expr import FALSE, Expr, Op, walk
+from gr1hw.logic.bits import variable
+from gr1hw.logic.expr import FALSE, Expr, Op, walk
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from gr1hw.circuit.cover import Function
 from gr1hw.game.strategy import MEMORY_BIT, Strategy, split
-from gr1hw.spec import expr
-from gr1hw.spec.bits import gate_count
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bits import gate_count
+from gr1hw.logic.expr import Expr
 
 LEGAL = "$legal"  # `ok_e`, after the first cycle
 AGAIN = "$again"  # a fault while `m` is 0

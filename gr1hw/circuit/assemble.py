@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from gr1hw.circuit.abc import Aig
 from gr1hw.circuit.netlist import MEMORY_BIT, Gate, GateOp, Netlist, Register
-from gr1hw.game.bdd import primed
-from gr1hw.spec.bits import wires
+from gr1hw.logic.bdd import primed
+from gr1hw.logic.bits import wires
 from gr1hw.spec.model import Kind, Signal, Spec
 
 STATUS = ("ok_e", "ok_s")

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from gr1hw import progress
 from gr1hw.circuit.assemble import assemble
-from gr1hw.circuit.certificate import Certificate
 from gr1hw.circuit.compare import compare
 from gr1hw.circuit.logic import ahead, logic_of, retimed
 from gr1hw.circuit.netlist import Netlist
 from gr1hw.circuit.optimise import optimise
 from gr1hw.circuit.search import search
-from gr1hw.game.bdd import Node, collector_paused
 from gr1hw.game.strategy import STARTED, Strategy
+from gr1hw.logic.bdd import Node, collector_paused
+from gr1hw.logic.certificate import Certificate
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ def _certificate(strategy: Strategy, netlist: Netlist, states: Node) -> Certific
     held = {register.name for register in netlist.registers}
     memory = [bit.name for bit in strategy.memory]
     roots = [states & bdd.exists([name for name in memory if name not in held], strategy.used)]
-    if game.goals and all(set(bdd.support(c.memory)) <= held for c in strategy.chases):
-        roots += (chase.memory for chase in strategy.chases)
+    if game.goals and all(set(bdd.support(c.memory)) <= held for c in strategy.rankings):
+        roots += (ranking.memory for ranking in strategy.rankings)
     known = {*game.wires, *memory, STARTED}
     order = []
     for name in filter(known.__contains__, bdd.order()):

@@ -10,9 +10,9 @@ from operator import and_, or_
 from gr1hw.circuit.logic import Logic
 from gr1hw.circuit.netlist import MEMORY_BIT, GateOp, Netlist
 from gr1hw.errors import CheckFailed
-from gr1hw.game.bdd import primed
-from gr1hw.spec.bits import variable, wire
-from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.logic.bdd import primed
+from gr1hw.logic.bits import variable, wire
+from gr1hw.logic.expr import Expr, Op, walk
 
 _CYCLES = 12
 _RUNS = 1024  # at once: bit k of each integer belongs to run k

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
-from gr1hw.game.bdd import Manager, Node
-from gr1hw.spec import expr
-from gr1hw.spec.bits import gate_count, leaf
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Manager, Node
+from gr1hw.logic.bits import gate_count, leaf
+from gr1hw.logic.expr import Expr
 
 _SAMPLE_AT = (4, 16, 64)  # needed variables, after which more are looked for all at once
 _STEP = 100  # the work that one step of the search for a cover counts as

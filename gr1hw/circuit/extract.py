@@ -11,11 +11,11 @@ from gr1hw import progress
 from gr1hw.circuit.aids import AGAIN, BREAKING, LEGAL, NAMES
 from gr1hw.circuit.cover import Function, simplest, without_needless
 from gr1hw.errors import CheckFailed
-from gr1hw.game.bdd import Node, OverBudget, primed
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wires
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, OverBudget, primed
+from gr1hw.logic.bits import wires
 from gr1hw.spec.model import Kind
 
 _DEEP = 4  # levels of logic, above which a wire is read only if nothing else will do
@@ -72,7 +72,9 @@ def extract(
     """
     bdd = game.bdd
     blind = (
-        {*game.early, *map(primed, wires(*game.spec.of_kind(Kind.MONITOR)))} if game.early else ()
+        {*game.moore_outputs, *map(primed, wires(*game.spec.of_kind(Kind.MONITOR)))}
+        if game.moore_outputs
+        else ()
     )
     aided = bdd.all(definition(game, name, aid) for name, aid in aids.items())
     whens = [bdd.checkpoint(case.when & aided) for case in cases]
@@ -120,7 +122,7 @@ def with_breaking(
         if moves & case.when <= ok:
             off = bdd.checkpoint(off | case.when)
         else:
-            on = bdd.checkpoint(on | (case.when & ~bdd.and_exists(game.late, moves, ok)))
+            on = bdd.checkpoint(on | (case.when & ~bdd.and_exists(game.mealy_outputs, moves, ok)))
             moves = bdd.checkpoint(moves & (ok | bdd.var(BREAKING)))
         found.append(Case(case.when, moves))
     function = _fit(game, BREAKING, on & aided, off & aided, plan, {})

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gr1hw.circuit.search import Design
-from gr1hw.game.bdd import primed
 from gr1hw.game.strategy import STARTED, Strategy, all_met
-from gr1hw.spec import expr
-from gr1hw.spec.bits import leaf, split_wire, variable, wires
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import primed
+from gr1hw.logic.bits import leaf, split_wire, variable, wires
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
 
 

@@ -19,10 +19,10 @@ from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import Plan, definition, extract, plans, with_breaking
 from gr1hw.circuit.situations import gentle, gentlest, grown, narrowed, reachable
 from gr1hw.circuit.start import Start, start
-from gr1hw.game.bdd import Node, OverBudget
 from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy, merged
-from gr1hw.spec import expr
-from gr1hw.spec.bits import gate_count
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, OverBudget
+from gr1hw.logic.bits import gate_count
 
 _BUDGET = 4_000_000  # work for further plans, once there is a design
 _TRY = 1_000_000  # work that an optional step may always take
@@ -132,16 +132,16 @@ class _Search:
     @cached_property
     def _faultless(self) -> tuple[list[Case], Node]:
         """The cases of legal inputs, and the states that they can reach."""
-        terms = self._strategy.terms
-        cases = [Case(c.when & terms.later.legal, c.moves) for c in self._strategy.cases]
-        return cases, reachable(self._strategy, self._first & terms.first.legal, cases)
+        variant = self._strategy.variant
+        cases = [Case(c.when & variant.later.legal, c.moves) for c in self._strategy.cases]
+        return cases, reachable(self._strategy, self._first & variant.first.legal, cases)
 
     def _staying(self, faultless: Node) -> tuple[Node, Node]:
         """The first moves, and the later ones, that stay in `faultless` if the input is legal."""
-        game, terms = self._game, self._strategy.terms
+        game, variant = self._game, self._strategy.variant
         inside = game.into(faultless)
-        first = game.playable(self._first & (inside | ~terms.first.legal))
-        return first, inside | ~terms.later.legal
+        first = game.playable(self._first & (inside | ~variant.first.legal))
+        return first, inside | ~variant.later.legal
 
     def _without_faults(self, plan: Plan) -> Design:
         strategy = self._strategy
@@ -150,7 +150,7 @@ class _Search:
             asked = narrowed(strategy, cases, states, within)
             functions, made = extract(self._game, asked, plan, self._state_aids)
             opening = start(strategy, first, functions, self._state_aids, plan)
-            before, legal_start = states, opening.moves & strategy.terms.first.legal
+            before, legal_start = states, opening.moves & strategy.variant.first.legal
             states = reachable(strategy, legal_start, made)
             if states == before:
                 break
@@ -175,7 +175,7 @@ class _Search:
             first = game.prefer(
                 game.prefer(self._first, usual.start.moves), game.into(usual.states)
             )
-            seed = usual.states | game.successors(bdd.true, first)
+            seed = usual.states | game.image(bdd.true, first)
             return grown(self._strategy, gently, habit, usual.states, seed)
         return self._everywhere
 
@@ -190,7 +190,7 @@ class _Search:
             try:
                 asked = narrowed(strategy, cases, states, within)
                 shared = self._aids
-                if aids.LEGAL in shared and not game.early:
+                if aids.LEGAL in shared and not game.moore_outputs:
                     asked, shared = with_breaking(game, asked, plan, shared)
                 elif gently:  # the gentlest moves are often the same, fault or no fault
                     asked = list(merged(game, asked))

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from gr1hw.circuit.aids import NAMES
-from gr1hw.game.bdd import Node, OverBudget
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case, Strategy
+from gr1hw.logic.bdd import Node, OverBudget
 
 _COUNTING = 30_000  # the work that counting broken guarantees may take
 
@@ -22,9 +22,9 @@ def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
     steps = [
         (bdd.exists(memory, c.when & strategy.used), bdd.exists(memory, c.moves)) for c in cases
     ]
-    reached = frontier = game.successors(bdd.true, first)
+    reached = frontier = game.image(bdd.true, first)
     while frontier != bdd.false:
-        images = (bdd.checkpoint(game.successors(frontier & when, moves)) for when, moves in steps)
+        images = (bdd.checkpoint(game.image(frontier & when, moves)) for when, moves in steps)
         frontier = bdd.restrict(bdd.any(images) & ~reached, ~reached)
         reached |= frontier
     return reached
@@ -40,7 +40,7 @@ def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, 
     game, bdd = strategy.game, strategy.game.bdd
     memory = [bit.name for bit in strategy.memory]
     known_outputs = bdd.exists(game.inputs, game.into(seed))
-    open_ = strategy.used if game.early else strategy.used & ~(usual & game.later.legal)
+    open_ = strategy.used if game.moore_outputs else strategy.used & ~(usual & game.later.legal)
     reached = frontier = seed
     while frontier != bdd.false:
         more = bdd.false
@@ -50,12 +50,12 @@ def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, 
             for part in habit:
                 usual_moves = bdd.checkpoint(usual_moves & part)
             usual_moves = game.playable(usual_moves & moves)
-            left &= ~bdd.exists(game.early + game.late, usual_moves)
+            left &= ~bdd.exists(game.moore_outputs + game.mealy_outputs, usual_moves)
             moves = bdd.checkpoint(moves & left)
             for wish in (game.into(reached), known_outputs):
                 moves = game.prefer(moves, wish)
             for made in (usual_moves, moves):
-                more |= game.successors(bdd.true, bdd.exists(memory, made))
+                more |= game.image(bdd.true, bdd.exists(memory, made))
         frontier = more & ~reached
         reached |= more
         if bdd.size(reached) > 2 * bdd.size(seed) + 100:
@@ -71,7 +71,7 @@ def narrowed(strategy: Strategy, cases: Iterable[Case], states: Node, within: No
         when = bdd.checkpoint(case.when & states & strategy.used)
         if when != bdd.false:
             moves = game.playable(bdd.checkpoint(case.moves & within))
-            found.append(Case(when, moves if game.early else bdd.restrict(moves, when)))
+            found.append(Case(when, moves if game.moore_outputs else bdd.restrict(moves, when)))
     return found
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import Plan, definition, extract
-from gr1hw.game.bdd import Node
 from gr1hw.game.strategy import Case, Strategy
+from gr1hw.logic.bdd import Node
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ def start(
     for name, function in functions.items():
         follows = bdd.let(memory, bdd.let(unaided, definition(game, name, function)))
         moves = bdd.checkpoint(first & follows)
-        able = game.force(moves)
+        able = game.cpre(moves)
         if able == bdd.false:
             patched.append(name)
         else:
             first = moves & able
-    reset = dict.fromkeys(game.wires, False) | bdd.pick(game.force(first))
+    reset = dict.fromkeys(game.wires, False) | bdd.pick(game.cpre(first))
     first = game.playable(bdd.let(reset, first))
     if not patched:
         return Start(reset | memory, {}, first)

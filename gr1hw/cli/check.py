@@ -9,7 +9,7 @@ from gr1hw.cli.common import options_of, read_spec, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game import solve
-from gr1hw.game.bdd import backend
+from gr1hw.logic.bdd import backend
 from gr1hw.options import Options
 from gr1hw.report import notices, verdict
 from gr1hw.spec.model import Spec

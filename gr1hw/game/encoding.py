@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gr1hw import progress
-from gr1hw.game.bdd import Manager, Node, primed
 from gr1hw.game.factors import factorise
-from gr1hw.game.order import initial_order
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, wires
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Manager, Node, primed
+from gr1hw.logic.bits import Blaster, wires
+from gr1hw.logic.expr import Expr
+from gr1hw.logic.order import initial_order
 from gr1hw.spec.model import Kind, Property, Spec, When
 
 
@@ -39,7 +39,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Terms:
+class Variant:
     """A game together with the guarantees that its controller keeps whatever the inputs."""
 
     game: Game
@@ -54,7 +54,7 @@ class Terms:
         return game.playable(first.rules & moves)
 
     def can_start(self, correct: Node, region: Node) -> bool:
-        return bool(self.game.force(self.openings(correct, region)) == self.game.bdd.true)
+        return bool(self.game.cpre(self.openings(correct, region)) == self.game.bdd.true)
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,10 @@ class Game:
         self.inputs = [primed(wire) for wire in wires(*spec.inputs)]
         outputs = [primed(wire) for wire in wires(*spec.outputs)]
         inner = [primed(wire) for wire in wires(*spec.of_kind(Kind.MONITOR, Kind.STATE))]
-        # The controller picks `early` before it sees the inputs, and `late` after.
-        self.early, self.late = (outputs, inner) if spec.moore else ([], inner + outputs)
+        # The controller picks `moore_outputs` before it sees the inputs, and `mealy_outputs` after.
+        self.moore_outputs, self.mealy_outputs = (
+            (outputs, inner) if spec.moore else ([], inner + outputs)
+        )
 
         ranges = expr.and_(*(signal.in_range() for signal in spec.inputs))
         self.assumptions = [
@@ -100,7 +102,9 @@ class Game:
         built_in = [self._ranges, self._monitors]
         legal, rules = self.conjoin(self.assumptions), self.conjoin(built_in)
         # The later moves that break neither a guarantee nor a rule
-        self.good = factorise(self.bdd, [c.later for c in self.guarantees + built_in], self.late)
+        self.good = factorise(
+            self.bdd, [c.later for c in self.guarantees + built_in], self.mealy_outputs
+        )
         unruled = rules[1] == self.bdd.true
         ok = (
             self.encode(*(c.first for c in self.guarantees)),
@@ -157,11 +161,11 @@ class Game:
         """The first moves and the later moves that meet all of `clauses`."""
         return self.encode(*(c.first for c in clauses)), self.encode(*(c.later for c in clauses))
 
-    def keeping(self, clauses: Sequence[Clause]) -> Terms:
+    def keeping(self, clauses: Sequence[Clause]) -> Variant:
         """The game in which `clauses` may never be broken."""
         whole = len(clauses) == len(self.guarantees) and set(clauses) == set(self.guarantees)
         first, later = (self.first.ok, self.later.ok) if whole else self.conjoin(clauses)
-        return Terms(
+        return Variant(
             self,
             Step(self.first.legal, self.first.ok, self.first.rules & first),
             Step(self.later.legal, self.later.ok, self.later.rules & later),
@@ -172,25 +176,25 @@ class Game:
         """The moves that end in `states`."""
         return self.bdd.let(self._prime, states)
 
-    def successors(self, states: Node, moves: Node) -> Node:
+    def image(self, states: Node, moves: Node) -> Node:
         return self.bdd.let(self._unprime, self.bdd.and_exists(self.wires, states, moves))
 
-    def force(self, moves: Node) -> Node:
+    def cpre(self, moves: Node) -> Node:
         """The states in which the controller can answer every input with one of `moves`."""
-        return self.bdd.exists(self.early, self.settle(moves))
+        return self.bdd.exists(self.moore_outputs, self.answerable(moves))
 
-    def settle(self, moves: Node) -> Node:
-        """As `force`, but by state and, in a Moore game, by the outputs picked in advance."""
-        return self.bdd.forall(self.inputs, self.bdd.exists(self.late, moves))
+    def answerable(self, moves: Node) -> Node:
+        """As `cpre`, but by state and, in a Moore game, by the outputs picked in advance."""
+        return self.bdd.forall(self.inputs, self.bdd.exists(self.mealy_outputs, moves))
 
     def playable(self, moves: Node) -> Node:
         """`moves` without those whose Moore outputs leave some input unanswered."""
-        return moves & self.settle(moves) if self.early else moves
+        return moves & self.answerable(moves) if self.moore_outputs else moves
 
     def prefer(self, moves: Node, wish: Node) -> Node:
         """`moves`, cut down to `wish` wherever the controller has that choice."""
         if moves <= wish:
             return moves
         granted = self.playable(moves & wish)
-        possible = self.bdd.exists(self.early + self.late, granted)
+        possible = self.bdd.exists(self.moore_outputs + self.mealy_outputs, granted)
         return self.bdd.checkpoint(self.bdd.ite(possible, granted, moves))

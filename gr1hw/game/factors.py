@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gr1hw.game.bdd import Manager, Node
-from gr1hw.spec import expr
-from gr1hw.spec.bits import variable
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Manager, Node
+from gr1hw.logic.bits import variable
+from gr1hw.logic.expr import Expr
 
 _CLUSTER = 100  # nodes, up to which factors are joined
 

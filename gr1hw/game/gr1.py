@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import count
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node
 from gr1hw.game.encoding import Fairness, Game
 from gr1hw.game.factors import Factors
-from gr1hw.spec.expr import TRUE
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.expr import TRUE
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,23 @@ class Arena:
     def __init__(self, game: Game, good: Node, excused: Node, safe: Node) -> None:
         self.game = game
         factored = game.good
-        if (good, game.late) != (factored.whole, factored.quantified):
-            factored = Factors(good, game.late, ((game.late, good),), game.bdd.true)
+        if (good, game.mealy_outputs) != (factored.whole, factored.quantified):
+            factored = Factors(
+                good, game.mealy_outputs, ((game.mealy_outputs, good),), game.bdd.true
+            )
         self._factors = factored.factors
         self._obliged = ~excused
         self._safe = safe & ~game.bdd.and_exists(game.inputs, self._obliged, ~factored.rest)
 
-    def pre_moves(self, moves: Node) -> Node:
+    def cpre_moves(self, moves: Node) -> Node:
         game, bdd = self.game, self.game.bdd
         for names, factor in self._factors:
             moves = bdd.and_exists(names, factor, moves)
         lost = bdd.and_exists(game.inputs, self._obliged, ~bdd.checkpoint(moves))
-        return bdd.and_exists(game.early, self._safe, ~lost)
+        return bdd.and_exists(game.moore_outputs, self._safe, ~lost)
 
-    def pre(self, states: Node) -> Node:
-        return self.pre_moves(self.game.into(states))
+    def cpre(self, states: Node) -> Node:
+        return self.cpre_moves(self.game.into(states))
 
 
 def greatest(start: Node, shrink: Callable[[Node], Node]) -> Node:
@@ -83,7 +85,7 @@ def solve(
     Each goal's result is at once the next goal's Z, and all sets are kept inside Z.
     """
     goals = goals or goals_of(arena.game)
-    region = greatest(within, arena.pre)
+    region = greatest(within, arena.cpre)
     iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
     # Goals come in families, so the order samples them early. A goal that shrank Z may do so
     # again, and is taken up as soon as another has left Z alone.
@@ -105,7 +107,7 @@ def solve(
         else:
             suspects.append(index)
             agenda, settled = agenda + settled, []
-            region = greatest(reached, arena.pre)
+            region = greatest(reached, arena.cpre)
     return Solution(region, tuple(iterates))
 
 
@@ -127,9 +129,9 @@ def _reach(
     for round_ in count():
         before = reached
         if goal.of_state:
-            start = region & (goal.node | arena.pre(before))
+            start = region & (goal.node | arena.cpre(before))
         else:
-            start = region & arena.pre_moves(onward(before))
+            start = region & arena.cpre_moves(onward(before))
         if not start <= reached:
             reached |= start
             iterates.append(Iterate(reached, None))
@@ -153,11 +155,11 @@ def _reach(
 def _wait_in_states(arena: Arena, start: Node, waiting: Node) -> Node:
     if waiting == arena.game.bdd.false:
         return start
-    return start | greatest(waiting, lambda x: arena.pre(start | x))
+    return start | greatest(waiting, lambda x: arena.cpre(start | x))
 
 
 def _wait_in_moves(arena: Arena, onward: Node, waiting: Node, region: Node) -> Node:
-    return greatest(region, lambda x: arena.pre_moves(onward | (waiting & arena.game.into(x))))
+    return greatest(region, lambda x: arena.cpre_moves(onward | (waiting & arena.game.into(x))))
 
 
 def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterate]) -> Node:

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from gr1hw.game.bdd import Node
-from gr1hw.game.encoding import Fairness, Terms
-from gr1hw.game.layers import Layers, keepable
+from gr1hw.game.builder import StrategyBuilder, into_goal
+from gr1hw.game.encoding import Fairness, Variant
+from gr1hw.game.layers import Layers, safety_region
 from gr1hw.game.strategy import Strategy
-from gr1hw.game.tactics import Tactics, into_goal
 from gr1hw.game.urgent import urgency
+from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Kind, Robustness
 
 
 class Layered:
-    """The game under one set of terms. What is solved for one level is reused for the next."""
+    """The game under one variant. What is solved for one level is reused for the next."""
 
     name = "layered"
 
-    def __init__(self, terms: Terms) -> None:
-        self.terms = terms
-        self.game = terms.game
+    def __init__(self, variant: Variant) -> None:
+        self.variant = variant
+        self.game = variant.game
         self._won: dict[Robustness, Layers | None] = {}
 
     def wins(self, level: Robustness) -> bool:
@@ -38,8 +38,10 @@ class Layered:
         return self._won[level]
 
     def _found(self, within: Node) -> Layers | None:
-        arena = keepable(self.terms, within)
-        return Layers(self.terms, arena).founded() if self.terms.can_start(arena, arena) else None
+        arena = safety_region(self.variant, within)
+        return (
+            Layers(self.variant, arena).founded() if self.variant.can_start(arena, arena) else None
+        )
 
     def _narrow(self, layers: Layers | None, level: Robustness) -> Layers | None:
         while layers is not None:
@@ -51,7 +53,7 @@ class Layered:
                         region &= urgency(layers, goal).region
             if region == layers.arena:
                 return layers
-            if not self.terms.kept and not self.game.spec.of_kind(Kind.MONITOR):
+            if not self.variant.kept and not self.game.spec.of_kind(Kind.MONITOR):
                 return None  # any state can follow any other, so all are winning or none is
             layers = self._found(region)
         return None
@@ -64,14 +66,16 @@ class Layered:
         if layers is None:
             return None
         if level is Robustness.NONE:
-            return Tactics(layers, level).plain()
-        return Tactics(layers.steered(), level).robust()
+            return StrategyBuilder(layers, level).plain()
+        return StrategyBuilder(layers.steered(), level).robust()
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""
         true = self.game.bdd.true
-        first, later = (replace(step, legal=true) for step in (self.terms.first, self.terms.later))
-        layers = Layers(replace(self.terms, first=first, later=later), true).founded()
+        first, later = (
+            replace(step, legal=true) for step in (self.variant.first, self.variant.later)
+        )
+        layers = Layers(replace(self.variant, first=first, later=later), true).founded()
         if layers is None:
             return None
-        return Tactics(replace(layers, terms=self.terms), level).unconditional()
+        return StrategyBuilder(replace(layers, variant=self.variant), level).unconditional()

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gr1hw.game import gr1
-from gr1hw.game.bdd import Node
-from gr1hw.game.encoding import Step, Terms
+from gr1hw.game.encoding import Step, Variant
 from gr1hw.game.gr1 import Arena, Iterate
+from gr1hw.logic.bdd import Node
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,17 @@ class Layer:
     iterates: tuple[tuple[Iterate, ...], ...] | None
 
 
-def keepable(terms: Terms, within: Node) -> Node:
+def safety_region(variant: Variant, within: Node) -> Node:
     """The states from which the rules can be kept for ever, inside `within`, under any inputs."""
-    bdd = terms.game.bdd
-    return gr1.greatest(within, Arena(terms.game, terms.later.rules, bdd.false, bdd.true).pre)
+    bdd = variant.game.bdd
+    return gr1.greatest(within, Arena(variant.game, variant.later.rules, bdd.false, bdd.true).cpre)
 
 
 @dataclass(frozen=True)
 class Layers:
-    """The layers of a game that is played inside `arena`, a result of `keepable`."""
+    """The layers of a game that is played inside `arena`, a result of `safety_region`."""
 
-    terms: Terms
+    variant: Variant
     arena: Node
     stack: tuple[Layer, ...] = ()
     worst: int | None = None  # if known, what a fault costs at most in the first layer
@@ -41,36 +41,36 @@ class Layers:
     @cached_property
     def allowed(self) -> Node:
         """The moves that keep the rules and stay in the arena."""
-        return self.terms.later.rules & self.terms.game.into(self.arena)
+        return self.variant.later.rules & self.variant.game.into(self.arena)
 
     @cached_property
     def good(self) -> Node:
-        return self.terms.game.bdd.checkpoint(self.terms.later.ok & self.terms.later.rules)
+        return self.variant.game.bdd.checkpoint(self.variant.later.ok & self.variant.later.rules)
 
     @cached_property
     def _safe(self) -> Node:
-        game = self.terms.game
-        return game.settle(self.allowed) if game.early else game.bdd.true
+        game = self.variant.game
+        return game.answerable(self.allowed) if game.moore_outputs else game.bdd.true
 
     def _push(self, *stack: Layer) -> Layers:
         return replace(self, stack=stack)
 
     def founded(self) -> Layers | None:
         """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
-        arena = Arena(self.terms.game, self.good, ~self.terms.later.legal, self._safe)
-        won = gr1.solve(arena, self.arena, lambda z: self.terms.can_start(z, self.arena))
+        arena = Arena(self.variant.game, self.good, ~self.variant.later.legal, self._safe)
+        won = gr1.solve(arena, self.arena, lambda z: self.variant.can_start(z, self.arena))
         return self._push(Layer(0, won.region, won.iterates)) if won else None
 
     def completed(self) -> Layers:
         """With all layers. In layer k+1 the controller may also leave, by any move, for layer k."""
-        game, later = self.terms.game, self.terms.later
+        game, later = self.variant.game, self.variant.later
         if self.stack[-1].region == self.arena:
             return self
         stack = list(self.stack)
         while (top := stack[-1]).region != self.arena:
-            leave = game.bdd.and_exists(game.late, later.rules, game.into(top.region))
+            leave = game.bdd.and_exists(game.mealy_outputs, later.rules, game.into(top.region))
             arena = Arena(game, self.good, ~later.legal | leave, self._safe)
-            if self.arena <= arena.pre(game.bdd.false):
+            if self.arena <= arena.cpre(game.bdd.false):
                 stack.append(Layer(top.cost + 1, self.arena, None))
                 break
             won = gr1.solve(arena, self.arena, lambda z: z != stack[-1].region)
@@ -81,21 +81,21 @@ class Layers:
 
     def steered(self) -> Layers:
         """With a layer below layer 0, if keeping to one makes the worst isolated fault cheaper."""
-        game, plain = self.terms.game, self.stack[0]
+        game, plain = self.variant.game, self.stack[0]
         stack, worst = self.stack, self.stack[-1].cost + 1
         for bound in reversed(range(worst)):
-            first = self.terms.first
+            first = self.variant.first
             opening = first.legal | self.costing(first, bound)
-            safe = self._safe & game.settle(self._tame(bound))
+            safe = self._safe & game.answerable(self._tame(bound))
 
             def enough(z: Node, opening: Node = opening) -> bool:
-                moves = self.terms.openings(z, self.arena) & opening
-                return bool(game.force(moves) == game.bdd.true)
+                moves = self.variant.openings(z, self.arena) & opening
+                return bool(game.cpre(moves) == game.bdd.true)
 
             if not enough(stack[0].region):
                 break
-            if game.early or not stack[0].region <= safe:
-                arena = Arena(game, self.good, ~self.terms.later.legal, safe)
+            if game.moore_outputs or not stack[0].region <= safe:
+                arena = Arena(game, self.good, ~self.variant.later.legal, safe)
                 won = gr1.solve(arena, stack[0].region, enough)
                 if won is None:
                     break
@@ -104,33 +104,33 @@ class Layers:
         return replace(self, stack=stack, worst=worst)
 
     def _tame(self, bound: int) -> Node:
-        later = self.terms.later
+        later = self.variant.later
         return self.allowed & (later.legal | self.costing(later, bound))
 
     def within(self, cost: int) -> Node:
         """The states that need at most `cost` violations."""
         regions = [layer.region for layer in self.stack if layer.cost <= cost]
-        return regions[-1] if regions else self.terms.game.bdd.false
+        return regions[-1] if regions else self.variant.game.bdd.false
 
     def costing(self, step: Step, cost: int) -> Node:
         """The moves that need at most `cost` violations, their own included."""
-        into = self.terms.game.into
+        into = self.variant.game.into
         return (step.ok & into(self.within(cost))) | into(self.within(cost - 1))
 
     @cached_property
     def thrifty(self) -> Node:
         """The moves that end in their own layer or a lower one."""
-        game = self.terms.game
+        game = self.variant.game
         return self._by_layer([game.into(layer.region) for layer in self.stack])
 
     @cached_property
     def descending(self) -> Node:
         """The allowed moves into a layer that needs fewer violations."""
-        lower = [self.terms.game.into(self.within(layer.cost - 1)) for layer in self.stack]
+        lower = [self.variant.game.into(self.within(layer.cost - 1)) for layer in self.stack]
         return self.allowed & self._by_layer(lower)
 
     def _by_layer(self, choices: list[Node]) -> Node:
-        bdd = self.terms.game.bdd
+        bdd = self.variant.game.bdd
         moves = bdd.false
         for layer, choice in zip(reversed(self.stack), reversed(choices), strict=True):
             moves = bdd.checkpoint(bdd.ite(layer.region, choice, moves))
@@ -139,7 +139,7 @@ class Layers:
     def iterates(self, goal: int) -> tuple[Iterate, ...]:
         """One chain of iterates through all layers."""
         chain: list[Iterate] = []
-        below = self.terms.game.bdd.false
+        below = self.variant.game.bdd.false
         for layer in self.stack:
             for iterate in (
                 layer.iterates[goal] if layer.iterates else [Iterate(layer.region, None)]
@@ -152,32 +152,34 @@ class Layers:
     def cheapest(self, moves: Node, step: Step | None = None, spared: Node | None = None) -> Node:
         """Those of `moves` that need the fewest violations, on all inputs but the `spared` ones."""
         for cost in range(self.stack[-1].cost + 1):
-            wish = self.costing(step or self.terms.later, cost)
-            moves = self.terms.game.prefer(moves, wish if spared is None else wish | spared)
+            wish = self.costing(step or self.variant.later, cost)
+            moves = self.variant.game.prefer(moves, wish if spared is None else wish | spared)
         return moves
 
     def least_harm(self, moves: Node, step: Step | None = None) -> Node:
         """The cheapest of `moves`. On a legal input, a violation that can wait does."""
-        game, step = self.terms.game, step or self.terms.later
+        game, step = self.variant.game, step or self.variant.later
         # Moore outputs serve all inputs at once, so there the faults get the first word.
-        for spared in (step.legal, ~step.legal) if game.early else (None,):
+        for spared in (step.legal, ~step.legal) if game.moore_outputs else (None,):
             moves = self.cheapest(moves, step, spared)
         return game.prefer(moves, ~step.legal | step.ok)
 
     def answers_faults(self, moves: Node) -> bool:
         """Whether each fault, anywhere in the arena, has an allowed answer among `moves`."""
-        game, legal = self.terms.game, self.terms.later.legal
-        if game.early:  # Moore outputs cannot answer the fault of their own cycle
+        game, legal = self.variant.game, self.variant.later.legal
+        if game.moore_outputs:  # Moore outputs cannot answer the fault of their own cycle
             return bool(self.arena <= legal)
-        return bool(self.arena <= legal | game.bdd.and_exists(game.late, self.allowed, moves))
+        return bool(
+            self.arena <= legal | game.bdd.and_exists(game.mealy_outputs, self.allowed, moves)
+        )
 
     def calm(self) -> Node:
         """The allowed moves that do no needless harm, whether or not they lead anywhere."""
-        game, later = self.terms.game, self.terms.later
+        game, later = self.variant.game, self.variant.later
         moves = self.allowed & (~later.legal | (later.ok & self.thrifty) | self.descending)
         if self.worst is not None:
             moves &= ~self.stack[0].region | self._tame(self.worst)
-        return moves if game.early else self.cheapest(moves, spared=later.legal)
+        return moves if game.moore_outputs else self.cheapest(moves, spared=later.legal)
 
     def openings(self) -> Node:
-        return self.terms.openings(self.stack[0].region, self.arena)
+        return self.variant.openings(self.stack[0].region, self.arena)

@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from gr1hw.errors import NotRobust, SpecError, Unrealizable
-from gr1hw.game.bdd import collector_paused
-from gr1hw.game.encoding import Clause, Game, Terms
+from gr1hw.game.encoding import Clause, Game, Variant
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Case, Strategy, merged
 from gr1hw.game.streett import Streett
-from gr1hw.spec import expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import collector_paused
 from gr1hw.spec.model import Kind, Robustness, Spec, When
 
 Engine = Layered | Streett
-_ENGINES: dict[str, Callable[[Terms], Engine]] = {"auto": Layered, "streett": Streett}
+_ENGINES: dict[str, Callable[[Variant], Engine]] = {"auto": Layered, "streett": Streett}
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def refusal(verdict: Verdict, robustness: Robustness) -> Unrealizable | NotRobus
     )
 
 
-def _engine(name: str) -> Callable[[Terms], Engine]:
+def _engine(name: str) -> Callable[[Variant], Engine]:
     if name not in _ENGINES:
         raise SpecError(f"there is no engine '{name}'", hint="choose 'auto' or 'streett'")
     return _ENGINES[name]
@@ -84,17 +84,17 @@ def _hard(game: Game) -> list[Clause]:
 
 
 def _judge(solver: Engine, robustness: Robustness) -> Verdict:
-    game, levels = solver.terms.game, list(Robustness)
+    game, levels = solver.variant.game, list(Robustness)
     asked = levels[: levels.index(robustness) + 1]
     strongest = next((level for level in reversed(asked) if solver.wins(level)), None)
     conflict = False
-    if strongest is None and solver.terms.kept:
+    if strongest is None and solver.variant.kept:
         conflict = Layered(game.keeping([])).wins(Robustness.NONE)
     plain = solver if isinstance(solver, Layered) else solver.plain
     return Verdict(strongest is not None, strongest, conflict, solver.name, game, plain)
 
 
-def _flawless(make: Callable[[Terms], Engine], game: Game, level: Robustness) -> Strategy | None:
+def _flawless(make: Callable[[Variant], Engine], game: Game, level: Robustness) -> Strategy | None:
     """A strategy that violates nothing whatever the inputs, if there is one."""
     solver = make(game.keeping(game.guarantees))
     if isinstance(solver, Layered):
@@ -105,15 +105,15 @@ def _flawless(make: Callable[[Terms], Engine], game: Game, level: Robustness) ->
 
 
 def _keeping_most(
-    make: Callable[[Terms], Engine], base: Engine, level: Robustness
+    make: Callable[[Variant], Engine], base: Engine, level: Robustness
 ) -> Strategy | None:
     """A strategy that keeps as many invariants over outputs as it can, earlier ones first."""
-    game = base.terms.game
+    game = base.variant.game
     invariants = _output_invariants(game)
 
     def keep(solver: Engine, clauses: Sequence[Clause]) -> Engine:
         """`solver` with all of `clauses` that it can take, found by halving."""
-        tried = make(game.keeping([*solver.terms.kept, *clauses])) if clauses else solver
+        tried = make(game.keeping([*solver.variant.kept, *clauses])) if clauses else solver
         if tried.wins(level):
             return tried
         if len(clauses) <= 1 or not solver.wins(level):
@@ -147,7 +147,7 @@ def _output_invariants(game: Game) -> list[Clause]:
 
 def _hardened(strategy: Strategy) -> Strategy:
     """From the states outside its region, the strategy goes back in as gently as it can."""
-    game, later = strategy.game, strategy.terms.later
+    game, later = strategy.game, strategy.variant.later
     back = game.playable(game.in_range & game.into(strategy.region))
     for wish in (game.later.rules, later.rules):
         back = game.prefer(back, wish)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gr1hw.game.bdd import Node
-from gr1hw.game.encoding import Clause, Game, Terms
+from gr1hw.game.encoding import Clause, Game, Variant
 from gr1hw.game.gr1 import Iterate
-from gr1hw.spec import expr
-from gr1hw.spec.bits import gate_count
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.bits import gate_count
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Robustness
 
 STARTED = "$started"
@@ -30,7 +30,7 @@ class Memory:
 
 
 @dataclass(frozen=True)
-class Chase:
+class Ranking:
     """The memory values in which one goal is pursued, and the way to that goal."""
 
     memory: Node
@@ -55,7 +55,7 @@ class Strategy:
     In the first cycle the memory has its reset value, and the state may be anything.
     """
 
-    terms: Terms
+    variant: Variant
     engine: str
     robustness: Robustness
     memory: tuple[Memory, ...]
@@ -63,18 +63,18 @@ class Strategy:
     first: Node  # over primed wires
     cases: tuple[Case, ...]  # disjoint. As one relation they would multiply in the BDD.
     region: Node  # the states that `cases` cover, and never leave
-    chases: tuple[Chase, ...] = ()
+    rankings: tuple[Ranking, ...] = ()
     after_fault: Node | None = None  # if given, all that is asked from the first fault on
     hardened: bool = False  # `cases` cover every state, and recover from it
 
     @property
     def game(self) -> Game:
-        return self.terms.game
+        return self.variant.game
 
     @property
     def kept(self) -> tuple[str, ...]:
         """The safety guarantees that hold whatever the inputs."""
-        kept = set(self.terms.kept)
+        kept = set(self.variant.kept)
         return tuple(clause.origin.name for clause in self.game.guarantees if clause in kept)
 
 

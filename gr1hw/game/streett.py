@@ -8,15 +8,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gr1hw.game.bdd import Node, primed
-from gr1hw.game.encoding import Fairness, Terms
+from gr1hw.game.encoding import Fairness, Variant
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layered import Layered
 from gr1hw.game.layers import Layers
 from gr1hw.game.strategy import MEMORY_BIT, STARTED, Case, Counter, Memory, Strategy, all_met
 from gr1hw.game.streett_fixpoint import Pair, Won, streett
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Robustness
 
 _OK_E, _OK_S, _FAULTED, _OWED, _STORM = "$ok_e", "$ok_s", "$faulted", "$owed", "$storm"
@@ -35,10 +35,10 @@ class Streett:
 
     name = "streett"
 
-    def __init__(self, terms: Terms) -> None:
-        self.terms = terms
-        self.game = game = terms.game
-        self.plain = Layered(terms)
+    def __init__(self, variant: Variant) -> None:
+        self.variant = variant
+        self.game = game = variant.game
+        self.plain = Layered(variant)
         self._x = Counter("$x", len(game.fair) + 1)
         self._y = Counter("$y", len(game.goals) + 1)
         self._ok_e = all_met(game, game.assumptions)
@@ -54,7 +54,7 @@ class Streett:
 
     def excusable(self) -> Node:
         """The moves that may violate: from the first fault on. The paper lets every move."""
-        return self.game.bdd.var(_FAULTED) | ~self.terms.later.legal
+        return self.game.bdd.var(_FAULTED) | ~self.variant.later.legal
 
     def guard(self, pair: Pair) -> Node:
         """Where rows 3, 4, 7 and 8 apply. The paper takes them in all of the first iterate."""
@@ -62,7 +62,7 @@ class Streett:
 
     def layers(self, region: Node) -> Layers | None:
         """What confines the game to the moves of least harm. The paper has nothing like it."""
-        founded = Layers(self.terms, region).founded()
+        founded = Layers(self.variant, region).founded()
         return founded and founded.completed().steered()
 
     def pairs(self, level: Robustness) -> tuple[Pair, Pair]:
@@ -74,11 +74,11 @@ class Streett:
     def wins(self, level: Robustness) -> bool:
         if level is Robustness.NONE:
             return self.plain.wins(level)
-        return self.terms.can_start(self._region(level, False), self._region(level, True))
+        return self.variant.can_start(self._region(level, False), self._region(level, True))
 
     def _region(self, level: Robustness, faulted: bool) -> Node:
         """The winning states before or after the first fault. Other memory does not matter."""
-        bdd, later = self.game.bdd, self.terms.later
+        bdd, later = self.game.bdd, self.variant.later
         if level not in self._solved:
             seen = Memory(_FAULTED, expr.or_(expr.var(_FAULTED), expr.not_(self._ok_e)))
             allowed = later.rules & (later.ok | self.excusable())
@@ -92,7 +92,7 @@ class Streett:
         successor = {wire: bdd.var(primed(wire)) for wire in game.wires}
         successor |= {bit.name: bdd.let({STARTED: True}, game.encode(bit.next)) for bit in memory}
         arena = Arena(game, allowed, bdd.false, bdd.true)
-        won = streett(bdd, lambda x: arena.pre_moves(bdd.let(successor, x)), self.pairs(level))
+        won = streett(bdd, lambda x: arena.cpre_moves(bdd.let(successor, x)), self.pairs(level))
         return _Solved(memory, successor, allowed, won)
 
     def strategy(self, level: Robustness) -> Strategy | None:
@@ -100,23 +100,23 @@ class Streett:
             return self.plain.strategy(level)
         if not self.wins(level):
             return None
-        bdd, terms, region = self.game.bdd, self.terms, self._region(level, True)
+        bdd, variant, region = self.game.bdd, self.variant, self._region(level, True)
         layers = self.layers(region)
         solved = self._confined(level, layers) if layers else self._solved[level]
         pairs = self.pairs(level)
         (towards_b1, to_1), (towards_b2, to_0) = (self._rows(solved, pairs, k) for k in (0, 1))
         m = bdd.var(MEMORY_BIT)
-        first = terms.openings(self._region(level, False), region)
+        first = variant.openings(self._region(level, False), region)
         moves = bdd.ite(m, towards_b2, towards_b1)
         if layers:
-            first = layers.least_harm(layers.openings(), terms.first)
-            moves = layers.least_harm(moves, terms.later)
+            first = layers.least_harm(layers.openings(), variant.first)
+            moves = layers.least_harm(moves, variant.later)
         m_next = bdd.as_formula(bdd.restrict(bdd.ite(m, ~to_0, to_1), solved.won.region))
         m_next = expr.or_(expr.not_(expr.var(STARTED)), m_next)
         memory = (*solved.memory, Memory(MEMORY_BIT, m_next, reset=True))
         cases = (Case(region & solved.won.region, moves),)
         used = self.game.encode(self._x.used(), self._y.used())
-        return Strategy(terms, self.name, level, memory, used, first, cases, region)
+        return Strategy(variant, self.name, level, memory, used, first, cases, region)
 
     def _confined(self, level: Robustness, layers: Layers) -> _Solved:
         """The game on the moves of least harm. If that is lost, a further fault that comes before
@@ -158,7 +158,7 @@ class Streett:
         reached = flips & into(solved.won.region)  # rows 3 and 4
         moves = bdd.false
         for row in (closer, reached, sub_closer, sub_reached, stay):
-            unanswered = ~bdd.exists(game.early + game.late, moves)
+            unanswered = ~bdd.exists(game.moore_outputs + game.mealy_outputs, moves)
             moves |= unanswered & game.playable(row & solved.allowed)
         return moves, flips
 

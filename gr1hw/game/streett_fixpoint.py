@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gr1hw import progress
-from gr1hw.game.bdd import Manager, Node
+from gr1hw.logic.bdd import Manager, Node
 
 
 @dataclass(frozen=True)

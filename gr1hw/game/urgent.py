@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node
 from gr1hw.game.encoding import Fairness
 from gr1hw.game.gr1 import Arena, greatest
 from gr1hw.game.layers import Layers
+from gr1hw.logic.bdd import Node
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Urgency:
     steps: tuple[tuple[Node, Node], ...]  # states, and their moves unless an earlier step has them
 
     def moves(self, layers: Layers) -> Node:
-        bdd = layers.terms.game.bdd
+        bdd = layers.variant.game.bdd
         moves = bdd.false
         for states, step in reversed(self.steps):
             moves = bdd.checkpoint(bdd.ite(states, step, moves))
@@ -30,7 +30,7 @@ class Urgency:
 def urgency(layers: Layers, goal: Fairness) -> Urgency:
     """mu Y. pre(G | Y') | OR_i nu V. mu U. nu X.
     pre(G | Y' | !A_i & (!ok_e & V' | U' | ok_s & X')), for every input, legal or not."""
-    game = layers.terms.game
+    game = layers.variant.game
     arena = Arena(game, layers.allowed, game.bdd.false, layers.arena)
     steps: list[tuple[Node, Node]] = []
     reached = game.bdd.false
@@ -38,7 +38,7 @@ def urgency(layers: Layers, goal: Fairness) -> Urgency:
         progress.report("solving under faults", len(steps), game.bdd.size(reached))
         before = reached
         onward = goal.node | game.into(reached)
-        reached = reached | arena.pre_moves(onward)
+        reached = reached | arena.cpre_moves(onward)
         if reached != before:
             steps.append((reached, onward))
             continue
@@ -54,7 +54,7 @@ def urgency(layers: Layers, goal: Fairness) -> Urgency:
 
 def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node) -> list[tuple[Node, Node]]:
     """The iterates of U in the last round of V."""
-    game, later = layers.terms.game, layers.terms.later
+    game, later = layers.variant.game, layers.variant.later
     outer = layers.arena
     while True:
         steps: list[tuple[Node, Node]] = []
@@ -66,7 +66,7 @@ def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node) -> list[tupl
             def moves(states: Node, free: Node = free) -> Node:
                 return free | (unfair & later.ok & game.into(states))
 
-            held = greatest(outer, lambda x: arena.pre_moves(moves(x)))
+            held = greatest(outer, lambda x: arena.cpre_moves(moves(x)))
             if held == reached:
                 break
             reached = held

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gr1hw.hdl.names import Scope
-from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.logic.expr import Expr, Op, walk
 
 _ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
 _MAX_TERMS = 32  # in one chain of operators: readers of Verilog recurse on each

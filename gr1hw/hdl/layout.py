@@ -11,7 +11,7 @@ from gr1hw.hdl.formulas import Target, Written, write
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
 from gr1hw.hdl.nets import Net, clocking_ports
-from gr1hw.spec.expr import Expr
+from gr1hw.logic.expr import Expr
 
 _COLUMNS = 100
 

@@ -10,9 +10,9 @@ from operator import and_, or_, xor
 from gr1hw.circuit.netlist import GateOp, Netlist
 from gr1hw.errors import LimitReached
 from gr1hw.hdl.observer import judged, observe
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wire, wires
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import wire, wires
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
 
 MAX_INPUT_WIRES = 10

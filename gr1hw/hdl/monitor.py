@@ -12,9 +12,9 @@ from gr1hw.hdl.names import Scope, check_names, identifier
 from gr1hw.hdl.nets import Net, boundary_names, clocking_ports, wire_name
 from gr1hw.hdl.observer import STARTED, judged, observe
 from gr1hw.hdl.verilog import with_header
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wire
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bits import wire
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Signal, Spec
 
 _ABOUT = """Connect it beside the design, and sample its outputs at the rising clock edge.

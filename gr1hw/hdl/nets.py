@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gr1hw.circuit.netlist import MEMORY_BIT, Netlist
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import Scope, identifier, plain
-from gr1hw.spec.bits import split_wire
+from gr1hw.logic.bits import split_wire
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
 

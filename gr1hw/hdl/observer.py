@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, split_wire
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import Blaster, split_wire
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Spec, When
 
 _STARTED = expr.var("")  # no signal has this name

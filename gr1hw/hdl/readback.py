@@ -10,8 +10,8 @@ import re
 from collections.abc import Callable, Mapping
 
 from gr1hw.errors import CheckFailed
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
 
 Bit = tuple[str, int]
 """A net and an index. The net "" is the constant of that index."""

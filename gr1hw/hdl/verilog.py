@@ -12,7 +12,7 @@ from gr1hw.hdl.names import check_names, comment
 from gr1hw.hdl.nets import Net, ports, register_names
 from gr1hw.hdl.readback import Readback
 from gr1hw.hdl.yosys import rtlil_to_verilog
-from gr1hw.spec.expr import var
+from gr1hw.logic.expr import var
 from gr1hw.spec.model import Kind, Spec
 
 _NOTES = {MEMORY_BIT: "0 from a fault until the next goal is met"}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from gr1hw.game.trace import Trace
+from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from gr1hw.game.trace import Cycle, Trace
+from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.report.text import WIDTH, names, table
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 

@@ -12,8 +12,8 @@ from enum import Enum, StrEnum
 from functools import cached_property
 
 from gr1hw.errors import Location
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
 
 
 class Robustness(StrEnum):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 
 from gr1hw.errors import Location, SpecError
+from gr1hw.logic.expr import Expr, Op, walk
 from gr1hw.spec import limits
-from gr1hw.spec.expr import Expr, Op, walk
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 from gr1hw.spec.text import listing, shorten
 

@@ -6,7 +6,7 @@ from gr1hw.circuit.build import build
 from gr1hw.circuit.netlist import MEMORY_BIT
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.solve import check, solve
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.model import Kind, Robustness, When
 from tests.oracle import Rules, answer, least_cost, model_check, wins
 

@@ -83,7 +83,7 @@ def test_bad_options_are_refused():
 WITHOUT_CUDD = """
 import sys
 sys.modules["dd.cudd"] = None
-from gr1hw.game.bdd import backend
+from gr1hw.logic.bdd import backend
 from gr1hw.spec.load import load
 from tests.circuit.compare import Comparison
 from tests.game.audit import audit

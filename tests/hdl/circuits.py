@@ -3,7 +3,7 @@
 import random
 
 from gr1hw.circuit.netlist import MEMORY_BIT, Gate, GateOp, Netlist, Register
-from gr1hw.spec.bits import wire
+from gr1hw.logic.bits import wire
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
 

@@ -10,7 +10,7 @@ from amaranth.sim import Simulator
 import gr1hw
 from gr1hw import library
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import When
 from tests import corpus

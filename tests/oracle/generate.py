@@ -3,7 +3,7 @@
 import random
 
 from gr1hw.errors import Location
-from gr1hw.spec import expr as x
+from gr1hw.logic import expr as x
 from gr1hw.spec.model import Kind, Property, Shape, Signal, Spec, When
 
 _RANGES = [(0, 2), (0, 2), (1, 3), (-1, 1), (-2, 1), (0, 3), (1, 1)]

@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from gr1hw.spec.expr import Op, variables, walk
+from gr1hw.logic.expr import Op, variables, walk
 from gr1hw.spec.model import Kind, When
 
 _PYTHON = {

@@ -1,9 +1,9 @@
 from dataclasses import replace
 from html.parser import HTMLParser
 
-from gr1hw.game.trace import Cycle
+from gr1hw.logic import expr
+from gr1hw.logic.trace import Cycle
 from gr1hw.report.html import page
-from gr1hw.spec import expr
 from gr1hw.spec.model import Kind, Property, Robustness, Shape, Signal, Spec, When
 from gr1hw.verify.sim import Check, Episode, Failure, Figure, Scenario, SimResult
 

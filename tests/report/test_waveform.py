@@ -1,6 +1,6 @@
 from xml.etree import ElementTree
 
-from gr1hw.game.trace import Cycle
+from gr1hw.logic.trace import Cycle
 from gr1hw.report import waveform
 from gr1hw.spec.load import load, loads
 from gr1hw.verify.sim import Episode

@@ -2,7 +2,7 @@
 
 import operator
 
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 
 _NUMBERS = [(expr.add, operator.add), (expr.sub, operator.sub), (expr.mul, operator.mul)]
 _COMPARISONS = [(expr.eq, operator.eq), (expr.lt, operator.lt), (expr.le, operator.le)]

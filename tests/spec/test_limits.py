@@ -1,7 +1,8 @@
 import pytest
 
 from gr1hw.errors import LimitReached
-from gr1hw.spec import expr, limits
+from gr1hw.logic import expr
+from gr1hw.spec import limits
 from gr1hw.spec.load import load, loads
 
 HEAD = "input a, b\ninput x: 0..7\nguarantee "

@@ -6,7 +6,7 @@ import pytest
 from gr1hw import library
 from gr1hw.errors import SpecError
 from gr1hw.game.solve import check
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Kind, Property, Robustness, Shape, Signal, Spec, When
 from gr1hw.spec.write import lost_in_slugsin, to_gr1, to_slugsin

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from gr1hw.game.bdd import collector_paused
 from gr1hw.game.diagnosis.budget import OutOfBudget
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.unused import unused_signals
 from gr1hw.game.diagnosis.vacuity import vacuity
 from gr1hw.game.solve import Verdict
+from gr1hw.logic.bdd import collector_paused
 from gr1hw.spec.model import Robustness, Spec
 
 __all__ = ["Diagnosis", "diagnose"]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 
-from gr1hw.game.bdd import Manager, Node
 from gr1hw.game.encoding import Game
+from gr1hw.logic.bdd import Manager, Node
 
 _COST_OF_A_CALL = 30
 

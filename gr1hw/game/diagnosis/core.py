@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from gr1hw import progress
 from gr1hw.game.diagnosis.budget import OutOfBudget
-from gr1hw.game.encoding import Fairness, Game, Terms
+from gr1hw.game.encoding import Fairness, Game, Variant
 from gr1hw.spec.model import Property
 
 
@@ -73,6 +73,6 @@ def assuming(game: Game, assumptions: Sequence[Property]) -> Game:
     return part
 
 
-def terms(game: Game, hard: bool) -> Terms:
+def variant(game: Game, hard: bool) -> Variant:
     """With `hard`, the hard guarantees bind under faults; without, they are like the others."""
     return game.keeping([clause for clause in game.guarantees if hard and clause.origin.hard])

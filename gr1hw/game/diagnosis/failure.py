@@ -8,8 +8,8 @@ from copy import copy
 from dataclasses import dataclass
 
 from gr1hw.game.diagnosis.budget import OutOfBudget, metered
-from gr1hw.game.diagnosis.core import only, shrink, terms
-from gr1hw.game.diagnosis.counter import counter_strategy
+from gr1hw.game.diagnosis.core import only, shrink, variant
+from gr1hw.game.diagnosis.counterstrategy import counter_strategy
 from gr1hw.game.diagnosis.play import play
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.story import story
@@ -17,8 +17,8 @@ from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
 from gr1hw.game.solve import Verdict
-from gr1hw.game.trace import Trace
-from gr1hw.spec import expr
+from gr1hw.logic import expr
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Kind, Property, Robustness
 
 LONGEST_TRACE = 300
@@ -30,7 +30,7 @@ class _Promise:
     hard: bool  # whether hard guarantees bind under faults
 
     def solver(self, game: Game) -> Layered:
-        return Layered(terms(game, self.hard))
+        return Layered(variant(game, self.hard))
 
     def can_be_kept(self, game: Game) -> bool:
         return self.solver(game).wins(self.level)
@@ -82,7 +82,7 @@ def _conflict(game: Game, promise: _Promise) -> tuple[list[Property], bool]:
 
 def _example(game: Game, promise: _Promise, weaker: _Promise | None) -> Trace | None:
     controller = weaker.solver(game).layers(weaker.level) if weaker else None
-    lost = terms(game, promise.hard)
+    lost = variant(game, promise.hard)
     return play(lost, counter_strategy(lost, promise.level), controller, LONGEST_TRACE)
 
 
@@ -90,7 +90,7 @@ def _hint(verdict: Verdict, conflict: Sequence[Property], promise: _Promise, wor
     game, spec = metered(verdict.game, work), verdict.game.spec
     hard = [prop.name for prop in conflict if prop.hard and promise.hard]
     mealy = copy(game)
-    mealy.early, mealy.late = [], game.late + game.early
+    mealy.moore_outputs, mealy.mealy_outputs = [], game.mealy_outputs + game.moore_outputs
     hints = []
     with suppress(OutOfBudget):
         if spec.moore and promise.can_be_kept(mealy):

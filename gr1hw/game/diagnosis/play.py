@@ -6,28 +6,28 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from operator import and_
 
-from gr1hw.game.bdd import Node, primed
-from gr1hw.game.diagnosis.counter import CounterStrategy, Rung
-from gr1hw.game.encoding import Terms
+from gr1hw.game.diagnosis.counterstrategy import CounterStrategy, Rank
+from gr1hw.game.encoding import Variant
 from gr1hw.game.gr1 import goals_of
 from gr1hw.game.layers import Layers
-from gr1hw.game.trace import Cycle, Trace
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wire
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bits import wire
+from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Kind, Signal, Spec, When
 
 Values = dict[str, bool]
 
 
 def play(
-    terms: Terms, environment: CounterStrategy, controller: Layers | None, longest: int
+    variant: Variant, environment: CounterStrategy, controller: Layers | None, longest: int
 ) -> Trace | None:
     """The run up to the controller's loss or the first repetition; None if that is too long.
 
     `controller` is the solution for the weaker promises, if those can be kept. The run keeps them,
     and so shows what breaks the others.
     """
-    run = _Run(terms, environment, controller)
+    run = _Run(variant, environment, controller)
     cycles: list[Cycle] = []
     seen: dict[object, int] = {}
     while len(cycles) < longest:
@@ -52,17 +52,17 @@ def _tightened(cycles: list[Cycle], loop: int) -> Trace:
 
 class _Run:
     def __init__(
-        self, terms: Terms, environment: CounterStrategy, controller: Layers | None
+        self, variant: Variant, environment: CounterStrategy, controller: Layers | None
     ) -> None:
-        self._terms, self._environment, self._controller = terms, environment, controller
-        self._game = game = terms.game
+        self._variant, self._environment, self._controller = variant, environment, controller
+        self._game = game = variant.game
         self._bdd = game.bdd
         self._goals = goals_of(game)
         self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
         self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
         # The moves after which the first k guarantees can be met once more, the largest k first.
-        later, met = terms.later, accumulate((parts[1] for parts in self._guarantees), and_)
-        lasting = [game.into(game.force(later.rules & (ok | ~later.legal))) for ok in met]
+        later, met = variant.later, accumulate((parts[1] for parts in self._guarantees), and_)
+        lasting = [game.into(game.cpre(later.rules & (ok | ~later.legal))) for ok in met]
         self._lasting = lasting[::-1]
         self._shown = _relevant(game.spec)
         self._state = dict.fromkeys(game.wires, False)
@@ -75,7 +75,7 @@ class _Run:
 
     def cycle(self) -> Cycle:
         game, bdd, started = self._game, self._bdd, self._previous is not None
-        step = self._terms.later if started else self._terms.first
+        step = self._variant.later if started else self._variant.first
         possible = self._now((game.later if started else game.first).rules)
         plan = self._environment.after_fault if self._faulted else self._environment.before_fault
         ladder = plan.ladders[self._turn]
@@ -84,13 +84,19 @@ class _Run:
 
         legal = self._now(step.legal)
         sure = (
-            game.settle(possible & (w | spared)) for w in wishes for spared in (~legal, bdd.false)
+            game.answerable(possible & (w | spared))
+            for w in wishes
+            for spared in (~legal, bdd.false)
         )
-        move = self._choose(game.early, game.settle(possible), sure if game.early else ())
-        winning = ~bdd.let(move, bdd.and_exists(game.late, possible, ~aim))
+        move = self._choose(
+            game.moore_outputs, game.answerable(possible), sure if game.moore_outputs else ()
+        )
+        winning = ~bdd.let(move, bdd.and_exists(game.mealy_outputs, possible, ~aim))
         manners = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
         move |= self._choose(game.inputs, winning, manners)
-        move |= self._choose(game.late, bdd.let(move, possible), (bdd.let(move, w) for w in wishes))
+        move |= self._choose(
+            game.mealy_outputs, bdd.let(move, possible), (bdd.let(move, w) for w in wishes)
+        )
 
         def holds(node: Node) -> bool:
             return bool(bdd.let(self._state | move, node) == bdd.true)
@@ -110,12 +116,12 @@ class _Run:
     def _within(self, states: Node) -> bool:
         return bool(self._now(states) == self._bdd.true)
 
-    def _rung(self, ladder: Sequence[Rung]) -> Rung:
+    def _rung(self, ladder: Sequence[Rank]) -> Rank:
         return next(rung for rung in ladder if self._within(rung.states))
 
     def _winning(self, layers: Layers) -> Node:
         """The moves from this state that drop a layer, or pursue the goal inside their own."""
-        game, later = self._game, self._terms.later
+        game, later = self._game, self._variant.later
         layer = next((layer for layer in layers.stack if self._within(layer.region)), None)
         if layer is None:
             return layers.allowed
@@ -134,7 +140,7 @@ class _Run:
     def _wishes(self) -> list[Node]:
         """What the controller would like of its move, most of all first."""
         game, started = self._game, self._previous is not None
-        step = self._terms.later if started else self._terms.first
+        step = self._variant.later if started else self._variant.first
         wishes = [step.rules, step.ok]
         if self._controller:
             own = self._winning(self._controller) if started else self._controller.openings()

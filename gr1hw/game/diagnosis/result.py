@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gr1hw.game.trace import Trace
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Property, Remark
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.solve import Verdict
-from gr1hw.game.trace import Trace
-from gr1hw.spec import expr
+from gr1hw.logic import expr
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Property, Robustness, When
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gr1hw.spec.expr import variables
+from gr1hw.logic.expr import variables
 from gr1hw.spec.model import Kind, Remark, Spec
 
 _EFFECT = {

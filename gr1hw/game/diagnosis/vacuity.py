@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from gr1hw.game import gr1
-from gr1hw.game.bdd import Node
 from gr1hw.game.diagnosis.budget import OutOfBudget, metered
 from gr1hw.game.diagnosis.core import assuming, shrink
 from gr1hw.game.diagnosis.words import quoted
-from gr1hw.game.encoding import Fairness, Game, Step, Terms
+from gr1hw.game.encoding import Fairness, Game, Step, Variant
 from gr1hw.game.layers import Layers
 from gr1hw.game.solve import Verdict
+from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Property, Remark, Robustness, When
 
 _SIDE_QUESTION = 25
@@ -28,18 +28,18 @@ def vacuity(verdict: Verdict, work: int) -> Remark | None:
     won = verdict.plain.layers(Robustness.NONE) if verdict.realizable else None
     if won is None:
         return _contradiction(game)
-    terms, region = replace(won.terms, game=game), won.stack[0].region
+    variant, region = replace(won.variant, game=game), won.stack[0].region
     blockable = _blockable(game, region)
     if blockable == game.bdd.false and game.first.legal != game.bdd.false:
         return None
-    if terms.can_start(blockable, won.arena):
+    if variant.can_start(blockable, won.arena):
         if remark := _contradiction(game):
             return remark
-        if not _ever_fair(terms, won):
+        if not _ever_fair(variant, won):
             claim = "the controller wins only by"
-            return _blame(game, region, claim, lambda g, b: _opens_into(g, terms, b, won.arena))
+            return _blame(game, region, claim, lambda g, b: _opens_into(g, variant, b, won.arena))
     with suppress(OutOfBudget):
-        stuck = _driven_to_block(replace(terms, game=metered(game, work // _SIDE_QUESTION)), won)
+        stuck = _driven_to_block(replace(variant, game=metered(game, work // _SIDE_QUESTION)), won)
         if stuck != game.bdd.false:
             claim = "after some legal inputs the controller wins only by"
             return _blame(game, region, claim, lambda _, blocked: stuck <= blocked)
@@ -49,7 +49,7 @@ def vacuity(verdict: Verdict, work: int) -> Remark | None:
 def _blockable(game: Game, region: Node) -> Node:
     """The states from which the controller can keep the environment from its assumptions.
 
-    mu Y. pre(Y') | OR_i nu X. pre(Y' | !A_i & X'). It costs as much as one goal of the solver's,
+    mu Y. cpre(Y') | OR_i nu X. pre(Y' | !A_i & X'). It costs as much as one goal of the solver's,
     and from all other states some environment is legal and fair whatever the controller does.
     """
     later = game.later
@@ -57,13 +57,13 @@ def _blockable(game: Game, region: Node) -> Node:
     blocked = game.bdd.false
     while True:
         before = blocked
-        blocked = region & arena.pre(blocked)
+        blocked = region & arena.cpre(blocked)
         for fair in game.fair:
 
             def wait(states: Node, start: Node = blocked, fair: Fairness = fair) -> Node:
                 if fair.of_state:
-                    return start | (~fair.node & arena.pre(states))
-                return arena.pre_moves(game.into(start) | (~fair.node & game.into(states)))
+                    return start | (~fair.node & arena.cpre(states))
+                return arena.cpre_moves(game.into(start) | (~fair.node & game.into(states)))
 
             blocked |= gr1.greatest(region, wait)
         if blocked == before:
@@ -72,16 +72,16 @@ def _blockable(game: Game, region: Node) -> Node:
 
 def _endless(game: Game, moves: Node, recurring: Sequence[Fairness]) -> Node:
     """The states with an infinite run of `moves` in which each of `recurring` recurs."""
-    bdd, chosen = game.bdd, game.early + game.inputs + game.late
+    bdd, chosen = game.bdd, game.moore_outputs + game.inputs + game.mealy_outputs
 
-    def pre(step: Node) -> Node:
+    def cpre(step: Node) -> Node:
         return bdd.checkpoint(bdd.and_exists(chosen, moves, step))
 
     def shrunk(region: Node) -> Node:
-        region = gr1.greatest(region, lambda states: pre(game.into(states)))
+        region = gr1.greatest(region, lambda states: cpre(game.into(states)))
         for condition in recurring:
-            reached = region & pre(condition.node & game.into(region))
-            while reached != region and not (more := region & pre(game.into(reached))) <= reached:
+            reached = region & cpre(condition.node & game.into(region))
+            while reached != region and not (more := region & cpre(game.into(reached))) <= reached:
                 reached |= more
             region = reached
         return region
@@ -128,9 +128,9 @@ def _blame(game: Game, region: Node, claim: str, enough: Callable[[Game, Node], 
     return Remark(f"{claim} {how}", blamed[0].location, hint)
 
 
-def _opens_into(game: Game, terms: Terms, states: Node, arena: Node) -> bool:
-    first = replace(terms.first, legal=game.first.legal)
-    return replace(terms, first=first).can_start(states, arena)
+def _opens_into(game: Game, variant: Variant, states: Node, arena: Node) -> bool:
+    first = replace(variant.first, legal=game.first.legal)
+    return replace(variant, first=first).can_start(states, arena)
 
 
 def _winning_moves(game: Game, step: Step, region: Node, arena: Node) -> Node:
@@ -139,42 +139,48 @@ def _winning_moves(game: Game, step: Step, region: Node, arena: Node) -> Node:
     return step.legal & game.playable(step.rules & moves)
 
 
-def _ever_fair(terms: Terms, won: Layers) -> bool:
+def _ever_fair(variant: Variant, won: Layers) -> bool:
     """Whether some winning controller has a run that meets all assumptions."""
-    game, region = terms.game, won.stack[0].region
-    first, later = (_winning_moves(game, s, region, won.arena) for s in (terms.first, terms.later))
+    game, region = variant.game, won.stack[0].region
+    first, later = (
+        _winning_moves(game, s, region, won.arena) for s in (variant.first, variant.later)
+    )
     fair = _endless(game, later, [*game.fair, *game.goals])
     return bool(first & game.into(fair) != game.bdd.false)
 
 
-def _driven_to_block(terms: Terms, won: Layers) -> Node:
+def _driven_to_block(variant: Variant, won: Layers) -> Node:
     """States with no fair run left, if the environment can drive every controller into some.
 
     Inputs by which the environment dooms itself, whatever the outputs, do not count.
     """
-    game, bdd, region = terms.game, terms.game.bdd, won.stack[0].region
+    game, bdd, region = variant.game, variant.game.bdd, won.stack[0].region
     viable = game.into(_endless(game, game.later.legal & game.later.rules, game.fair))
     first, later = (
-        replace(step, legal=step.legal & bdd.and_exists(game.early + game.late, own.rules, viable))
-        for step, own in ((terms.first, game.first), (terms.later, game.later))
+        replace(
+            step,
+            legal=step.legal
+            & bdd.and_exists(game.moore_outputs + game.mealy_outputs, own.rules, viable),
+        )
+        for step, own in ((variant.first, game.first), (variant.later, game.later))
     )
-    terms = replace(terms, first=first, later=later)
+    variant = replace(variant, first=first, later=later)
 
     def hopeful(states: Node) -> Node:
         moves = _winning_moves(game, later, states, won.arena)
         return states & _endless(game, moves, [*game.fair, *game.goals])
 
-    safe = game.settle(won.allowed) if game.early else bdd.true
+    safe = game.answerable(won.allowed) if game.moore_outputs else bdd.true
     arena = gr1.Arena(game, later.ok & later.rules, ~later.legal, safe)
     kept = region
     narrowed = hopeful(region)
     stuck = region & ~narrowed
     while narrowed != kept:
-        solution = gr1.solve(arena, narrowed, lambda z: terms.can_start(z, won.arena))
+        solution = gr1.solve(arena, narrowed, lambda z: variant.can_start(z, won.arena))
         if solution is None:
             moves = _winning_moves(game, later, region, won.arena)
-            reached = game.successors(bdd.true, _winning_moves(game, first, region, won.arena))
-            while not (more := game.successors(reached, moves)) <= reached:
+            reached = game.image(bdd.true, _winning_moves(game, first, region, won.arena))
+            while not (more := game.image(reached, moves)) <= reached:
                 reached |= more
             return stuck & reached
         kept, narrowed = solution.region, hopeful(solution.region)

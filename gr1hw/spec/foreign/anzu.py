@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import assemble, declare, late_assumptions
 from gr1hw.spec.foreign.syntax import Grammar, Node, Span, blank_comments, fold, statements, words

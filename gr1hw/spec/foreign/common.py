@@ -8,8 +8,8 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
 
 COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
+from gr1hw.spec import limits
 from gr1hw.spec.foreign.common import COMPARISONS, assemble, declare, late_assumptions
 from gr1hw.spec.foreign.syntax import Grammar, Node, blank_comments, fold, words
 from gr1hw.spec.model import Kind, Property, Shape, Signal, Spec, When

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import expr
-from gr1hw.spec.expr import FALSE, TRUE, Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import FALSE, TRUE, Expr
 from gr1hw.spec.foreign.common import PresentInputs, following
 from gr1hw.spec.model import Property, Signal, When
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import islice
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.foreign.sections import Line
 from gr1hw.spec.model import Signal
 from gr1hw.spec.text import shorten

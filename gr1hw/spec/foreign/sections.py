@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec.expr import Expr
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.foreign.common import assemble, late_assumptions
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
 from gr1hw.spec.text import Source, listing, shorten

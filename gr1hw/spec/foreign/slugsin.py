@@ -8,8 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import prefix, sections
 from gr1hw.spec.foreign.common import declare
 from gr1hw.spec.model import Kind, Property, Remark, Shape, Signal, Spec, When

@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from gr1hw.errors import Gr1Error, Location, SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import prefix, sections
 from gr1hw.spec.foreign.common import COMPARISONS, declare
 from gr1hw.spec.foreign.syntax import Grammar, Node, fold, words

@@ -11,8 +11,9 @@ from collections.abc import Generator, Mapping
 from typing import Any, TypeAlias
 
 from gr1hw.errors import LimitReached, SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import FALSE, TRUE, Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import FALSE, TRUE, Expr, Op
+from gr1hw.spec import limits
 from gr1hw.spec.native import functions, operators
 from gr1hw.spec.native.monitors import Monitors
 from gr1hw.spec.native.names import Names, arguments_of

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
+from gr1hw.spec import limits
 from gr1hw.spec.native.monitors import Monitors
 from gr1hw.spec.native.operators import equal
 from gr1hw.spec.native.values import Bus, Misuse, Value, balanced, condition, constant, number

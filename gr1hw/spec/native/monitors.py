@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from gr1hw.errors import Location
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import FALSE, TRUE, Expr, Op, and_, not_, or_
+from gr1hw.logic import expr
+from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, not_, or_
+from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Shape, Signal, When
 from gr1hw.spec.native.values import (
     Bus,

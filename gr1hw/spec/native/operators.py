@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr, Op
+from gr1hw.spec import limits
 from gr1hw.spec.native.values import (
     PATTERNS,
     Bus,

@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
+from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Property, Remark, Shape, Signal, Spec, When
 from gr1hw.spec.native import values
 from gr1hw.spec.native.evaluate import Evaluator, Scope

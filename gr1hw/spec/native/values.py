@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from gr1hw.spec import expr
-from gr1hw.spec.expr import TRUE, Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import TRUE, Expr, Op
 from gr1hw.spec.model import Shape, Signal
 from gr1hw.spec.text import shorten
 

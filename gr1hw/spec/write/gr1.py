@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.logic.expr import Expr, Op, walk
 from gr1hw.spec.model import Kind, Property, Shape, Signal, Spec, When
 from gr1hw.spec.native.syntax import KEYWORDS, VERSION
 from gr1hw.spec.text import tidy

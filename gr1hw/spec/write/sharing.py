@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
 from gr1hw.spec.text import tidy
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, wires
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import Blaster, wires
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Remark, Shape, Signal, Spec, When
 from gr1hw.spec.text import listing
 from gr1hw.spec.write.sharing import comments, heading, plan

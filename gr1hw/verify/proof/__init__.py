@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from gr1hw.game.bdd import collector_paused
+from gr1hw.logic.bdd import collector_paused
 from gr1hw.verify.proof.result import Bound, Claim, Counterexample, Outcome, Promise, Proof
 
 if TYPE_CHECKING:
-    from gr1hw.circuit.certificate import Certificate
     from gr1hw.hdl.interface import Interface
+    from gr1hw.logic.certificate import Certificate
     from gr1hw.spec.model import Robustness, Spec
 
 __all__ = [

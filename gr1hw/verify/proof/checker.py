@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from gr1hw.circuit.certificate import Certificate
-from gr1hw.game.bdd import Node
 from gr1hw.hdl.interface import Interface
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.certificate import Certificate
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.fairness import fair_loops, starvation

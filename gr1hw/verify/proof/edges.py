@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from gr1hw.game.bdd import Node, primed
+from gr1hw.logic.bdd import Node, primed
 from gr1hw.verify.proof.meter import Meter
 
 Step = dict[str, bool]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node, primed
+from gr1hw.logic.bdd import Node, primed
 from gr1hw.verify.proof.edges import Edges
 
 

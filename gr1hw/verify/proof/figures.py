@@ -6,7 +6,7 @@ from bisect import bisect_left
 from functools import cached_property
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node
+from gr1hw.logic.bdd import Node
 from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.result import Bound
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from gr1hw.hdl.interface import Interface
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.model import Kind, Robustness, Spec
 from gr1hw.verify.proof.result import Claim, Counterexample, Outcome, Promise, Proof
 

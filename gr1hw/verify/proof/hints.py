@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from gr1hw.circuit.certificate import Certificate
-from gr1hw.game.bdd import Node
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.certificate import Certificate
 from gr1hw.verify.proof.layout import STARTED
 from gr1hw.verify.proof.product import Product
 

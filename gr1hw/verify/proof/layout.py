@@ -10,11 +10,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gr1hw.game.order import initial_order
 from gr1hw.hdl.nets import wire_name
-from gr1hw.spec import expr
-from gr1hw.spec.bits import split_wire, wires
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import split_wire, wires
+from gr1hw.logic.expr import Expr, Op
+from gr1hw.logic.order import initial_order
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.proof.logic import Flop, Logic
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 from gr1hw.errors import SpecError
 from gr1hw.hdl.interface import Interface
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wires
-from gr1hw.spec.expr import FALSE, TRUE, Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import wires
+from gr1hw.logic.expr import FALSE, TRUE, Expr, Op
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.frontend import FLIP_FLOPS, LATCHES, Bit, Cell, Design
 

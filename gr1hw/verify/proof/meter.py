@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isqrt
 from typing import Any
 
-from gr1hw.game.bdd import Manager, Node
-from gr1hw.spec.expr import Expr, walk
+from gr1hw.logic.bdd import Manager, Node
+from gr1hw.logic.expr import Expr, walk
 
 _CALL = 40  # what Python spends on one operation, in nodes
 _PAIRS = 4000  # of the pairs of nodes that an operation can visit, one in so many is charged

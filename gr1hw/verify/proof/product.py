@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node, primed
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, variable, wires
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bits import Blaster, variable, wires
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Spec, When
 from gr1hw.verify.proof.edges import Space
 from gr1hw.verify.proof.layout import STARTED, lay_out

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from gr1hw import progress
-from gr1hw.game.bdd import Node
+from gr1hw.logic.bdd import Node
 from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.product import Product
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from gr1hw.game.trace import Trace
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Robustness
 
 

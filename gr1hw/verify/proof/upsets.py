@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from gr1hw.game.bdd import Node
+from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof.fairness import fair_loops, starvation
 from gr1hw.verify.proof.findings import Explain

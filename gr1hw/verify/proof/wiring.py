@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from gr1hw.game.bdd import Node, primed
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wires
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bits import wires
 from gr1hw.verify.proof.findings import Explain, Explained
 from gr1hw.verify.proof.product import Product
 from gr1hw.verify.proof.witness import Witness, value_of

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from gr1hw.game.bdd import Node, primed
-from gr1hw.game.trace import Cycle, Trace
-from gr1hw.spec import expr
-from gr1hw.spec.bits import split_wire, wires
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bits import split_wire, wires
+from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Kind, Property, Signal, When
 from gr1hw.verify.proof.edges import Edges, Step
 from gr1hw.verify.proof.fairness import Loops

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from gr1hw.game.bdd import Manager, Node, collector_paused, primed
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, split_wire, wires
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
+from gr1hw.logic.bits import Blaster, split_wire, wires
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Spec
 from gr1hw.verify.sim.monitors import Rules, as_judged, safety_assumptions
 from gr1hw.verify.sim.moves import ANY, NOTHING, Moves, Options

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gr1hw.game.trace import Cycle
+from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Kind
 from gr1hw.verify.sim.judge import Finding, split_pins
 from gr1hw.verify.sim.monitors import Rules, members

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from gr1hw.game.trace import Cycle
+from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Robustness
 
 DEFAULT_CYCLES = 20_000

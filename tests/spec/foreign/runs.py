@@ -1,6 +1,6 @@
 """Random LTL formulas, and their truth on a run that ends in a loop."""
 
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.model import When
 
 _BOOLEAN = {

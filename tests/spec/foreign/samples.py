@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.load import loads
 
 

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from gr1hw.errors import LimitReached, SpecError
-from gr1hw.spec import expr, limits
+from gr1hw.logic import expr
+from gr1hw.spec import limits
 from gr1hw.spec.load import load, loads
 from tests.corpus import ROOT, needs_corpus, rows
 from tests.spec.foreign.samples import SAMPLES, ratsy, read, refusal, tlsf

@@ -1,6 +1,6 @@
 import pytest
 
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.model import Shape
 from tests.spec.foreign.samples import assert_means, read, refusal, shapes
 

@@ -11,8 +11,8 @@ from gr1hw.circuit.netlist import GateOp
 from gr1hw.game.solve import solve
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
-from gr1hw.spec import expr
-from gr1hw.spec.bits import wire
+from gr1hw.logic import expr
+from gr1hw.logic.bits import wire
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Bound, Outcome, Promise, Proof, prove
 from gr1hw.verify.proof.checker import check

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from gr1hw.circuit.build import build
-from gr1hw.game.bdd import Table
 from gr1hw.game.solve import solve
+from gr1hw.logic.bdd import Table
 from gr1hw.spec.load import load
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, edges

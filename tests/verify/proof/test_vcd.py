@@ -2,8 +2,8 @@ import io
 
 from vcd.reader import TokenKind, tokenize
 
-from gr1hw.game.trace import Cycle, Trace
 from gr1hw.hdl.interface import Clocking, Interface
+from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.verify.proof import Counterexample
 from gr1hw.verify.proof.vcd import to_vcd
 from tests.verify.proof.designs import spec_of

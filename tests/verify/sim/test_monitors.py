@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 from gr1hw.verify.sim.monitors import compile_rules, members

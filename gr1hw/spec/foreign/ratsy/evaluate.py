@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr, Op
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import COMPARISONS
 from gr1hw.spec.foreign.ltl import Formula

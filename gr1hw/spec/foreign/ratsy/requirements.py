@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from gr1hw.errors import SpecError
+from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
-from gr1hw.spec.expr import Expr
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import assemble
 from gr1hw.spec.foreign.ratsy import grammar, project

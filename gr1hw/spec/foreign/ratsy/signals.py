@@ -6,7 +6,8 @@ import re
 from dataclasses import replace
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr, limits
+from gr1hw.logic import expr
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import declare
 from gr1hw.spec.foreign.ratsy.evaluate import Array, Scalar, Value, constant

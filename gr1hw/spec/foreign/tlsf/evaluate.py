@@ -8,8 +8,9 @@ from functools import reduce
 from typing import NamedTuple, TypeVar
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr, limits
-from gr1hw.spec.expr import Expr, Op
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr, Op
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.ltl import Formula
 from gr1hw.spec.foreign.terms import Loops, Task, Term, run

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import declare
 from gr1hw.spec.foreign.syntax import statements

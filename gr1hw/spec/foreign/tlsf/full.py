@@ -8,7 +8,8 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr, limits
+from gr1hw.logic import expr
+from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.syntax import Span, statements
 from gr1hw.spec.foreign.terms import Term

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gr1hw.errors import SpecError
-from gr1hw.spec import expr
+from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import assemble, late_assumptions
 from gr1hw.spec.foreign.tlsf.header import Info

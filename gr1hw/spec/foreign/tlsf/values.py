@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from gr1hw.spec import expr
-from gr1hw.spec.expr import Expr
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Expr
 from gr1hw.spec.foreign.ltl import Formula, apply
 from gr1hw.spec.foreign.terms import Term
 

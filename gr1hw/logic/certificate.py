@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gr1hw.game.bdd import Table
+from gr1hw.logic.bdd import Table
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from gr1hw.game.bdd import Node
-from gr1hw.game.encoding import Game, Terms
+from gr1hw.game.encoding import Game, Variant
+from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
 
 
 @dataclass(frozen=True)
-class Rung:
+class Rank:
     """From `states` the environment can force one of `moves`."""
 
     states: Node
@@ -31,7 +31,7 @@ class Plan:
     """
 
     region: Node
-    ladders: tuple[tuple[Rung, ...], ...]
+    ladders: tuple[tuple[Rank, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ class CounterStrategy:
     after_fault: Plan
 
 
-def counter_strategy(terms: Terms, level: Robustness) -> CounterStrategy:
-    """How the environment wins. `level` must be out of the controller's reach under `terms`."""
-    game, later, first = terms.game, terms.later, terms.first
+def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
+    """How the environment wins. `level` must be out of the controller's reach under `variant`."""
+    game, later, first = variant.game, variant.later, variant.first
     bdd, solver = game.bdd, _Solver(game)
     fair = [fairness.node for fairness in game.fair] or [bdd.true]
     starve = [_Pair(later.legal & ~goal.node, fair) for goal in game.goals]
@@ -72,12 +72,12 @@ def counter_strategy(terms: Terms, level: Robustness) -> CounterStrategy:
     for faults, height in ((bdd.false, 0), (bdd.true, 0), *choices):
         clean, faulty = (game.into(target[min(height, len(target) - 1)]) for target in targets)
         opening = bdd.ite(first.legal, ~first.ok | clean, faults & (~first.rules | faulty))
-        if game.force(game.first.rules & ~opening) == bdd.false:
+        if game.cpre(game.first.rules & ~opening) == bdd.false:
             return CounterStrategy(opening, before, after)
     raise ValueError("the controller wins this game")
 
 
-def _growing(states: Node, ladder: Iterable[Rung]) -> list[Node]:
+def _growing(states: Node, ladder: Iterable[Rank]) -> list[Node]:
     unions = [states]
     for rung in ladder:
         unions.append(unions[-1] | rung.states)
@@ -92,8 +92,8 @@ class _Solver:
     def _pre(self, moves: Node) -> Node:
         """The states in which the environment can force one of `moves`."""
         game, bdd = self._game, self._game.bdd
-        dodged = bdd.checkpoint(bdd.and_exists(game.late, game.later.rules, ~moves))
-        return ~bdd.exists(game.early, bdd.forall(game.inputs, dodged))
+        dodged = bdd.checkpoint(bdd.and_exists(game.mealy_outputs, game.later.rules, ~moves))
+        return ~bdd.exists(game.moore_outputs, bdd.forall(game.inputs, dodged))
 
     def conquer(self, escape: Node, stay: Node, pairs: Sequence[_Pair]) -> Plan:
         """Where the environment can keep to `stay` until an `escape`, or meet one of `pairs`.
@@ -101,11 +101,11 @@ class _Solver:
         mu X. pre(escape | stay & X') | OR_p trap(p, escape | stay & X')
         """
         region = self._game.bdd.false
-        ladders: tuple[tuple[Rung, ...], ...] = tuple(() for _ in self._turns)
+        ladders: tuple[tuple[Rank, ...], ...] = tuple(() for _ in self._turns)
         while True:
             out = escape | (stay & self._game.into(region))
             states = self._pre(out)
-            gain: Plan | None = Plan(states, tuple((Rung(states, out),) for _ in self._turns))
+            gain: Plan | None = Plan(states, tuple((Rank(states, out),) for _ in self._turns))
             if states <= region:
                 traps = (self._trap(out, stay & pair.stay, pair) for pair in pairs)
                 gain = next((trap for trap in traps if not trap.region <= region), None)

@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from gr1hw.spec import expr
-from gr1hw.spec.bits import Blaster, wire
-from gr1hw.spec.expr import Op
+from gr1hw.logic import expr
+from gr1hw.logic.bits import Blaster, wire
+from gr1hw.logic.expr import Op
 from tests.spec import formulas
 
 LEAVES = [

@@ -17,9 +17,9 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from gr1hw.spec import expr
-from gr1hw.spec.bits import leaf, variable
-from gr1hw.spec.expr import Expr, Op, walk
+from gr1hw.logic import expr
+from gr1hw.logic.bits import leaf, variable
+from gr1hw.logic.expr import Expr, Op, walk
 
 Node: TypeAlias = Any
 

@@ -7,22 +7,22 @@ from dataclasses import replace
 
 from gr1hw import progress
 from gr1hw.game import gr1
-from gr1hw.game.bdd import Node
 from gr1hw.game.encoding import Fairness, Game
 from gr1hw.game.layers import Layers
 from gr1hw.game.strategy import (
     MEMORY_BIT,
     STARTED,
     Case,
-    Chase,
     Counter,
     Memory,
+    Ranking,
     Strategy,
     all_met,
     merged,
 )
 from gr1hw.game.urgent import urgency
-from gr1hw.spec import expr
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
 
 _URGENT = "$urgent"
@@ -30,39 +30,39 @@ _URGENT = "$urgent"
 
 def into_goal(game: Game, goal: Fairness) -> Node:
     """The moves that meet `goal`, or after which every move does."""
-    sure = game.bdd.forall(game.early + game.inputs + game.late, goal.node)
+    sure = game.bdd.forall(game.moore_outputs + game.inputs + game.mealy_outputs, goal.node)
     return goal.node | game.into(sure)
 
 
-class Tactics:
+class StrategyBuilder:
     """A counter names the goal that is pursued, and moves on in the cycle that meets it."""
 
     def __init__(self, layers: Layers, level: Robustness) -> None:
         self._layers, self._level = layers, level
-        self._game = game = layers.terms.game
-        self._legal = layers.terms.later.legal
+        self._game = game = layers.variant.game
+        self._legal = layers.variant.later.legal
         self._goals = gr1.goals_of(game)
         self._counter = counter = Counter("$goal", len(self._goals))
         game.bdd.declare_on_top([STARTED, _URGENT, MEMORY_BIT, *reversed(counter.names)])
-        self._chases = tuple(
-            Chase(game.encode(counter.at(j)), layers.iterates(j)) for j in range(counter.size)
+        self._rankings = tuple(
+            Ranking(game.encode(counter.at(j)), layers.iterates(j)) for j in range(counter.size)
         )
         self._forward: list[Node] = []  # by goal: the moves that make progress without a violation
         staying = game.bdd.checkpoint(layers.good & layers.thrifty)
-        for goal, chase in zip(self._goals, self._chases, strict=True):
+        for goal, ranking in zip(self._goals, self._rankings, strict=True):
             progress.report("building the strategy", len(self._forward))
-            self._forward.append(gr1.advancing(game, staying, goal, chase.iterates))
+            self._forward.append(gr1.advancing(game, staying, goal, ranking.iterates))
 
     def unconditional(self) -> Strategy:
         """For layers that were solved with every input taken as legal."""
         region = self._layers.stack[0].region
         cases = self._by_goal(region, map(self._game.playable, self._forward))
-        return self._strategy(self._layers.terms.openings(region, region), cases, region)
+        return self._strategy(self._layers.variant.openings(region, region), cases, region)
 
     def plain(self) -> Strategy:
         game, layers = self._game, self._layers
         region, free = layers.stack[0].region, game.playable(layers.allowed)
-        if game.early:
+        if game.moore_outputs:
             moves = (game.playable(game.bdd.ite(self._legal, f, free)) for f in self._forward)
             cases = self._by_goal(region, moves)
         else:
@@ -71,7 +71,9 @@ class Tactics:
 
     def robust(self) -> Strategy:
         game, layers = self._game, self._layers
-        cases = list(self._blind() if game.early else [*self._on_legal(), *self._on_fault()])
+        cases = list(
+            self._blind() if game.moore_outputs else [*self._on_legal(), *self._on_fault()]
+        )
         urgent = False
         if self._level is Robustness.FULL and game.goals and not layers.arena <= self._legal:
             answers = list(map(self._catching_up, self._goals, self._forward))
@@ -83,16 +85,16 @@ class Tactics:
                 pressed = ~game.bdd.var(MEMORY_BIT) & ~self._legal
             cases = [Case(case.when & ~pressed, case.moves) for case in cases]
             cases += self._by_goal(layers.arena & pressed, answers)
-        first = layers.least_harm(layers.openings(), layers.terms.first)
+        first = layers.least_harm(layers.openings(), layers.variant.first)
         return self._strategy(first, cases, layers.arena, urgent)
 
     def _by_goal(self, when: Node, moves: Iterable[Node]) -> list[Case]:
-        return [Case(when & c.memory, m) for c, m in zip(self._chases, moves, strict=True)]
+        return [Case(when & c.memory, m) for c, m in zip(self._rankings, moves, strict=True)]
 
     def _answered(self, when: Node, moves: Node) -> Case:
         if when == self._game.bdd.false:
             return Case(when, moves)
-        return Case(when & self._game.bdd.exists(self._game.late, moves), moves)
+        return Case(when & self._game.bdd.exists(self._game.mealy_outputs, moves), moves)
 
     def _on_legal(self) -> Iterator[Case]:
         """The cheapest move, and progress where that stays in the layer. A violation comes last."""
@@ -114,7 +116,7 @@ class Tactics:
         layers = self._layers
         left = layers.arena & ~self._legal
         for cost in range(layers.stack[-1].cost + 2):
-            moves = layers.allowed & layers.costing(layers.terms.later, cost)
+            moves = layers.allowed & layers.costing(layers.variant.later, cost)
             yield (case := self._answered(left, moves))
             left &= ~case.when
 
@@ -132,7 +134,7 @@ class Tactics:
         layers = self._layers
         moves = self._game.bdd.checkpoint(forward | (layers.allowed & into_goal(self._game, goal)))
         for cost in range(layers.stack[-1].cost + 2):
-            bounded = moves & layers.costing(layers.terms.later, cost)
+            bounded = moves & layers.costing(layers.variant.later, cost)
             if layers.answers_faults(bounded):
                 return bounded
         return None
@@ -155,7 +157,7 @@ class Tactics:
             pressed = expr.or_(expr.var(_URGENT), expr.not_(expr.or_(ok_e, m)))
             memory.append(Memory(_URGENT, expr.and_(pressed, expr.not_(met))))
         return Strategy(
-            terms=self._layers.terms,
+            variant=self._layers.variant,
             engine="layered",
             robustness=self._level,
             memory=tuple(memory),
@@ -163,5 +165,5 @@ class Tactics:
             first=first,
             cases=merged(game, cases),
             region=region,
-            chases=self._chases,
+            rankings=self._rankings,
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gr1hw.spec.expr import Expr, conjuncts, variables
+from gr1hw.logic.expr import Expr, conjuncts, variables
 
 _ROUNDS = 30
 

@@ -7,8 +7,9 @@ them apart by a trailing prime.
 from __future__ import annotations
 
 from functools import reduce
+from typing import Protocol
 
-from gr1hw.spec.expr import (
+from gr1hw.logic.expr import (
     FALSE,
     TRUE,
     Expr,
@@ -23,10 +24,18 @@ from gr1hw.spec.expr import (
     width_of,
     xor,
 )
-from gr1hw.spec.model import Signal
 
 Bits = list[Expr]
 """A two's complement number, least significant bit first. The last bit repeats for ever."""
+
+
+class Word(Protocol):
+    """Anything with a name and a width, such as a signal or a register."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def width(self) -> int: ...
 
 
 def wire(signal: str, index: int) -> str:
@@ -38,7 +47,7 @@ def split_wire(name: str) -> tuple[str, int]:
     return signal, int(index)
 
 
-def wires(*signals: Signal) -> list[str]:
+def wires(*signals: Word) -> list[str]:
     return [wire(signal.name, index) for signal in signals for index in range(signal.width)]
 
 
