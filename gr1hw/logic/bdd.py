@@ -17,23 +17,13 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from gr1hw.logic import expr
+from gr1hw.logic import expr, tuning
 from gr1hw.logic.bits import leaf, variable
 from gr1hw.logic.expr import Expr, Op, walk
+from gr1hw.logic.work import OverBudget as OverBudget
+from gr1hw.logic.work import WorkMeter, price
 
 Node: TypeAlias = Any
-
-_CALL = 20  # what a step costs besides its nodes
-_AT_ONCE = 1_000_000  # steps of sifting that are always affordable
-_CUBES = 400  # sets of variables that are kept ready for quantifying
-_REVIEW = 50_000  # work between two looks at the order, at least
-_LINEAR = 30  # nodes for each variable, up to which a BDD gives no cause for concern
-_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting
-_SMALL = 500  # nodes; below this no order is worth looking for
-
-
-class OverBudget(Exception):
-    """The work that `Manager.allowance` granted is used up."""
 
 
 @dataclass(frozen=True)
@@ -89,10 +79,11 @@ def primed(name: str) -> str:
     return name + "'"
 
 
-class Manager:
+class Manager(WorkMeter):
     """One BDD manager, with its own variables and order."""
 
     def __init__(self) -> None:
+        super().__init__()
         self._dd = backend()
         self._native = self._dd.__name__ == "dd.cudd"
         release_unused()
@@ -104,12 +95,10 @@ class Manager:
         self._top: list[str] = []
         self._cubes: dict[tuple[str, ...], Node] = {}
         self._formulas: dict[Expr, Node] = {}
-        self.work = 0  # nodes that have passed a checkpoint: a measure that no machine changes
-        self._tidy_work, self._growth, self._patience = 0, 2, _PATIENCE
+        self._sifted_work, self._growth, self._patience = 0, 2, tuning.SIFT_PATIENCE
         self._iterating = False
-        self._review_at: float = _REVIEW
-        self._allowed = self._roomy = math.inf
-        self._largest = self._tidy_size = _SMALL
+        self._review_at: float = tuning.REVIEW_WORK
+        self._largest = self._sifted_size = tuning.SMALL_NODES
         self._bdd.configure(reordering=False)  # see `checkpoint`
 
     def declare(self, *names: str) -> None:
@@ -146,54 +135,48 @@ class Manager:
         This one gives the same order, and hence the same circuit, in every run.
         """
         size = node.dag_size
-        self.work += size + _CALL
-        if self.work > self._allowed or size > self._roomy:
-            raise OverBudget
+        self.charge(price(size), size)
         if size > self._largest or self.work > self._review_at:
             self._review(node)
         return node
 
     def _review(self, node: Node) -> None:
-        """Sift if one BDD keeps growing. A fixpoint, which gains from it many times over, also
-        sifts when all BDDs have grown, or when that costs little beside the work since last time.
+        """Sift if one BDD dominates and keeps growing. Inside a fixpoint, which profits in every
+        round, also sift when the live nodes have grown, or when it is cheap beside the work done.
 
-        Otherwise sifting does harm: it takes a step for each node and variable, and it scatters
-        the variables that no BDD reads yet.
+        Elsewhere sifting would scatter the variables that no BDD reads yet.
         """
         size, live, count = node.dag_size, len(self._bdd), len(self._bdd.vars)
-        due = live > self._growth * self._tidy_size
+        due = live > self._growth * self._sifted_size
         if self._iterating:
-            due = due or self.work - self._tidy_work > live * count * self._patience
+            due = due or self.work - self._sifted_work > live * count * self._patience
         else:
-            due = due and 4 * size > live and size > _LINEAR * count
+            due = due and 4 * size > live and size > tuning.LINEAR_NODES * count
         if due:
             self.reorder()
-            self._tidy_size, self._tidy_work = max(len(self._bdd), _SMALL), self.work
-            self._largest = _SMALL
+            self._sifted_size, self._sifted_work = (
+                max(len(self._bdd), tuning.SMALL_NODES),
+                self.work,
+            )
+            self._largest = tuning.SMALL_NODES
             fruitless = 6 * len(self._bdd) > 5 * live
-            self._growth, self._patience = (6, 4 * self._patience) if fruitless else (2, _PATIENCE)
+            self._growth, self._patience = (
+                (6, 4 * self._patience) if fruitless else (2, tuning.SIFT_PATIENCE)
+            )
         self._largest = max(self._largest, node.dag_size * 5 // 4)
-        self._review_at = self.work + max(_REVIEW, 4 * live) if self._iterating else math.inf
+        self._review_at = (
+            self.work + max(tuning.REVIEW_WORK, 4 * live) if self._iterating else math.inf
+        )
 
     @contextmanager
     def iterating(self) -> Iterator[None]:
-        """Around a fixpoint."""
+        """Mark a fixpoint computation, in which sifting pays sooner."""
         outer, self._iterating = self._iterating, True
-        self._largest, self._review_at = _SMALL, self.work + _REVIEW
+        self._largest, self._review_at = tuning.SMALL_NODES, self.work + tuning.REVIEW_WORK
         try:
             yield
         finally:
             self._iterating = outer
-
-    @contextmanager
-    def allowance(self, work: float = math.inf, nodes: float = math.inf) -> Iterator[None]:
-        """Let `checkpoint` raise `OverBudget` after `work` more work, or at a BDD over `nodes`."""
-        outer = self._allowed, self._roomy
-        self._allowed, self._roomy = min(outer[0], self.work + work), min(outer[1], nodes)
-        try:
-            yield
-        finally:
-            self._allowed, self._roomy = outer
 
     def order(self) -> list[str]:
         return sorted(self._bdd.vars, key=self._bdd.level_of_var)
@@ -229,7 +212,7 @@ class Manager:
             return node
         key = tuple(names)
         if key not in self._cubes:  # dd would go through all variables for each call
-            if len(self._cubes) > _CUBES:
+            if len(self._cubes) > tuning.KEPT_CUBES:
                 self._cubes.clear()
             self._cubes[key] = self.cube(dict.fromkeys(names, True))
         return self._bdd.apply("exists", self._cubes[key], node)

@@ -10,6 +10,7 @@ from functools import partial
 from gr1hw.hdl.interface import Interface
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.certificate import Certificate
+from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.fairness import fair_loops, starvation
@@ -17,7 +18,7 @@ from gr1hw.verify.proof.figures import Harm
 from gr1hw.verify.proof.findings import Explained, Findings
 from gr1hw.verify.proof.hints import Hints
 from gr1hw.verify.proof.logic import Logic
-from gr1hw.verify.proof.meter import Meter, OutOfBudget
+from gr1hw.verify.proof.meter import Meter
 from gr1hw.verify.proof.product import Product
 from gr1hw.verify.proof.reach import explore
 from gr1hw.verify.proof.result import Claim, Counterexample, Promise, Proof
@@ -43,7 +44,7 @@ def check(
 ) -> Proof:
     """`blank`, which says what is asked, with the claims and figures filled in."""
     bdd, findings, exhausted = Meter(budget), Findings(blank, spec, interface), True
-    with suppress(OutOfBudget):
+    with suppress(OverBudget):
         product = Product(bdd, spec, logic, registers, certificate.order if certificate else ())
         _Checker(product, Hints(product, certificate), interface, findings).run()
         exhausted = False

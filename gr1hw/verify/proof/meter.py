@@ -13,23 +13,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isqrt
 from typing import Any
 
+from gr1hw.logic import tuning
 from gr1hw.logic.bdd import Manager, Node
 from gr1hw.logic.expr import Expr, walk
+from gr1hw.logic.work import OverBudget, price, weight
 
-_CALL = 40  # what Python spends on one operation, in nodes
-_PAIRS = 4000  # of the pairs of nodes that an operation can visit, one in so many is charged
-_CACHED = 50_000  # nodes; a BDD of this size takes twice as long for each
 _MEMORY = 400 << 20  # bytes for CUDD's tables, besides 100 for each node that the budget allows
 _FIRST_SIFT = 20_000  # live nodes; below this, looking for an order costs more than it saves
 _CHEAP_SIFT = 150_000  # live nodes; above this, it may cost no more than the work so far
-
-
-class OutOfBudget(Exception):
-    """The next operation would cost more than is left."""
-
-
-def _weight(nodes: int) -> int:
-    return nodes + nodes * nodes // _CACHED
 
 
 class Meter(Manager):
@@ -37,29 +28,25 @@ class Meter(Manager):
 
     def __init__(self, budget: int | None) -> None:
         super().__init__()
-        self.work = 0
         self._budget = budget
+        if budget is not None:
+            self._limit = budget
         if budget is not None and self._native:
-            self._bdd.configure(max_memory=_MEMORY + 100 * isqrt(budget * _CACHED))
+            self._bdd.configure(max_memory=_MEMORY + 100 * isqrt(budget * tuning.CACHED_NODES))
         self._sift_at = _FIRST_SIFT
         self._watch = _FIRST_SIFT // 10
 
-    def charge(self, work: int) -> None:
-        if self._budget is not None and self.work + work > self._budget:
-            raise OutOfBudget
-        self.work += work
-
     def _run(self, operation: Callable[[], Node], a: Node, b: Node = None, extra: int = 0) -> Node:
         first, second = a.dag_size, 0 if b is None else b.dag_size
-        self.charge(_CALL + extra + _weight(first + second) + first * second // _PAIRS)
+        self.charge(price(first, second) + extra)
         try:
             result = operation()
         except (ValueError, RuntimeError) as error:  # how dd says that CUDD is out of memory
             if self._budget is None or not re.search("NULL|failed", str(error)):
                 raise
-            raise OutOfBudget from None
+            raise OverBudget from None
         size = result.dag_size
-        self.work += _weight(size)
+        self.charge(weight(size))
         if size > self._watch:
             self._watch = size * 5 // 4
             self._sift_if_grown()
@@ -67,7 +54,7 @@ class Meter(Manager):
 
     def _sift_if_grown(self) -> None:
         live = len(self._bdd)
-        cost = _weight(live) * len(self._bdd.vars)
+        cost = weight(live) * len(self._bdd.vars)
         if live > self._sift_at and (live < _CHEAP_SIFT or cost < self.work):
             self.charge(cost)
             self.reorder()
@@ -94,7 +81,7 @@ class Meter(Manager):
 
     def ite(self, condition: Node, then: Node, otherwise: Node) -> Node:
         size = condition.dag_size
-        extra = size + size * (then.dag_size + otherwise.dag_size) // _PAIRS
+        extra = size + size * (then.dag_size + otherwise.dag_size) // tuning.PAIRS_A_UNIT
         return self._run(lambda: self._bdd.ite(condition, then, otherwise), then, otherwise, extra)
 
     def xor(self, a: Node, b: Node) -> Node:
@@ -119,7 +106,7 @@ class Meter(Manager):
         return min(restricted, node, key=self.size)
 
     def reads(self, node: Node) -> set[str]:
-        self.charge(_CALL + node.dag_size)
+        self.charge(price(node.dag_size))
         return set(self._bdd.support(node))
 
     def build(

@@ -1,7 +1,9 @@
 import pytest
 
+from gr1hw.logic import tuning
+from gr1hw.logic.work import OverBudget
 from gr1hw.verify.proof import meter
-from gr1hw.verify.proof.meter import Meter, OutOfBudget
+from gr1hw.verify.proof.meter import Meter
 
 
 def halves(bdd, count):
@@ -18,15 +20,15 @@ def halves(bdd, count):
 
 def test_an_operation_that_cannot_be_paid_for_does_not_start():
     bdd = Meter(budget=100)
-    with pytest.raises(OutOfBudget):
-        bdd.both(*halves(bdd, 6))
-    assert bdd.work == 0
+    operands = halves(bdd, 6)
+    with pytest.raises(OverBudget):
+        bdd._run(lambda: pytest.fail("it started"), *operands)
 
 
 def test_a_runaway_operation_is_stopped(monkeypatch):
     monkeypatch.setattr(meter, "_MEMORY", 30 << 20)
-    monkeypatch.setattr(meter, "_PAIRS", 10**9)
+    monkeypatch.setattr(tuning, "PAIRS_A_UNIT", 10**9)
     bdd = Meter(budget=200_000)
-    with pytest.raises(OutOfBudget):
+    with pytest.raises(OverBudget):
         bdd.both(*halves(bdd, 12))
     assert 0 < bdd.work < 200_000

@@ -1,0 +1,14 @@
+"""The tuning constants of `logic`. They change times and circuit sizes, never a verdict."""
+
+# The price of work. Its unit is the time that visiting one BDD node takes.
+CALL = 20  # work: Python's own share of one operation
+PAIRS_A_UNIT = 4000  # pairs of operand nodes: an operation visits few of those that it could
+CACHED_NODES = 50_000  # nodes: at this size a BDD outgrows the CPU's cache, and each costs double
+
+# Sifting takes a step for each node and variable, so it has to be rare.
+REVIEW_WORK = 50_000  # work: the least between two decisions whether to sift
+SIFT_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting that it may spend
+LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order already
+SMALL_NODES = 500  # nodes: below this no order is worth looking for
+
+KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
