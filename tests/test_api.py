@@ -132,3 +132,11 @@ def test_importing_is_light_and_all_names_exist():
     code = "import gr1hw, sys; print(*[m for m in sys.modules if m.startswith(('gr1hw.', 'dd'))])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout == b"\n"
     assert [getattr(gr1hw, name).__name__ for name in gr1hw.__all__] == gr1hw.__all__
+
+
+def test_threads_get_the_same_designs_as_one_thread():
+    names = ["arbiter2", "handshake2", "arbiter3", "handshake2"]
+    with ThreadPoolExecutor(4) as pool:
+        together = [design.verilog for design in pool.map(gr1hw.synthesize, names)]
+    alone = {name: gr1hw.synthesize(name).verilog for name in set(names)}
+    assert together == [alone[name] for name in names]

@@ -6,7 +6,6 @@ truth value: `bool(false)` is True, so always compare.
 
 from __future__ import annotations
 
-import gc
 import math
 import warnings
 from collections import Counter
@@ -20,6 +19,8 @@ from typing import Any, TypeAlias
 from gr1hw.logic import expr, tuning
 from gr1hw.logic.bits import leaf, variable
 from gr1hw.logic.expr import Expr, Op, walk
+from gr1hw.logic.memory import collector_paused as collector_paused
+from gr1hw.logic.memory import new_cudd
 from gr1hw.logic.work import OverBudget as OverBudget
 from gr1hw.logic.work import WorkMeter, price
 
@@ -48,33 +49,6 @@ def backend() -> Any:
         return import_module("dd.autoref")
 
 
-_in_use: list[Any] = []
-"""dd's managers must outlive their nodes, which the cycle collector would not see to."""
-
-
-def release_unused() -> None:
-    """Free the memory of the managers that have no nodes left."""
-    for bdd in list(_in_use):
-        if len(bdd) == 0:
-            _in_use[:] = [other for other in _in_use if other is not bdd]
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Every computation on BDDs runs under this, as a `with` block or a decorator.
-
-    dd allocates a node's wrapper before it takes the reference. If that starts Python's cycle
-    collector, and a dead cycle held the same node, CUDD's reference counts are corrupted.
-    """
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def primed(name: str) -> str:
     return name + "'"
 
@@ -86,12 +60,9 @@ class Manager(WorkMeter):
         super().__init__()
         self._dd = backend()
         self._native = self._dd.__name__ == "dd.cudd"
-        release_unused()
-        self._bdd = self._dd.BDD()
-        self.true: Node = self._bdd.true
+        self._bdd, true = new_cudd(self._dd) if self._native else (bdd := self._dd.BDD(), bdd.true)
+        self.true: Node = true
         self.false: Node = self._bdd.false
-        if self._native:
-            _in_use.append(self._bdd)
         self._top: list[str] = []
         self._cubes: dict[tuple[str, ...], Node] = {}
         self._formulas: dict[Expr, Node] = {}

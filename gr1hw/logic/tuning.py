@@ -12,3 +12,4 @@ LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
+CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It is no limit.

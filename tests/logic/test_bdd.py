@@ -26,6 +26,16 @@ def test_a_collector_that_was_off_stays_off():
         assert not gc.isenabled()
 
 
+def test_the_collector_rests_until_the_last_thread_is_done():
+    first, second = collector_paused(), collector_paused()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert not gc.isenabled()
+    second.__exit__(None, None, None)
+    assert gc.isenabled()
+
+
 def test_an_allowance_bounds_work_and_size_and_then_ends():
     bdd = Manager()
     bdd.declare("a", "b", "c")
