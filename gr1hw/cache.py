@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import os
+import stat
 from contextlib import suppress
 from pathlib import Path
 
 
 def cache_file(name: str) -> Path | None:
-    """A file in the user's cache folder, which may not exist or be writable. None without one."""
-    for folder in (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache")):
-        if os.path.isabs(folder):
-            return Path(folder, "gr1hw", name)
-    return None
+    """A file in the user's cache folder, which may not exist or be writable.
 
-
-def private_cache_file(name: str) -> Path | None:
-    """As `cache_file`, but only in a folder that nobody else can write to: for pickles."""
-    path = cache_file(name)
+    What is cached gets executed, so this is None unless nobody else can write to the folder.
+    """
+    homes = (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache"))
+    home = next(filter(os.path.isabs, homes), None)
     with suppress(OSError):
-        if path:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            status = path.parent.stat()
-            if status.st_uid == os.getuid() and not status.st_mode & 0o22:
-                return path
+        if home and _is_private(folder := Path(home, "gr1hw")):
+            return folder / name
     return None
+
+
+def _is_private(folder: Path) -> bool:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    status = folder.stat()
+    if status.st_uid not in (0, os.getuid()) or status.st_mode & stat.S_IWOTH:
+        return False
+    if status.st_mode & stat.S_IWGRP:  # made under `umask 002`: close it, and trust nothing in it
+        for path in folder.iterdir():
+            path.unlink(missing_ok=True)
+        folder.chmod(0o700)
+    return True

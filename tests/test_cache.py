@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from gr1hw.cache import private_cache_file
+from gr1hw.cache import cache_file
 
 READ = "from gr1hw.spec.load import load; print(load('arbiter3').by_name['req'].width)"
 
@@ -10,9 +10,24 @@ READ = "from gr1hw.spec.load import load; print(load('arbiter3').by_name['req'].
 def test_a_folder_that_others_can_write_to_is_not_used(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     (tmp_path / "gr1hw").mkdir(mode=0o700)
-    assert private_cache_file("x") == tmp_path / "gr1hw" / "x"
+    assert cache_file("x") == tmp_path / "gr1hw" / "x"
     (tmp_path / "gr1hw").chmod(0o777)
-    assert private_cache_file("x") is None
+    assert cache_file("x") is None
+
+
+def test_a_shared_umask_still_gives_a_private_cache(tmp_path):
+    environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", READ], env=environment, umask=0o002, check=True)
+    assert (tmp_path / "gr1hw").stat().st_mode & 0o777 == 0o700
+    assert (tmp_path / "gr1hw" / "gr1.lark").is_file()
+
+
+def test_a_folder_that_the_group_could_write_to_is_emptied_and_closed(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    cache_file("planted").write_text("")
+    (tmp_path / "gr1hw").chmod(0o775)
+    assert not cache_file("planted").exists()
+    assert (tmp_path / "gr1hw").stat().st_mode & 0o777 == 0o700
 
 
 def test_specs_are_read_whatever_state_the_parser_tables_are_in(tmp_path):

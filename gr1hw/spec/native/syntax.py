@@ -10,7 +10,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
-from gr1hw.cache import private_cache_file
+from gr1hw.cache import cache_file
 from gr1hw.errors import SpecError
 from gr1hw.spec import limits
 from gr1hw.spec.text import Source, shorten
@@ -127,7 +127,7 @@ class _Builder(Transformer[Token, Node]):
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    tables = private_cache_file("gr1.lark")  # lark builds them anew if they are stale or damaged
+    tables = cache_file("gr1.lark")  # lark builds them anew if they are stale or damaged
     return Lark(grammar, parser="lalr", transformer=_Builder(), cache=bool(tables) and str(tables))
 
 
