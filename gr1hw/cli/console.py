@@ -62,6 +62,8 @@ class Console:
             self._data["text"] = content.decode()
         else:
             self._write(sys.stdout, content)
+            if self._lost:
+                raise self._loss()
 
     def progress(self, stage: str, iteration: int, nodes: int) -> None:
         elapsed = time.monotonic() - self._started
@@ -92,9 +94,13 @@ class Console:
             self._write(sys.stdout, json.dumps(whole, indent=2).encode() + b"\n")
         if self._lost:
             self._as_json = False
-            failure = self.fail(SpecError(f"cannot write the output: {self._lost.strerror}"))
+            failure = self.fail(self._loss())
             return code or failure
         return code
+
+    def _loss(self) -> SpecError:
+        lost, self._lost = self._lost, None
+        return SpecError(f"cannot write the output: {lost and lost.strerror}")
 
     def _clear(self) -> None:
         if self._bar is not None:

@@ -20,7 +20,7 @@ from gr1hw.cli.console import Console
 from gr1hw.cli.reply import Inbox
 from gr1hw.cli.worker import InternalError, work
 from gr1hw.errors import Gr1Error, LimitReached
-from gr1hw.files import write_atomically
+from gr1hw.files import temporary_folder, writing
 from gr1hw.report import notices
 
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
@@ -42,21 +42,11 @@ def supervise(args: Namespace, console: Console) -> int:
     with _signals_handled(groups), ExitStack() as cleanup:
         # Signals wait while there is something that the clean-up does not know of yet.
         with _signals_held():
-            scratch = _scratch(cleanup) if args.command in _NEED_SCRATCH else None
+            needed = args.command in _NEED_SCRATCH
+            scratch = cleanup.enter_context(temporary_folder()) if needed else None
             pid, pipe = _start(args, scratch, cleanup)
             groups.append(pid)
         return _Watch(args, console, pid).follow(pipe)
-
-
-def _scratch(cleanup: ExitStack) -> str:
-    import tempfile
-
-    try:
-        folder = tempfile.TemporaryDirectory(prefix="gr1hw-", ignore_cleanup_errors=True)
-    except OSError as error:
-        cause = f"cannot make a temporary folder: {error.strerror}"
-        raise LimitReached(cause, hint="set TMPDIR to a writable folder") from None
-    return cleanup.enter_context(folder)
 
 
 def _start(args: Namespace, scratch: str | None, cleanup: ExitStack) -> tuple[int, int]:
@@ -204,11 +194,9 @@ class _Watch:
         self._console.record(fields)
 
     def _write(self, files: Mapping[str, str | bytes]) -> None:
-        for name, content in files.items():
-            if name == "-":
+        with writing({Path(name): content for name, content in files.items() if name != "-"}):
+            if (content := files.get("-")) is not None:
                 self._console.deliver(content.encode() if isinstance(content, str) else content)
-            else:
-                write_atomically(Path(name), content)
 
     def _fail(self, code: int, notice: dict[str, Any]) -> int:
         if self._code is None:
