@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from gr1hw.logic import tuning
 
@@ -31,6 +32,8 @@ class WorkMeter:
     def charge(self, work: int, nodes: int = 0) -> None:
         """Count `work`, which was or will be spent on a BDD of size `nodes`."""
         self.work += work
+        if (shared := _shared.get()) and shared is not self:
+            shared.charge(work)
         if self.work > self._limit or nodes > self._most_nodes:
             raise OverBudget
 
@@ -43,3 +46,18 @@ class WorkMeter:
             yield
         finally:
             self._limit, self._most_nodes = outer
+
+
+_shared: ContextVar[WorkMeter | None] = ContextVar("shared", default=None)
+
+
+@contextmanager
+def allowance(work: float) -> Iterator[None]:
+    """As `WorkMeter.allowance`, for the sum over all meters, also those made inside the block."""
+    meter = _shared.get() or WorkMeter()
+    token = _shared.set(meter)
+    try:
+        with meter.allowance(work):
+            yield
+    finally:
+        _shared.reset(token)

@@ -1,6 +1,9 @@
 import pytest
 
-from gr1hw.game.diagnosis import WORK, Diagnosis, diagnose
+from gr1hw.game.diagnosis import Diagnosis, diagnose
+from gr1hw.game.diagnosis.counterstrategy import counter_strategy
+from gr1hw.game.diagnosis.tuning import WORK
+from gr1hw.game.encoding import Game
 from gr1hw.game.solve import check
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Robustness
@@ -178,6 +181,11 @@ def test_an_example_that_is_too_long_is_left_out():
     assert found.trace is None
     assert found.gave_up == ("no example is shown: the one found has over 300 cycles",)
     assert found.hint.endswith("'n' can only be 0..400")
+
+
+def test_no_counterstrategy_is_made_up_for_a_game_that_the_controller_wins():
+    with pytest.raises(ValueError, match="the controller wins"):
+        counter_strategy(Game(load("arbiter2")).keeping([]), Robustness.NONE)
 
 
 @corpus.needs_corpus

@@ -1,4 +1,4 @@
-"""The fewest properties that are enough to cause a problem."""
+"""The fewest properties that are enough to cause a problem, and the game of those alone."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from copy import copy
 from dataclasses import replace
 
 from gr1hw import progress
-from gr1hw.game.diagnosis.budget import OutOfBudget
-from gr1hw.game.encoding import Fairness, Game, Variant
-from gr1hw.spec.model import Property
+from gr1hw.game.encoding import Game
+from gr1hw.logic.work import OverBudget
+from gr1hw.spec.model import Property, Spec
 
 
 def shrink(
@@ -17,8 +17,8 @@ def shrink(
 ) -> tuple[list[Property], bool]:
     """A part of `suspects` that still suffices, and whether it is known to be minimal.
 
-    Any superset of what suffices must suffice. Earlier suspects are let go first, in runs that
-    are halved when they hold a culprit, so a small core among many takes few tests.
+    This is delta debugging. Any superset of what suffices must suffice. Earlier suspects are
+    dropped first, in runs that are halved when they hold a culprit.
     """
     kept, runs = list(suspects), [list(suspects)] if suspects else []
     tests = 0
@@ -28,51 +28,38 @@ def shrink(
             run = runs.pop()
             names = {suspect.name for suspect in run}
             rest = [suspect for suspect in kept if suspect.name not in names]
-            if suffice(rest):
+            if rest and suffice(rest):
                 kept = rest
             elif len(run) > 1:
                 runs += (run[len(run) // 2 :], run[: len(run) // 2])
-    except OutOfBudget:
+    except OverBudget:
         return kept, False
     return kept, True
 
 
-def _liveness(
-    properties: Sequence[Property], encoded: Sequence[Fairness], chosen: Sequence[Property]
-) -> list[Fairness]:
-    """Those of `encoded`, one for each liveness formula of `properties`, that are `chosen`."""
+def as_written(written: Sequence[Property], chosen: Sequence[Property]) -> tuple[Property, ...]:
+    """Those of `written` that have the name of one of `chosen`."""
     names = {prop.name for prop in chosen}
-    live = (prop for prop in properties if not prop.is_safety)
-    return [fairness for prop, fairness in zip(live, encoded, strict=True) if prop.name in names]
+    return tuple(prop for prop in written if prop.name in names)
 
 
-def only(game: Game, guarantees: Sequence[Property]) -> Game:
-    """`game` without its other guarantees."""
-    names = {prop.name for prop in guarantees}
+def subgame(game: Game, spec: Spec) -> Game:
+    """`game` with only the properties that `spec` has kept. It shares the manager."""
+    names = {prop.name for prop in (*spec.assumptions, *spec.guarantees)}
     part = copy(game)
-    in_order = tuple(prop for prop in game.spec.guarantees if prop.name in names)
-    part.spec = replace(game.spec, guarantees=in_order)
-    part.goals = _liveness(game.spec.guarantees, game.goals, guarantees)
-    part.guarantees = [clause for clause in game.guarantees if clause.origin.name in names]
-    first, later = game.conjoin(part.guarantees)
-    part.first, part.later = replace(game.first, ok=first), replace(game.later, ok=later)
-    return part
-
-
-def assuming(game: Game, assumptions: Sequence[Property]) -> Game:
-    """`game` without its other assumptions. Inputs must still be in range."""
-    names = {prop.name for prop in assumptions}
-    part = copy(game)
-    in_order = tuple(prop for prop in game.spec.assumptions if prop.name in names)
-    part.spec = replace(game.spec, assumptions=in_order)
-    part.fair = _liveness(game.spec.assumptions, game.fair, assumptions)
+    part.spec = spec
+    part.fair, part.goals = (
+        [
+            encoded
+            for prop, encoded in zip((p for p in side if not p.is_safety), live, strict=True)
+            if prop.name in names
+        ]
+        for side, live in ((game.spec.assumptions, game.fair), (game.spec.guarantees, game.goals))
+    )
     ranges, *written = game.assumptions
     part.assumptions = [ranges, *(clause for clause in written if clause.origin.name in names)]
-    first, later = game.conjoin(part.assumptions)
-    part.first, part.later = replace(game.first, legal=first), replace(game.later, legal=later)
+    part.guarantees = [clause for clause in game.guarantees if clause.origin.name in names]
+    legal, ok = game.conjoin(part.assumptions), game.conjoin(part.guarantees)
+    part.first = replace(game.first, legal=legal[0], ok=ok[0])
+    part.later = replace(game.later, legal=legal[1], ok=ok[1])
     return part
-
-
-def variant(game: Game, hard: bool) -> Variant:
-    """With `hard`, the hard guarantees bind under faults; without, they are like the others."""
-    return game.keeping([clause for clause in game.guarantees if hard and clause.origin.hard])

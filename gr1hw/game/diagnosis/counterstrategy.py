@@ -24,19 +24,19 @@ class Rank:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """In `region` the environment wins by playing the first rung that holds the state.
+class SubStrategy:
+    """In `region` the environment wins by playing the lowest rank that holds the state.
 
-    It meets its liveness assumptions in turn, and has one ladder for each turn.
+    It meets its liveness assumptions in turn, and has one ranking for each of them.
     """
 
     region: Node
-    ladders: tuple[tuple[Rank, ...], ...]
+    rankings: tuple[tuple[Rank, ...], ...]
 
 
 @dataclass(frozen=True)
 class _Pair:
-    """A run that has only `stay` moves in the end, and infinitely many of each of `recur`."""
+    """A Rabin pair: in the end only `stay` moves, and infinitely many of each of `recur`."""
 
     stay: Node
     recur: Sequence[Node]
@@ -46,8 +46,8 @@ class _Pair:
 @dataclass(frozen=True)
 class CounterStrategy:
     opening: Node  # first moves that the environment can force
-    before_fault: Plan
-    after_fault: Plan
+    before_fault: SubStrategy
+    after_fault: SubStrategy
 
 
 def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
@@ -62,12 +62,12 @@ def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
     if level is Robustness.FULL:
         provoke = _Pair(later.legal, [~later.ok])
         pairs += (_Pair(~goal.node, fair, [provoke]) for goal in game.goals)
-    after = solver.conquer(~later.rules, bdd.true, pairs)
+    after = solver.solve(~later.rules, bdd.true, pairs)
     escape = bdd.ite(later.legal, ~later.ok, ~later.rules | game.into(after.region))
-    before = solver.conquer(escape, later.legal, starve)
+    before = solver.solve(escape, later.legal, starve)
 
-    # The plainest example ends at once, or else opens without a fault into the lowest rungs.
-    targets = [_growing(bdd.false, plan.ladders[0]) for plan in (before, after)]
+    # For a short example: win in the first cycle, or else enter the lowest rank without a fault.
+    targets = [_unions(bdd.false, part.rankings[0]) for part in (before, after)]
     choices = product((bdd.false, bdd.true), range(max(map(len, targets))))
     for faults, height in ((bdd.false, 0), (bdd.true, 0), *choices):
         clean, faulty = (game.into(target[min(height, len(target) - 1)]) for target in targets)
@@ -77,10 +77,10 @@ def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
     raise ValueError("the controller wins this game")
 
 
-def _growing(states: Node, ladder: Iterable[Rank]) -> list[Node]:
+def _unions(states: Node, ranking: Iterable[Rank]) -> list[Node]:
     unions = [states]
-    for rung in ladder:
-        unions.append(unions[-1] | rung.states)
+    for rank in ranking:
+        unions.append(unions[-1] | rank.states)
     return unions
 
 
@@ -89,38 +89,42 @@ class _Solver:
         self._game = game
         self._turns = range(max(len(game.fair), 1))
 
-    def _pre(self, moves: Node) -> Node:
+    def _cpre(self, moves: Node) -> Node:
         """The states in which the environment can force one of `moves`."""
         game, bdd = self._game, self._game.bdd
         dodged = bdd.checkpoint(bdd.and_exists(game.mealy_outputs, game.later.rules, ~moves))
         return ~bdd.exists(game.moore_outputs, bdd.forall(game.inputs, dodged))
 
-    def conquer(self, escape: Node, stay: Node, pairs: Sequence[_Pair]) -> Plan:
+    def solve(self, escape: Node, stay: Node, pairs: Sequence[_Pair]) -> SubStrategy:
         """Where the environment can keep to `stay` until an `escape`, or meet one of `pairs`.
 
-        mu X. pre(escape | stay & X') | OR_p trap(p, escape | stay & X')
+        mu X. cpre(escape | stay & X') | OR_p trap(p, escape | stay & X')
         """
         region = self._game.bdd.false
-        ladders: tuple[tuple[Rank, ...], ...] = tuple(() for _ in self._turns)
+        rankings: tuple[tuple[Rank, ...], ...] = tuple(() for _ in self._turns)
         while True:
             out = escape | (stay & self._game.into(region))
-            states = self._pre(out)
-            gain: Plan | None = Plan(states, tuple((Rank(states, out),) for _ in self._turns))
+            states = self._cpre(out)
+            gain: SubStrategy | None = SubStrategy(
+                states, tuple((Rank(states, out),) for _ in self._turns)
+            )
             if states <= region:
                 traps = (self._trap(out, stay & pair.stay, pair) for pair in pairs)
                 gain = next((trap for trap in traps if not trap.region <= region), None)
             if gain is None:
-                return Plan(region, ladders)
+                return SubStrategy(region, rankings)
             region |= gain.region
-            ladders = tuple(old + new for old, new in zip(ladders, gain.ladders, strict=True))
+            rankings = tuple(old + new for old, new in zip(rankings, gain.rankings, strict=True))
 
-    def _trap(self, escape: Node, stay: Node, pair: _Pair) -> Plan:
-        """nu Y. AND_i conquer(escape | stay & recur_i & Y', stay, inner)"""
+    def _trap(self, escape: Node, stay: Node, pair: _Pair) -> SubStrategy:
+        """nu Y. AND_i solve(escape | stay & recur_i & Y', stay, inner)"""
         region = self._game.bdd.true
         while True:
             again = stay & self._game.into(region)
-            plans = [self.conquer(escape | (again & r), stay, pair.inner) for r in pair.recur]
-            smaller = self._game.bdd.all(plan.region for plan in plans)
+            parts = [self.solve(escape | (again & r), stay, pair.inner) for r in pair.recur]
+            smaller = self._game.bdd.all(part.region for part in parts)
             if smaller == region:
-                return Plan(region, tuple(plans[k % len(plans)].ladders[k] for k in self._turns))
+                return SubStrategy(
+                    region, tuple(parts[k % len(parts)].rankings[k] for k in self._turns)
+                )
             region = smaller

@@ -4,103 +4,93 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import replace
 
-from gr1hw.game.diagnosis.budget import OutOfBudget, metered
-from gr1hw.game.diagnosis.core import only, shrink, variant
+from gr1hw.game.diagnosis.core import as_written, shrink, subgame
 from gr1hw.game.diagnosis.counterstrategy import counter_strategy
 from gr1hw.game.diagnosis.play import play
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.story import story
+from gr1hw.game.diagnosis.tuning import LONGEST_EXAMPLE
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Verdict
+from gr1hw.game.solve import Verdict, check
 from gr1hw.logic import expr
 from gr1hw.logic.trace import Trace
-from gr1hw.spec.model import Kind, Property, Robustness
+from gr1hw.logic.work import OverBudget, allowance
+from gr1hw.spec.model import Kind, Property, Robustness, Spec
 
-LONGEST_TRACE = 300
-
-
-@dataclass(frozen=True)
-class _Promise:
-    level: Robustness
-    hard: bool  # whether hard guarantees bind under faults
-
-    def solver(self, game: Game) -> Layered:
-        return Layered(variant(game, self.hard))
-
-    def can_be_kept(self, game: Game) -> bool:
-        return self.solver(game).wins(self.level)
+_LEVELS = (None, *Robustness)
 
 
-_PROMISES = (_Promise(Robustness.NONE, False), *(_Promise(level, True) for level in Robustness))
-"""Each is stronger than the one before."""
-
-
-def explain(verdict: Verdict, work: int) -> Diagnosis:
-    """Explain the weakest promise that cannot be kept. Core and example each get `work`."""
-    index = int(verdict.hard_conflict)
-    if verdict.strongest is not None:
-        index = _PROMISES.index(_Promise(verdict.strongest, True)) + 1
-    promise, weaker = _PROMISES[index], _PROMISES[index - 1] if index else None
-    gave_up = []
-
-    conflict, minimal = _conflict(metered(verdict.game, work), promise)
-    if not minimal:
-        gave_up.append("the search for fewer conflicting guarantees ran out of budget")
-    trace = None
+def explain(spec: Spec, verdict: Verdict, work: int) -> Diagnosis:
+    """Explain the weakest level that cannot be met. Conflict, example and hint each get `work`."""
+    level = tuple(Robustness)[_LEVELS.index(verdict.strongest)]
+    if not verdict.realizable and not verdict.hard_conflict:
+        spec = _softened(spec)  # it fails without any fault
+    with allowance(work):
+        conflict, minimal = _conflict(spec, level)
+    gave_up = [] if minimal else ["the search for fewer conflicting guarantees ran out of budget"]
+    core, trace = replace(spec, guarantees=conflict), None
     try:
-        trace = _example(only(metered(verdict.game, work), conflict), promise, weaker)
+        with allowance(work):
+            trace = _example(subgame(verdict.game, core), level, verdict)
         if trace is None:
-            gave_up.append(f"no example is shown: the one found has over {LONGEST_TRACE} cycles")
-    except OutOfBudget:
+            gave_up.append(f"no example is shown: the one found has over {LONGEST_EXAMPLE} cycles")
+    except OverBudget:
         gave_up.append("the search for an example ran out of budget")
-
+    with allowance(work):
+        hint = _hint(spec, verdict, conflict, level)
     cause = story(verdict, conflict, trace)
-    hint = _hint(verdict, conflict, promise, work)
-    return Diagnosis(cause, hint, tuple(conflict), minimal, trace, gave_up=tuple(gave_up))
+    return Diagnosis(cause, hint, conflict, minimal, trace, gave_up=tuple(gave_up))
 
 
-def _conflict(game: Game, promise: _Promise) -> tuple[list[Property], bool]:
-    def fails(guarantees: list[Property]) -> bool:
-        return bool(guarantees) and not promise.can_be_kept(only(game, guarantees))
+def _meets(spec: Spec, level: Robustness) -> bool:
+    return check(spec, level).strongest is level
+
+
+def _softened(spec: Spec) -> Spec:
+    return replace(spec, guarantees=tuple(replace(p, hard=False) for p in spec.guarantees))
+
+
+def _conflict(spec: Spec, level: Robustness) -> tuple[tuple[Property, ...], bool]:
+    def fails(part: list[Property]) -> bool:
+        return not _meets(replace(spec, guarantees=as_written(spec.guarantees, part)), level)
 
     # A conflict among safety guarantees is the quickest to find and to understand.
-    written = game.spec.guarantees
-    suspects = sorted(reversed(written), key=lambda p: (p.is_safety, promise.hard and p.hard))
+    suspects = sorted(reversed(spec.guarantees), key=lambda p: (p.is_safety, p.hard))
     safety = [prop for prop in suspects if prop.is_safety]
-    with suppress(OutOfBudget):
-        if len(safety) < len(suspects) and fails(safety):
+    with suppress(OverBudget):
+        if 0 < len(safety) < len(suspects) and fails(safety):
             suspects = safety
     core, minimal = shrink(suspects, fails)
-    names = {prop.name for prop in core}
-    return [prop for prop in written if prop.name in names], minimal
+    return as_written(spec.guarantees, core), minimal
 
 
-def _example(game: Game, promise: _Promise, weaker: _Promise | None) -> Trace | None:
-    controller = weaker.solver(game).layers(weaker.level) if weaker else None
-    lost = variant(game, promise.hard)
-    return play(lost, counter_strategy(lost, promise.level), controller, LONGEST_TRACE)
+def _example(game: Game, level: Robustness, verdict: Verdict) -> Trace | None:
+    hard = {prop.name for prop in game.spec.guarantees if prop.hard}
+    lost = game.keeping([clause for clause in game.guarantees if clause.origin.name in hard])
+    controller = None
+    if verdict.strongest is not None:
+        controller = Layered(lost).layers(verdict.strongest)
+    elif verdict.hard_conflict:
+        controller = Layered(game.keeping([])).layers(Robustness.NONE)
+    return play(lost, counter_strategy(lost, level), controller, LONGEST_EXAMPLE)
 
 
-def _hint(verdict: Verdict, conflict: Sequence[Property], promise: _Promise, work: int) -> str:
-    game, spec = metered(verdict.game, work), verdict.game.spec
-    hard = [prop.name for prop in conflict if prop.hard and promise.hard]
-    mealy = copy(game)
-    mealy.moore_outputs, mealy.mealy_outputs = [], game.mealy_outputs + game.moore_outputs
+def _hint(spec: Spec, verdict: Verdict, conflict: Sequence[Property], level: Robustness) -> str:
+    hard = [prop.name for prop in conflict if prop.hard]
     hints = []
-    with suppress(OutOfBudget):
-        if spec.moore and promise.can_be_kept(mealy):
+    with suppress(OverBudget):
+        if spec.moore and _meets(replace(spec, moore=False), level):
             hints.append(
                 "outputs that may follow the inputs of their own cycle (not Moore) can do it"
             )
     if verdict.hard_conflict:
         return "; ".join([*hints, f"remove 'hard' from {quoted(hard, 'or')}"])
-    with suppress(OutOfBudget):
-        if hard and _Promise(promise.level, False).can_be_kept(only(game, conflict)):
+    with suppress(OverBudget):
+        if hard and _meets(_softened(replace(spec, guarantees=tuple(conflict))), level):
             hints.append(f"the conflict ends if {quoted(hard)} may give way: remove 'hard'")
     if verdict.strongest is Robustness.NONE:
         hints.append(

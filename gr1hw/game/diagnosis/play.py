@@ -77,25 +77,25 @@ class _Run:
         game, bdd, started = self._game, self._bdd, self._previous is not None
         step = self._variant.later if started else self._variant.first
         possible = self._now((game.later if started else game.first).rules)
-        plan = self._environment.after_fault if self._faulted else self._environment.before_fault
-        ladder = plan.ladders[self._turn]
-        aim = self._now(self._rung(ladder).moves) if started else self._environment.opening
-        wishes = [self._now(wish) for wish in self._wishes()]
+        part = self._environment.after_fault if self._faulted else self._environment.before_fault
+        ranking = part.rankings[self._turn]
+        aim = self._now(self._rank(ranking).moves) if started else self._environment.opening
+        preferences = [self._now(preference) for preference in self._preferences()]
 
         legal = self._now(step.legal)
         sure = (
             game.answerable(possible & (w | spared))
-            for w in wishes
+            for w in preferences
             for spared in (~legal, bdd.false)
         )
         move = self._choose(
             game.moore_outputs, game.answerable(possible), sure if game.moore_outputs else ()
         )
         winning = ~bdd.let(move, bdd.and_exists(game.mealy_outputs, possible, ~aim))
-        manners = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
-        move |= self._choose(game.inputs, winning, manners)
+        assumptions = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
+        move |= self._choose(game.inputs, winning, assumptions)
         move |= self._choose(
-            game.mealy_outputs, bdd.let(move, possible), (bdd.let(move, w) for w in wishes)
+            game.mealy_outputs, bdd.let(move, possible), (bdd.let(move, w) for w in preferences)
         )
 
         def holds(node: Node) -> bool:
@@ -116,8 +116,8 @@ class _Run:
     def _within(self, states: Node) -> bool:
         return bool(self._now(states) == self._bdd.true)
 
-    def _rung(self, ladder: Sequence[Rank]) -> Rank:
-        return next(rung for rung in ladder if self._within(rung.states))
+    def _rank(self, ranking: Sequence[Rank]) -> Rank:
+        return next(rank for rank in ranking if self._within(rank.states))
 
     def _winning(self, layers: Layers) -> Node:
         """The moves from this state that drop a layer, or pursue the goal inside their own."""
@@ -137,23 +137,23 @@ class _Run:
         lower = game.into(layers.within(layer.cost - 1))
         return self._now(layers.allowed) & (~self._now(later.legal) | good | lower)
 
-    def _wishes(self) -> list[Node]:
-        """What the controller would like of its move, most of all first."""
+    def _preferences(self) -> list[Node]:
+        """Sets of moves that the controller keeps to where it can, the most important first."""
         game, started = self._game, self._previous is not None
         step = self._variant.later if started else self._variant.first
-        wishes = [step.rules, step.ok]
+        preferences = [step.rules, step.ok]
         if self._controller:
             own = self._winning(self._controller) if started else self._controller.openings()
-            wishes.insert(self._faulted, own)
-        wishes += (parts[started] for parts in self._guarantees)
-        wishes += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
-        return wishes + self._lasting
+            preferences.insert(self._faulted, own)
+        preferences += (parts[started] for parts in self._guarantees)
+        preferences += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
+        return preferences + self._lasting
 
-    def _choose(self, names: Sequence[str], options: Node, wishes: Iterable[Node]) -> Values:
+    def _choose(self, names: Sequence[str], options: Node, preferences: Iterable[Node]) -> Values:
         """Values for `names`, which are all that `options` reads. Free wires are 0."""
         bdd = self._bdd
-        for wish in wishes:
-            if (granted := options & wish) != bdd.false:
+        for preference in preferences:
+            if (granted := options & preference) != bdd.false:
                 options = granted
         chosen = {}
         for name in names:

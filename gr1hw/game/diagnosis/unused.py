@@ -5,12 +5,6 @@ from __future__ import annotations
 from gr1hw.logic.expr import variables
 from gr1hw.spec.model import Kind, Remark, Spec
 
-_EFFECT = {
-    Kind.INPUT: "no assumption or guarantee reads it",
-    Kind.OUTPUT: "no assumption or guarantee reads it, so its value is arbitrary",
-    Kind.STATE: "no assumption or guarantee reads it",
-}
-
 
 def unused_signals(spec: Spec) -> list[Remark]:
     formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
@@ -18,10 +12,11 @@ def unused_signals(spec: Spec) -> list[Remark]:
     read = {leaf.name for leaf in variables(*formulas)}
     return [
         Remark(
-            f"{signal.kind.value} '{signal.name}' is unused: {_EFFECT[signal.kind]}",
+            f"{signal.kind.value} '{signal.name}' is unused: no assumption or guarantee reads it"
+            + ", so its value is arbitrary" * (signal.kind is Kind.OUTPUT),
             signal.location,
             "constrain it or remove it",
         )
-        for signal in spec.of_kind(*_EFFECT)
+        for signal in spec.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE)
         if signal.name not in read
     ]

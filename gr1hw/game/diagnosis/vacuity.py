@@ -7,28 +7,26 @@ from contextlib import suppress
 from dataclasses import replace
 
 from gr1hw.game import gr1
-from gr1hw.game.diagnosis.budget import OutOfBudget, metered
-from gr1hw.game.diagnosis.core import assuming, shrink
+from gr1hw.game.diagnosis.core import as_written, shrink, subgame
+from gr1hw.game.diagnosis.tuning import SIDE_SHARE, WARNING_SHARE, WORK
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Fairness, Game, Step, Variant
 from gr1hw.game.layers import Layers
 from gr1hw.game.solve import Verdict
 from gr1hw.logic.bdd import Node
+from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.spec.model import Property, Remark, Robustness, When
 
-_SIDE_QUESTION = 25
-"""A question that a large spec need not wait for gets this many times less work."""
 
-
-def vacuity(verdict: Verdict, work: int) -> Remark | None:
-    """The gravest warning that applies, if any. May raise `OutOfBudget`."""
-    game = metered(verdict.game, work)
+def vacuity(verdict: Verdict) -> Remark | None:
+    """The gravest warning that applies, if any. May raise `OverBudget`."""
+    game = verdict.game
     if not game.spec.assumptions:
         return None
     won = verdict.plain.layers(Robustness.NONE) if verdict.realizable else None
     if won is None:
         return _contradiction(game)
-    variant, region = replace(won.variant, game=game), won.stack[0].region
+    variant, region = won.variant, won.stack[0].region
     blockable = _blockable(game, region)
     if blockable == game.bdd.false and game.first.legal != game.bdd.false:
         return None
@@ -38,8 +36,9 @@ def vacuity(verdict: Verdict, work: int) -> Remark | None:
         if not _ever_fair(variant, won):
             claim = "the controller wins only by"
             return _blame(game, region, claim, lambda g, b: _opens_into(g, variant, b, won.arena))
-    with suppress(OutOfBudget):
-        stuck = _driven_to_block(replace(variant, game=metered(game, work // _SIDE_QUESTION)), won)
+    with suppress(OverBudget):
+        with allowance(WORK // WARNING_SHARE // SIDE_SHARE):
+            stuck = _driven_to_block(variant, won)
         if stuck != game.bdd.false:
             claim = "after some legal inputs the controller wins only by"
             return _blame(game, region, claim, lambda _, blocked: stuck <= blocked)
@@ -105,12 +104,14 @@ def _contradiction(game: Game) -> Remark | None:
     )
 
 
-def _fewest(game: Game, suffice: Callable[[Game], bool]) -> list[Property]:
+def _fewest(game: Game, suffice: Callable[[Game], bool]) -> Sequence[Property]:
     written = game.spec.assumptions
     suspects = sorted(reversed(written), key=lambda prop: prop.is_safety)
-    core, _ = shrink(suspects, lambda part: bool(part) and suffice(assuming(game, part)))
-    names = {prop.name for prop in core}
-    return [prop for prop in written if prop.name in names]
+
+    def assuming(part: Sequence[Property]) -> Game:
+        return subgame(game, replace(game.spec, assumptions=as_written(written, part)))
+
+    return as_written(written, shrink(suspects, lambda part: suffice(assuming(part)))[0])
 
 
 def _blame(game: Game, region: Node, claim: str, enough: Callable[[Game, Node], bool]) -> Remark:
@@ -121,7 +122,7 @@ def _blame(game: Game, region: Node, claim: str, enough: Callable[[Game, Node], 
         names = quoted((prop.name for prop in blamed), "or")
         how = f"starving the environment: it keeps {names} from holding"
     else:
-        blamed = [prop for prop in core if prop.when is not When.INITIALLY] or core
+        blamed = [prop for prop in core if prop.when is not When.INITIALLY] or [*core]
         names = quoted(prop.name for prop in blamed)
         how = f"cornering the environment: it leaves no input that meets {names}"
     hint = "look for a guarantee that cannot be met, or an assumption that the outputs can spoil"
