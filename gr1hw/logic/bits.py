@@ -68,9 +68,13 @@ def gate_count(*formulas: Expr) -> int:
 
 
 class Blaster:
-    """Rewrites formulas to CONST, NOT, AND, OR, XOR and ITE over wires, sharing what repeats."""
+    """Rewrites formulas to CONST, NOT, AND, OR, XOR and ITE over wires, sharing what repeats.
 
-    def __init__(self) -> None:
+    With `over_wires`, as in a circuit, a Boolean variable is a wire already and keeps its name.
+    """
+
+    def __init__(self, over_wires: bool = False) -> None:
+        self._over_wires = over_wires
         self._done: dict[Expr, Bits] = {}
 
     def boolean(self, formula: Expr) -> Expr:
@@ -79,7 +83,10 @@ class Blaster:
     def bits(self, formula: Expr, width: int) -> Bits:
         """The lowest `width` bits of the formula's value."""
         for node in walk(formula, known=self._done):
-            self._done[node] = _blast(node, [self._done[arg] for arg in node.args])
+            if self._over_wires and node.op is Op.VAR and node.is_boolean:
+                self._done[node] = [node, FALSE]
+            else:
+                self._done[node] = _blast(node, [self._done[arg] for arg in node.args])
         return _resize(self._done[formula], width)
 
 
@@ -113,6 +120,8 @@ def _blast(node: Expr, args: list[Bits]) -> Bits:
             bits = _resize(_quotient(args[0], node.value), width)
         case Op.BIT:
             bits = [args[0][min(node.value, len(args[0]) - 1)]]
+        case Op.CAT:
+            bits = [arg[0] for arg in args]
     return bits if node.lo < 0 else [*bits, FALSE]
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
+from threading import RLock
 from weakref import WeakValueDictionary
 
 
@@ -25,6 +26,7 @@ class Op(Enum):
     MUL = "mul"
     DIV = "div"  # by the positive constant `value`, rounding down
     BIT = "bit"  # bit `value` of the two's complement
+    CAT = "cat"  # Booleans as a number, lowest first; signed if `lo < 0`. In circuits only.
 
 
 class Expr:
@@ -49,6 +51,7 @@ class Expr:
 
 
 _nodes: WeakValueDictionary[tuple[object, ...], Expr] = WeakValueDictionary()
+_publishing = RLock()
 
 
 def _node(
@@ -64,9 +67,11 @@ def _node(
     key = (op, lo, hi, value, name, primed, *map(id, args))
     node = _nodes.get(key)
     if node is None:
-        node = _nodes[key] = Expr()
+        node = Expr()
         node.op, node.args, node.lo, node.hi = op, args, lo, hi
         node.value, node.name, node.primed = value, name, primed
+        with _publishing:  # another thread may have made the same node meanwhile
+            node = _nodes.setdefault(key, node)
     return node
 
 
@@ -184,7 +189,35 @@ def bit(a: Expr, index: int) -> Expr:
         return const(a.value >> index & 1)
     if a.lo >= 0 and a.hi >> index == 0:
         return FALSE
+    if a.op is Op.CAT:
+        return a.args[min(index, len(a.args) - 1)]
     return a if a.is_boolean else _node(Op.BIT, (a,), value=index)
+
+
+def bits_of(a: Expr, width: int) -> tuple[Expr, ...]:
+    return tuple(bit(a, index) for index in range(width))
+
+
+def cat(bits: Sequence[Expr], signed: bool = False) -> Expr:
+    """The number that `bits` spell, lowest first."""
+    args = list(bits)
+    signed = signed and args[-1] is not FALSE
+    while len(args) > 1 and args[-1] is (args[-2] if signed else FALSE):
+        args.pop()
+    lo = -(1 << (len(args) - 1)) if signed else 0
+    hi = lo + (1 << len(args)) - 1
+    if all(arg.op is Op.CONST for arg in args):
+        return const(sum(arg.value << k for k, arg in enumerate(args)) + 2 * lo * args[-1].value)
+    whole = args[0].args[0] if args[0].op is Op.BIT else args[0]
+    if lo <= whole.lo and whole.hi <= hi and bits_of(whole, len(args)) == tuple(args):
+        return whole
+    return args[0] if (lo, hi) == (0, 1) else _node(Op.CAT, tuple(args), lo, hi)
+
+
+def packed(bits: Sequence[Expr]) -> Expr:
+    """A number whose lowest bits are `bits`: the one that they were taken from, if there is one."""
+    whole = bits[0].args[0] if bits[0].op is Op.BIT else bits[0]
+    return whole if bits_of(whole, len(bits)) == tuple(bits) else cat(bits)
 
 
 def at_most_one(args: Iterable[Expr]) -> Expr:
@@ -212,6 +245,8 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
     """The operator of `node` applied to other arguments."""
     if node.op in (Op.DIV, Op.BIT):
         return (div if node.op is Op.DIV else bit)(args[0], node.value)
+    if node.op is Op.CAT:
+        return cat(args, node.lo < 0)
     return _BUILDERS[node.op](*args) if args else node
 
 
@@ -233,13 +268,18 @@ def variables(*roots: Expr) -> list[Expr]:
     return [node for node in walk(*roots) if node.op is Op.VAR]
 
 
+def rewrite(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
+    """The formulas with other formulas in place of some of their nodes."""
+    done = dict(replacements)
+    for node in walk(*roots, known=done):
+        args = tuple(done[arg] for arg in node.args)
+        done[node] = node if args == node.args else rebuild(node, args)
+    return [done[root] for root in roots]
+
+
 def substitute(root: Expr, replace: Callable[[Expr], Expr]) -> Expr:
     """`root` with `replace(v)` for each variable `v`."""
-    done: dict[Expr, Expr] = {}
-    for node in walk(root):
-        is_var = node.op is Op.VAR
-        done[node] = replace(node) if is_var else rebuild(node, [done[a] for a in node.args])
-    return done[root]
+    return rewrite([root], {v: replace(v) for v in variables(root)})[0]
 
 
 def prime(root: Expr, primed: bool = True) -> Expr:
