@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -14,7 +13,7 @@ from types import ModuleType
 from gr1hw import library
 from gr1hw.errors import Location, SpecError
 from gr1hw.spec import limits
-from gr1hw.spec.model import Property, Spec
+from gr1hw.spec.model import Property, Spec, SpecText
 from gr1hw.spec.text import Source, decode, listing, tidy
 from gr1hw.spec.validate import check_params, suggest, validate
 
@@ -52,9 +51,9 @@ def load(
         if format not in (None, "gr1"):
             raise SpecError(f"the bundled spec {file} is in the format gr1, not {format}")
         name = library.resolve(file, params or {})
-        return _read(library.text(name), name, name, params or {}, "gr1", hard, moore)
+        return read(SpecText(library.text(name), name, name, params or {}, "gr1", hard, moore))
     text, guessed = decode(_read_bytes(file), file)
-    spec = _read(text, file, Path(file).stem, params or {}, format, hard, moore)
+    spec = read(SpecText(text, file, Path(file).stem, params or {}, format, hard, moore))
     if guessed:
         _refuse_guessed_names(spec)
     return spec
@@ -72,7 +71,7 @@ def loads(
     """Read the spec in `text`. The options are those of `load`."""
     _check_size(len(text), name)
     stem = Path(name).stem if Path(name).suffix.lower() in EXTENSIONS else name
-    return _read(text, name, stem, params or {}, format, hard, moore)
+    return read(SpecText(text, name, stem, params or {}, format, hard, moore))
 
 
 def _check_size(size: int, file: str) -> None:
@@ -115,31 +114,25 @@ def _refuse_guessed_names(spec: Spec) -> None:
             raise SpecError(cause, location, "save the file as UTF-8")
 
 
-def _read(
-    text: str,
-    file: str,
-    name: str,
-    params: Mapping[str, int],
-    format: str | None,
-    hard: Sequence[str],
-    moore: bool,
-) -> Spec:
-    for key, value in params.items():
+def read(given: SpecText) -> Spec:
+    """The spec of a text. To try an edit, pass `replace(spec.read_from, text=edited)`."""
+    for key, value in given.params.items():
         if not isinstance(value, int):
             raise SpecError(f"the parameter {key} must be an integer, not {value!r}")
         limits.check_number(value.bit_length(), None)
-    text = tidy(text)
-    format = _format_of(text, file, format)
-    spec: Spec = _reader(format).read(text, file, params)
-    check_params(params, dict(spec.parameters), file)
+    text, file = tidy(given.text), given.file
+    format = _format_of(text, file, given.format)
+    spec: Spec = _reader(format).read(text, file, given.params)
+    check_params(given.params, dict(spec.parameters), file)
     spec = replace(
         spec,
-        name=name,
-        guarantees=_make_hard(spec, [hard] if isinstance(hard, str) else hard),
-        moore=spec.moore or moore,
+        name=given.name,
+        guarantees=_make_hard(spec, [given.hard] if isinstance(given.hard, str) else given.hard),
+        moore=spec.moore or given.moore,
         format=format,
         source=Path(file).name,
         digest=hashlib.sha256(text.encode()).hexdigest(),
+        read_from=replace(given, text=text, format=format),
     )
     validate(spec)
     return spec
@@ -169,12 +162,8 @@ def _format_of(text: str, file: str, wish: str | None) -> str:
     )
 
 
-def _family(prop: Property) -> str:
-    return re.sub(r"(\[-?\d+\])+$", "", prop.name)
-
-
 def _selected(wish: str, props: Sequence[Property]) -> list[Property]:
-    named = [p for p in props if wish in (p.name, _family(p))]
+    named = [p for p in props if wish in (p.name, p.rule)]
     return named or [p for p in props if p.location and str(p.location.line) == wish]
 
 
@@ -193,7 +182,7 @@ def _not_a_guarantee(spec: Spec, wish: str) -> SpecError:
     if assumptions := _selected(wish, spec.assumptions):
         cause = f"'{assumptions[0].name}' is an assumption, and only a guarantee can be hard"
         return SpecError(cause, assumptions[0].location)
-    safety = {_family(p): p.location for p in spec.guarantees if p.is_safety}
+    safety = {p.rule: p.location for p in spec.guarantees if p.is_safety}
     places = [f"{name} (line {at.line})" if at else name for name, at in safety.items()]
     shown = places if len(places) <= 8 else [*places[:7], f"{len(places) - 7} more"]
     hint = f"the safety guarantees are {listing(shown, 'and')}" if shown else ""

@@ -7,6 +7,8 @@ breaks a safety guarantee is a *violation*.
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from functools import cached_property
@@ -43,7 +45,8 @@ class Signal:
     """A variable of the spec. Its wires carry its value, in two's complement if `lo < 0`.
 
     A monitor's `update` has no primes: read in one cycle, it gives the monitor's value in the
-    next. It must fit the monitor's wires whatever the other wires carry.
+    next. It must fit the monitor's wires whatever the other wires carry. A `hidden` signal is one
+    that a reader added, and the user never declared.
     """
 
     name: str
@@ -55,6 +58,7 @@ class Signal:
     location: Location | None = None
     reset: int = 0
     update: Expr | None = None
+    hidden: bool = field(default=False, compare=False)
 
     @property
     def width(self) -> int:
@@ -87,11 +91,29 @@ class When(Enum):
 
 
 @dataclass(frozen=True)
+class Response:
+    """What `trigger -> eventually goal` or `trigger -> goal within ...` asks. Nothing has primes.
+
+    One goal meets all open obligations, so a wait is a run of cycles with `waiting`.
+    """
+
+    trigger: Expr
+    goal: Expr
+    waiting: Expr  # an obligation is open in this cycle, and the goal does not hold
+    deadline: int | None = None  # the most cycles from the trigger to the goal
+    earliest: int = 0  # a goal fewer cycles than this after the trigger breaks the rule
+    monitors: tuple[str, ...] = ()  # the pending bit or the age counter; equal rules share it
+    delayed: bool = False  # the obligation opens a cycle after its trigger; the bounds count that
+    from_reset: bool = False  # one is open at the start, as if triggered in the cycle before
+
+
+@dataclass(frozen=True)
 class Property:
-    """An assumption or a guarantee.
+    """An assumption, a guarantee, a cover or a preference.
 
     `name` is unique in its spec. A safety assumption cannot read an output or a state variable of
     the judged cycle, because the environment moves first. `text` is the formula as written.
+    `trigger` is the antecedent of a rule that has one, and is read like `formula`.
     """
 
     name: str
@@ -100,6 +122,28 @@ class Property:
     hard: bool = False
     location: Location | None = None
     text: str = ""
+    trigger: Expr | None = field(default=None, compare=False)
+    response: Response | None = field(default=None, compare=False)
+
+    @property
+    def rule(self) -> str:
+        """The name without its indices: `serve` for `serve[2]`."""
+        return re.sub(r"(\[-?\d+\])+$", "", self.name)
+
+    @cached_property
+    def own_cycle(self) -> Expr | None:
+        """The part of a STEP rule that speaks of one cycle, and so is judged a cycle late.
+
+        Where this holds in every cycle, as an ALWAYS rule would, that part is never broken.
+        """
+        if self.when is not When.STEP:
+            return None
+        primed: set[Expr] = set()
+        for node in expr.walk(self.formula):
+            if node.primed or not primed.isdisjoint(node.args):
+                primed.add(node)
+        parts = [part for part in expr.conjuncts(self.formula) if part not in primed]
+        return expr.and_(*parts) if parts else None
 
     @property
     def is_safety(self) -> bool:
@@ -116,10 +160,35 @@ class Remark:
 
 
 @dataclass(frozen=True)
+class Duration:
+    """A time in a spec, such as `1.5 ms`, and the cycles that it came to."""
+
+    text: str
+    cycles: int
+    rounding: str = ""  # "up" or "down", unless the time is a whole number of cycles
+    location: Location | None = None
+
+
+@dataclass(frozen=True)
+class SpecText:
+    """A text and all that was chosen about how to read it: `load.read` makes the spec of it."""
+
+    text: str
+    file: str
+    name: str
+    params: Mapping[str, int] = field(default_factory=dict)
+    format: str | None = None
+    hard: Sequence[str] = ()
+    moore: bool = False
+
+
+@dataclass(frozen=True)
 class Spec:
     """A strict GR(1) specification, with signals and properties in the order written.
 
-    With `moore`, the outputs of a cycle are picked before its inputs are seen.
+    With `moore`, the outputs of a cycle are picked before its inputs are seen. `covers` and
+    `preferences` are ALWAYS or STEP properties that play no part in the verdict: some run must
+    reach a cycle in which a cover holds, and a preference is a wish, the earlier ones first.
     """
 
     name: str
@@ -133,6 +202,15 @@ class Spec:
     source: str = ""  # the file's name without its folder, or the bundled name
     digest: str = field(default="", compare=False)  # SHA-256 of the text, as decoded and tidied
     remarks: tuple[Remark, ...] = field(default=(), compare=False)
+    covers: tuple[Property, ...] = ()
+    preferences: tuple[Property, ...] = ()
+    clock: str = field(default="", compare=False)  # as written, such as `50 MHz`
+    durations: tuple[Duration, ...] = field(default=(), compare=False)
+    read_from: SpecText | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def properties(self) -> tuple[Property, ...]:
+        return self.assumptions + self.guarantees + self.covers + self.preferences
 
     @cached_property
     def by_name(self) -> dict[str, Signal]:

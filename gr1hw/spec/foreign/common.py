@@ -47,6 +47,12 @@ def declare(signals: dict[str, Signal], signal: Signal) -> None:
     signals[signal.name] = signal
 
 
+def _antecedent(formula: Expr) -> Expr | None:
+    """The `a` of `!a | b`, which is how an implication is stored, and written in prefix form."""
+    implication = formula.op is expr.Op.OR and len(formula.args) == 2
+    return formula.args[0].args[0] if implication and formula.args[0].op is expr.Op.NOT else None
+
+
 def assemble(
     file: str,
     signals: Iterable[Signal],
@@ -65,6 +71,7 @@ def assemble(
                 name = f"{prop.name}[{numbers[prop.name]}]"
                 numbers[prop.name] += 1
             properties[index] = replace(prop, name=name)
+    properties = [replace(p, trigger=p.trigger or _antecedent(p.formula)) for p in properties]
     cut = len(assumptions)
     return Spec(
         file,

@@ -14,11 +14,11 @@ from gr1hw.errors import LimitReached, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr, Op
 from gr1hw.spec import limits
+from gr1hw.spec.monitors import Monitors, Pattern
 from gr1hw.spec.native import functions, operators
-from gr1hw.spec.native.monitors import Monitors
 from gr1hw.spec.native.names import Names, arguments_of
 from gr1hw.spec.native.syntax import Node
-from gr1hw.spec.native.values import Bus, Misuse, Pattern, Value, condition, constant, each
+from gr1hw.spec.native.values import Bus, Misuse, Value, condition, constant, each
 from gr1hw.spec.text import Source, shorten
 
 Scope: TypeAlias = Mapping[str, Value]
@@ -33,6 +33,7 @@ class Evaluator:
 
     def __init__(self, names: Names, monitors: Monitors, source: Source) -> None:
         self.known: dict[str, Value] = {}
+        self.antecedents: dict[Expr, Expr] = {}  # of each implication so far
         self._names = names
         self._monitors = monitors
         self._source = source
@@ -102,13 +103,23 @@ class Evaluator:
         a = yield node.parts[0], scope
         if node.word != "next":
             return operators.unary(node.word, a)
-        return operators.delay(a) if isinstance(a, Pattern) else each(a, self._monitors.following)
+        return operators.delay(a) if isinstance(a, Pattern) else each(a, self._following)
+
+    def _following(self, formula: Expr) -> Expr:
+        if self._monitors.reads_next(formula):
+            hint = "look back with prev(...) instead, or use 'within'"
+            raise Misuse("'next' cannot be applied twice", hint)
+        return self._monitors.following(formula)
 
     def _binary(self, node: Node, scope: Scope) -> Steps:
         a = yield node.parts[0], scope
         if node.word == "->" and a is FALSE:
             return TRUE  # the rest may have no meaning, as in `i > 0 -> req[i-1]`
-        return operators.binary(node.word, a, (yield node.parts[1], scope))
+        b = yield node.parts[1], scope
+        result = operators.binary(node.word, a, b)
+        if node.word == "->" and isinstance(result, Expr) and b is not FALSE and result is not b:
+            self.antecedents[result] = expr.and_(condition(a), self.antecedents.get(b, TRUE))
+        return result
 
     def _junction(self, node: Node, scope: Scope) -> Steps:
         """A comparison that settles the result hides the rest, as in `i > 0 & req[i-1]`."""

@@ -7,9 +7,20 @@ from collections.abc import Callable, Sequence
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
-from gr1hw.spec.native.monitors import Monitors
+from gr1hw.spec.monitors import Monitors
 from gr1hw.spec.native.operators import equal
-from gr1hw.spec.native.values import Bus, Misuse, Value, balanced, condition, constant, number
+from gr1hw.spec.native.values import (
+    Bus,
+    Choice,
+    Misuse,
+    Value,
+    alike,
+    balanced,
+    condition,
+    constant,
+    each,
+    number,
+)
 
 
 def _total(items: Sequence[Expr]) -> Expr:
@@ -37,6 +48,25 @@ _OF_NUMBERS: dict[str, Callable[[Expr, Expr], Expr]] = {
 FUNCTIONS = (*_OF_BITS, *_OF_NUMBERS, "clog2", "prev", "rose", "fell", "stable")
 
 
+def _previous(monitors: Monitors, value: Value, first: Value = expr.FALSE) -> Value:
+    """`prev(value, first)`. A bus is remembered bit by bit, so unread bits cost nothing."""
+
+    def remember(formula: Expr, start: int) -> Expr:
+        if monitors.reads_next(formula):
+            raise Misuse("the past of a 'next' cannot be taken", "remove both")
+        return monitors.previous(formula, start)
+
+    what = "the first value of 'prev'"
+    if shared := alike(value, first):
+        return Choice({e: remember(x, constant(k, what)) for e, (x, k) in shared.items()})
+    start = constant(first, what)
+    if not isinstance(value, Bus):
+        return each(value, lambda formula: remember(formula, start))
+    if not 0 <= start < 1 << len(value.bits):
+        raise Misuse(f"{start} does not fit a bus of {len(value.bits)} bits", culprit=first)
+    return Bus(tuple(remember(b, start >> k & 1) for k, b in enumerate(value.bits)))
+
+
 def call(name: str, args: Sequence[Value], monitors: Monitors) -> Value:
     if name in _OF_BITS:
         groups = (arg.bits if isinstance(arg, Bus) else [condition(arg)] for arg in args)
@@ -46,13 +76,13 @@ def call(name: str, args: Sequence[Value], monitors: Monitors) -> Value:
             raise Misuse(f"'{name}' of an empty range has no value")
         return balanced(_OF_NUMBERS[name], [number(arg) for arg in args] or [expr.FALSE])
     if name == "prev" and len(args) == 2:
-        return monitors.previous(args[0], args[1])
+        return _previous(monitors, *args)
     if len(args) != 1:
         raise Misuse(f"'{name}' takes 1 argument" + " or 2" * (name == "prev"))
     (now,) = args
     if name == "clog2":
         return expr.const(max(constant(now, "the argument of 'clog2'") - 1, 0).bit_length())
-    before = monitors.previous(now)
+    before = _previous(monitors, now)
     if name == "prev":
         return before
     if name == "stable":

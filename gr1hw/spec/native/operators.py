@@ -8,12 +8,12 @@ from dataclasses import replace
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import limits
+from gr1hw.spec.monitors import Pattern
 from gr1hw.spec.native.values import (
     PATTERNS,
     Bus,
     Choice,
     Misuse,
-    Pattern,
     Rule,
     Value,
     alike,

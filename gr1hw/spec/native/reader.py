@@ -13,12 +13,12 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Property, Remark, Shape, Signal, Spec, When
+from gr1hw.spec.monitors import Monitors, Pattern, without_unread_monitors
 from gr1hw.spec.native import values
 from gr1hw.spec.native.evaluate import Evaluator, Scope
-from gr1hw.spec.native.monitors import Monitors
 from gr1hw.spec.native.names import Names, labels_of
 from gr1hw.spec.native.syntax import Node, parse, written
-from gr1hw.spec.native.values import Choice, Misuse, Pattern, Rule, Value
+from gr1hw.spec.native.values import Choice, Misuse, Rule, Value
 from gr1hw.spec.text import Source
 from gr1hw.spec.validate import check_params, unknown_name
 
@@ -52,12 +52,10 @@ class Reader:
         self._known.update((signal.name, values.of_signal(signal)) for _, signal in declared)
         signals = [self._with_update(signal, s) if s.parts[2] else signal for s, signal in declared]
         properties = self._properties()
-        formulas = [prop.formula for side in properties.values() for prop in side]
-        formulas += [signal.update for signal in signals if signal.update]
         title = re.match(r"\s*#+ *(.*)", self._source.text)
-        return Spec(
+        spec = Spec(
             name="",
-            signals=(*signals, *self._monitors.needed_by(formulas)),
+            signals=(*signals, *self._monitors.signals.values()),
             assumptions=tuple(properties["assume"]),
             guarantees=tuple(properties["guarantee"]),
             moore=bool(self._all("moore")),
@@ -65,6 +63,7 @@ class Reader:
             parameters=parameters,
             remarks=tuple(self._remarks),
         )
+        return without_unread_monitors(spec)
 
     def _all(self, kind: str) -> list[Node]:
         return [statement for statement in self._statements if statement.kind == kind]
@@ -190,8 +189,11 @@ class Reader:
             title = name + "".join(f"[{values.number(k).value}]" for k in scope.values())
             self._monitors.owner, self._monitors.location = title, location
             with self._blaming(rule):
-                when, formula = self._judged(self._evaluator.value(rule, scope), has_next)
-            yield Property(title, when, formula, hard, location, text)
+                prop = self._judged(self._evaluator.value(rule, scope), has_next)
+            trigger = prop.trigger or self._evaluator.antecedents.get(prop.formula)
+            yield replace(
+                prop, name=title, hard=hard, location=location, text=text, trigger=trigger
+            )
 
     def _remark_on_late_parts(self, rule: Node, indices: tuple[str, ...]) -> None:
         body = rule.parts[0] if rule.kind == "unary" and rule.word == "always" else rule
@@ -203,18 +205,31 @@ class Reader:
                     self._remarks.append(Remark(cause, self._at(part), hint))
                     return
 
-    def _judged(self, value: Value, has_next: bool) -> tuple[When, Expr]:
+    def _judged(self, value: Value, has_next: bool) -> Property:
         if isinstance(value, Pattern) and value.trigger and value.word != "eventually":
             value = Rule("always", value)
         if value is expr.TRUE:  # what is left of a pattern whose trigger is constantly false
-            return When.ALWAYS, value
+            return Property("", When.ALWAYS, value)
         if not isinstance(value, Rule):
             hint = "'always' binds every cycle, 'initially' only the first"
             raise Misuse("a property starts with 'always' or 'initially'", hint)
         if isinstance(value.body, Pattern):
-            return self._monitors.compile(value.body, value.word == "initially")
+            return self._pattern(value.body, value.word == "initially")
         if value.word == "always":
-            return When.STEP if has_next else When.ALWAYS, value.body
+            return Property("", When.STEP if has_next else When.ALWAYS, value.body)
         if has_next:
             raise Misuse("'initially' cannot use 'next'", "it speaks of the first cycle alone")
-        return When.INITIALLY, value.body
+        return Property("", When.INITIALLY, value.body)
+
+    def _pattern(self, pattern: Pattern, first_cycle_only: bool) -> Property:
+        pattern = self._monitors.at_start(pattern) if first_cycle_only else pattern
+        trigger = pattern.trigger or expr.TRUE
+        recurs = pattern.word == "eventually" and trigger is expr.TRUE
+        if not recurs and any(
+            map(self._monitors.reads_next, (trigger, pattern.hold, pattern.goal))
+        ):
+            raise Misuse(
+                f"the conditions of '{pattern.word}' cannot use 'next'",
+                "to start a cycle later write a -> next (b until c); to look back use prev(...)",
+            )
+        return self._monitors.compile(pattern)

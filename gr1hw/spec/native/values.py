@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from gr1hw.logic import expr
-from gr1hw.logic.expr import TRUE, Expr, Op
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Shape, Signal
+from gr1hw.spec.monitors import Pattern
 from gr1hw.spec.text import shorten
 
 
@@ -25,21 +26,6 @@ class Choice:
     """A value of an enum. A label may belong to several, so this is its number in each."""
 
     numbers: dict[tuple[str, ...], Expr]
-
-
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """After `trigger`: `eventually goal`, `goal within cycles` or `hold until goal`.
-
-    With `delayed`, the obligation starts in the cycle after the trigger.
-    """
-
-    word: str
-    goal: Expr
-    hold: Expr = TRUE
-    cycles: int = 0
-    trigger: Expr | None = None
-    delayed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -168,7 +168,7 @@ def _track_assumed(parts: dict[str, list[Property]], signals: dict[str, Signal])
     name, place = "assumed", safety[0].location
     while name in signals:
         name += "_"
-    signals[name] = Signal(name, Kind.STATE, location=place)
+    signals[name] = Signal(name, Kind.STATE, location=place, hidden=True)
     now, following = signals[name].ref(), signals[name].ref(primed=True)
     first = expr.and_(*(prop.formula for prop in safety if prop.when is When.INITIALLY))
     step = expr.and_(now, *(prop.formula for prop in safety if prop.when is When.STEP))

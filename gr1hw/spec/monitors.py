@@ -1,0 +1,203 @@
+"""The past and the patterns, as monitors: registers that follow the signals, picked by nobody."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, replace
+
+from gr1hw.errors import Location
+from gr1hw.logic import expr
+from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, not_, or_
+from gr1hw.spec import limits
+from gr1hw.spec.model import Kind, Property, Response, Shape, Signal, Spec, When
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """After `trigger`: `eventually goal`, `goal within cycles` or `hold until goal`.
+
+    With `delayed`, the obligation starts in the cycle after the trigger. With `from_reset`, one is
+    open in the first cycle. No formula has primes.
+    """
+
+    word: str
+    goal: Expr
+    hold: Expr = TRUE
+    cycles: int = 0
+    trigger: Expr | None = None
+    delayed: bool = False
+    from_reset: bool = False
+
+
+class Monitors:
+    """Makes the monitors of one spec, one for each distinct thing to remember."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.owner = "formula"  # what new monitors are named after, and where they come from
+        self.location: Location | None = None
+        self.signals: dict[str, Signal] = {}
+        self._taken = dict.fromkeys(taken, 1)
+        self._previous: dict[tuple[Expr, int], Expr] = {}
+        self._patterns: dict[Pattern, tuple[Expr, Response | None]] = {}
+        self._remembered: dict[Expr, Expr] = {}  # x for each prev(x)
+        self._next: dict[Expr, Expr] = {}
+        self._primed: dict[Expr, bool] = {}
+
+    def reads_next(self, formula: Expr) -> bool:
+        for node in expr.walk(formula, known=self._primed):
+            self._primed[node] = node.primed or any(self._primed[arg] for arg in node.args)
+        return self._primed[formula]
+
+    def following(self, formula: Expr) -> Expr:
+        """`next formula`. The next value of `prev(x)` is `x`, which takes no monitor."""
+        done = self._next
+        for node in expr.walk(formula, known=done):
+            if node.op is Op.VAR:
+                done[node] = self._remembered.get(node) or expr.prime(node)
+            else:
+                done[node] = expr.rebuild(node, [done[arg] for arg in node.args])
+        return done[formula]
+
+    def previous(self, formula: Expr, start: int = 0) -> Expr:
+        """The value of `formula` in the cycle before, and `start` in the first cycle."""
+        if formula is expr.const(start):
+            return formula
+        if (formula, start) not in self._previous:
+            lo, hi = min(formula.lo, start, 0), max(formula.hi, start)
+            monitor = self.new(self._name_for(formula), lo, hi, start)
+            self._previous[formula, start] = self.set(monitor, formula)
+            self._remembered[monitor] = formula
+        return self._previous[formula, start]
+
+    def _name_for(self, formula: Expr) -> str:
+        if formula.op is Op.CONST:
+            return "first_cycle" if formula is FALSE else "started"
+        if formula.op is Op.BIT and formula.args[0].op is Op.VAR:
+            return f"prev_{formula.args[0].name}_{formula.value}"
+        return f"prev_{formula.name}" if formula.op is Op.VAR else f"{self.owner}_prev"
+
+    def new(self, wish: str, lo: int = 0, hi: int = 1, reset: int = 0) -> Expr:
+        """A monitor with a free name like `wish`. `set` gives it its update."""
+        name = stem = re.sub(r"[^A-Za-z0-9]+", "_", wish[-60:]).strip("_")
+        while name in self._taken:
+            self._taken[stem] += 1
+            name = f"{stem}_{self._taken[stem]}"
+        self._taken[name] = 1
+        shape = Shape.BOOL if (lo, hi) == (0, 1) else Shape.INT
+        signal = Signal(name, Kind.MONITOR, shape, lo, hi, (), self.location, reset, hidden=True)
+        limits.check_width(name, signal.width, self.location)
+        self.signals[name] = signal
+        return signal.ref()
+
+    def set(self, monitor: Expr, update: Expr) -> Expr:
+        self.signals[monitor.name] = replace(self.signals[monitor.name], update=update)
+        return monitor
+
+    def at_start(self, pattern: Pattern) -> Pattern:
+        """`pattern` with its trigger read in the first cycle only."""
+        trigger = pattern.trigger or TRUE
+        if trigger is TRUE and not pattern.delayed:
+            # As if triggered in the cycle before the first, which needs no bit of its own.
+            return replace(pattern, trigger=FALSE, delayed=True, from_reset=True)
+        return replace(pattern, trigger=and_(trigger, self.previous(FALSE, 1)))
+
+    def compile(self, pattern: Pattern) -> Property:
+        """The property, named after `owner`, that is broken exactly where the pattern is."""
+        trigger = pattern.trigger or TRUE
+        pattern = replace(pattern, trigger=trigger)
+        when = When.EVENTUALLY if pattern.word == "eventually" else When.ALWAYS
+        if when is When.EVENTUALLY and trigger is TRUE:
+            self._patterns[pattern] = pattern.goal, None
+        if pattern not in self._patterns:
+            build = self._deadline if pattern.word == "within" else self._obligation
+            now, late = (FALSE, trigger) if pattern.delayed else (trigger, FALSE)
+            self._patterns[pattern] = build(pattern, now, late)
+        formula, response = self._patterns[pattern]
+        return Property(
+            self.owner,
+            when,
+            formula,
+            location=self.location,
+            trigger=None if trigger.op is Op.CONST else trigger,
+            response=response,
+        )
+
+    def _obligation(self, pattern: Pattern, now: Expr, late: Expr) -> tuple[Expr, Response | None]:
+        """One bit: the goal is owed from an earlier cycle. A broken `until` owes nothing more."""
+        pending = FALSE
+        if now is not TRUE:
+            pending = self.new(f"{self.owner}_pending", reset=int(pattern.from_reset))
+        owed = and_(or_(pending, now), not_(pattern.goal))
+        if pending is not FALSE:
+            self.set(pending, or_(and_(owed, pattern.hold), late))
+        if pattern.word == "until":
+            return expr.implies(owed, pattern.hold), None
+        return not_(owed), _response(pattern, owed, None, pending)
+
+    def _deadline(self, pattern: Pattern, now: Expr, late: Expr) -> tuple[Expr, Response]:
+        """A counter: the age of the oldest open trigger, whose deadline is the first to fall."""
+        deadline = pattern.cycles + pattern.delayed
+        if deadline == 0:
+            owed = and_(now, not_(pattern.goal))
+            return expr.implies(now, pattern.goal), _response(pattern, owed, 0, FALSE)
+        age = self.new(f"{self.owner}_age", hi=deadline, reset=int(pattern.from_reset))
+        due = expr.le(expr.const(deadline), age)
+        is_open, unmet = or_(not_(expr.eq(age, FALSE)), now), not_(pattern.goal)
+        older = TRUE if deadline == 1 else expr.add(age, TRUE)
+        self.set(age, expr.ite(and_(is_open, unmet, not_(due)), older, late))
+        response = _response(pattern, and_(is_open, unmet), deadline, age)
+        return expr.implies(due, pattern.goal), response
+
+
+def _response(pattern: Pattern, waiting: Expr, deadline: int | None, monitor: Expr) -> Response:
+    return Response(
+        pattern.trigger or TRUE,
+        pattern.goal,
+        waiting,
+        deadline,
+        monitors=(monitor.name,) if monitor.op is Op.VAR else (),
+        delayed=pattern.delayed,
+        from_reset=pattern.from_reset,
+    )
+
+
+def without_unread_monitors(spec: Spec) -> Spec:
+    """`spec` less the hidden monitors that nothing reads, directly or through other monitors."""
+    pending = [s.update for s in spec.signals if s.update and not s.hidden]
+    for prop in spec.properties:
+        pending += [prop.formula, prop.trigger or TRUE]
+        pending += [prop.response.waiting, prop.response.goal] if prop.response else []
+    seen: set[Expr] = set()
+    read = set()
+    while pending:
+        for node in expr.walk(pending.pop(), known=seen):
+            seen.add(node)
+            if node.op is Op.VAR:
+                read.add(node.name)
+                pending.append(spec.by_name[node.name].update or TRUE)
+    return replace(spec, signals=tuple(s for s in spec.signals if s.name in read or not s.hidden))
+
+
+def relax_deadlines(spec: Spec, names: Container[str] | None = None) -> Spec:
+    """`spec` with `eventually` for `within` in the named properties, or in all guarantees.
+
+    Each keeps its name and place, is no longer hard, and has a bit for its counter. A window
+    `within M..N` stays as it is: `eventually` would lose its lower bound.
+    """
+    monitors = Monitors(spec.by_name)
+    chosen = {prop.name for prop in spec.guarantees} if names is None else names
+
+    def relaxed(prop: Property) -> Property:
+        old = prop.response
+        if prop.name not in chosen or old is None or old.deadline is None or old.earliest:
+            return prop
+        monitors.owner, monitors.location = prop.name, prop.location
+        pattern = Pattern("eventually", old.goal, trigger=old.trigger, delayed=old.delayed)
+        new = monitors.compile(replace(pattern, from_reset=old.from_reset))
+        return replace(new, text=prop.text)
+
+    assumptions, guarantees = map(relaxed, spec.assumptions), map(relaxed, spec.guarantees)
+    spec = replace(spec, assumptions=tuple(assumptions), guarantees=tuple(guarantees))
+    signals = (*spec.signals, *monitors.signals.values())
+    return without_unread_monitors(replace(spec, signals=signals))

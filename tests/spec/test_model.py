@@ -1,0 +1,58 @@
+"""What the model tells of a rule beside its formula: trigger, response and own-cycle part."""
+
+from gr1hw.logic import expr
+from gr1hw.spec.load import loads
+from gr1hw.spec.model import When
+from gr1hw.spec.monitors import relax_deadlines
+
+HEAD = "input a, c\noutput b\n"
+A, B, C = map(expr.var, "abc")
+
+
+def rules(*texts):
+    return loads(HEAD + "".join(f"guarantee r{k}: {text}\n" for k, text in enumerate(texts)))
+
+
+def test_a_trigger_is_the_antecedent_as_written():
+    expected = {
+        "always !a -> next b": expr.not_(A),
+        "always a -> c -> b": expr.and_(A, C),
+        "always next a -> next b": expr.prime(A),
+        "always a -> b until c": A,
+        "always eventually c -> b": C,
+        "always a | b": None,
+        "always true -> b within 3": None,
+    }
+    assert [prop.trigger for prop in rules(*expected).guarantees] == list(expected.values())
+
+
+def test_a_response_names_its_monitor_and_says_when_it_waits():
+    spec = rules("for i in 0..0: always a -> next (b within 3)", "always a -> b until c")
+    within, until = spec.guarantees
+    assert (within.rule, within.response.deadline, until.response) == ("r0", 4, None)
+    (age,) = within.response.monitors
+    assert [s.name for s in spec.signals if s.hidden] == [age, "r1_pending"]
+    waits = [
+        expr.evaluate(within.response.waiting, {"a": 1, "b": b, age: k})
+        for b, k in [(0, 0), (0, 1), (0, 4), (1, 2)]
+    ]
+    assert waits == [0, 1, 1, 0]
+
+
+def test_relaxed_deadlines_are_the_rules_with_eventually():
+    forms = ["always a -> {}", "always c -> next ({})", "always true -> {}", "initially {}"]
+    timed = rules(*(form.format("b within 9") for form in forms))
+    untimed = rules(*(form.format("eventually b") for form in forms))
+    relaxed = relax_deadlines(timed)
+    assert [(s.name, s.reset, s.update) for s in relaxed.signals] == [
+        (s.name, s.reset, s.update) for s in untimed.signals
+    ]
+    assert [p.formula for p in relaxed.guarantees] == [p.formula for p in untimed.guarantees]
+    whens = [prop.when for prop in relax_deadlines(timed, ["r1"]).guarantees]
+    assert whens == [When.ALWAYS, When.EVENTUALLY, When.ALWAYS, When.ALWAYS]
+
+
+def test_the_own_cycle_part_of_a_step_rule():
+    spec = loads("ENV: a c; SYS: b; SYSTRANS: [](a -> b) & [](b & (c | b')) & [](a -> b');")
+    assert [prop.own_cycle for prop in spec.guarantees] == [expr.implies(A, B), B, None]
+    assert spec.guarantees[0].trigger is A
