@@ -6,7 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from gr1hw.errors import SpecError
-from gr1hw.spec.model import Kind, Spec
+from gr1hw.spec.model import Kind, Signal, Spec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +18,7 @@ class Clocking:
     reset_active_low: bool = False
     reset_async: bool = False
     enable: str | None = None  # a clock enable port: a cycle with it low is no step of the spec
+    reset_outputs: bool = False  # while reset is asserted, each output of the spec is at `rest`
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Interface:
     fault_seen: str
     ok_e: str
     ok_s: str
+    reset_outputs: bool = False
 
     @staticmethod
     def of(spec: Spec, clocking: Clocking | None = None) -> Interface:
@@ -63,7 +65,13 @@ class Interface:
             fault_seen=ours("fault_seen"),
             ok_e=ours("ok_e"),
             ok_s=ours("ok_s"),
+            reset_outputs=clocking.reset_outputs,
         )
+
+
+def rest(signal: Signal) -> int:
+    """The value of an idle output: 0 or its first label, else the nearest to 0 in its range."""
+    return min(max(0, signal.lo), signal.hi)
 
 
 def give_way(name: str, taken: Container[str]) -> str:
