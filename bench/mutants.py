@@ -26,7 +26,7 @@ from gr1hw.hdl.verilog import emit
 from gr1hw.spec.load import load
 from gr1hw.spec.model import Robustness, Spec
 from gr1hw.verify.proof import DEFAULT_BUDGET, prove
-from gr1hw.verify.sim import simulate
+from gr1hw.verify.sim.simulation import simulate
 from tests.oracle import mutants
 
 TARGET = 0.95

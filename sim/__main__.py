@@ -11,8 +11,9 @@ from functools import partial
 from tqdm import tqdm
 
 from gr1hw.errors import ToolMissing
+from gr1hw.report.simulation import proven
 from gr1hw.report.text import table
-from gr1hw.verify.sim import Figure, icarus
+from gr1hw.verify.sim import icarus
 from sim.cases import Case, Outcome, cases, run
 
 _HEADS = (
@@ -31,16 +32,11 @@ cost: most violating cycles for an isolated fault. recovery: most cycles from th
 violation. Both are observed/proven. Faults include upsets. Controls must be caught."""
 
 
-def _pair(figure: Figure) -> str:
-    proven = "inf" if figure.unbounded else "-" if figure.proven is None else figure.proven
-    return f"{figure.observed}/{proven}"
-
-
 def _row(case: Case, outcome: Outcome) -> tuple[object, ...]:
     result = outcome.result
     if result is None:
         return case.spec, case.label, *[""] * 6, outcome.verdict
-    figures = {figure.name: _pair(figure) for figure in result.figures}
+    figures = {f.name: f"{f.observed}/{proven(f)}" for f in result.figures}
     return (
         *(case.spec, case.label, result.cycles),
         *(result.assumption_violations + result.upsets, result.guarantee_violations),

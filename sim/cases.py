@@ -15,7 +15,8 @@ from gr1hw.options import Options
 from gr1hw.spec.model import Spec
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import DEFAULT_BUDGET, Proof, prove
-from gr1hw.verify.sim import Check, SimResult, simulate
+from gr1hw.verify.sim.result import Check, SimResult
+from gr1hw.verify.sim.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 FAILURES = Path("build/sim")

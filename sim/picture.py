@@ -7,7 +7,7 @@ from gr1hw.files import write_atomically
 from gr1hw.options import Options
 from gr1hw.report import waveform
 from gr1hw.stopwatch import Stopwatch
-from gr1hw.verify.sim import simulate
+from gr1hw.verify.sim.simulation import simulate
 from sim.cases import ROOT
 
 

@@ -20,7 +20,8 @@ from gr1hw.report import proof as proof_report
 from gr1hw.spec.model import Spec
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import Proof, prove
-from gr1hw.verify.sim import DEFAULT_CYCLES, simulate
+from gr1hw.verify.sim.result import DEFAULT_CYCLES
+from gr1hw.verify.sim.simulation import simulate
 
 
 def run_sim(args: Namespace, reply: Reply) -> None:

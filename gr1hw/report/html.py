@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from gr1hw.report import waveform
+from gr1hw.report import simulation, waveform
 from gr1hw.report.waveform import escape
 from gr1hw.spec.model import Property, Spec
-from gr1hw.verify.sim.result import Episode, Figure, SimResult
+from gr1hw.verify.sim.result import Episode, SimResult
 
 _OPEN_PICTURES = 10  # the others are folded away
 _OPEN_ROWS = 16
@@ -71,7 +71,8 @@ def page(spec: Spec, result: SimResult, command: str = "") -> str:
         *_totals(result),
         *_verdicts(spec, result),
         *_counts(spec, result),
-        *_scenarios(result),
+        "<h2>Scenarios</h2>",
+        _text_table(simulation.scenario_rows(result)),
         *_pictures(spec, result),
         "</main>\n</body>\n</html>\n",
     ]
@@ -82,7 +83,7 @@ def _code(text: str) -> str:
     return f"<code>{escape(text)}</code>"
 
 
-def _table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], words: int = 1) -> str:
+def _table(heads: Sequence[Cell], rows: Iterable[Sequence[Cell]], words: int = 1) -> str:
     """The first `words` columns hold text, and the others numbers."""
 
     def line(tag: str, cells: Sequence[Cell]) -> str:
@@ -98,6 +99,11 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[Cell]], words: int = 1)
     if len(body) > _OPEN_ROWS:
         return f"<details><summary>{len(body):,} rows: {heads[0]}</summary>{table}</details>"
     return table if body else ""
+
+
+def _text_table(rows: simulation.Rows) -> str:
+    heads, *body = ([c if isinstance(c, int) else escape(c) for c in row] for row in rows)
+    return _table(heads, body)
 
 
 def _totals(result: SimResult) -> Iterator[str]:
@@ -125,16 +131,9 @@ def _verdicts(spec: Spec, result: SimResult) -> Iterator[str]:
         yield _figure(spec, failure.episode, where)
     rows = [(check.promise, outcomes[check in failed]) for check in result.checks]
     yield _table(("check", "outcome"), rows)
-    figures = [(figure.label, figure.observed, _proven(figure)) for figure in result.figures]
-    yield _table(("worst case", "observed", "proven"), figures)
+    yield _text_table(simulation.figure_rows(result))
     for note in result.notes:
         yield f'<p class="muted">Note: {escape(note)}.</p>'
-
-
-def _proven(figure: Figure) -> Cell:
-    if figure.proven is not None:
-        return figure.proven
-    return "unbounded" if figure.unbounded else '<span class="muted">no proof</span>'
 
 
 def _figure(spec: Spec, episode: Episode, failed_at: str = "") -> str:
@@ -179,17 +178,3 @@ def _described(name: str, prop: Property | None) -> tuple[str, str]:
     hard = ' <span class="muted">(hard)</span>' if prop and prop.hard else ""
     text = " ".join(prop.text.split()) if prop else ""
     return escape(name) + hard, _code(text if len(text) <= 300 else text[:299] + "…")
-
-
-def _scenarios(result: SimResult) -> Iterator[str]:
-    heads = ("scenario", "runs", "cycles", "faults", "violations", "per fault", "cycles to recover")
-    rows: list[Sequence[Cell]] = [
-        (
-            *(escape(s.name), s.runs, s.cycles, s.faults, s.violations),
-            *(f"{s.violations_per_fault:.2f}", s.recovery),
-            *([s.goals_served] if result.goals else []),
-        )
-        for s in result.scenarios
-    ]
-    yield "<h2>Scenarios</h2>"
-    yield _table((*heads, "goals served") if result.goals else heads, rows)

@@ -10,9 +10,12 @@ from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
-from gr1hw.verify.sim import Failure, Figure, SimResult
+from gr1hw.verify.sim.result import Failure, Figure, SimResult
 
 _MOST_ROWS = 24
+
+Rows = list[tuple[str | int, ...]]
+"""A table, with its heads first."""
 
 
 def as_data(result: SimResult) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "figures": {
             figure.name: {
                 "observed": figure.observed,
-                "proven": "unbounded" if figure.unbounded else figure.proven,
+                "proven": "unbounded" if figure.proven.unbounded else figure.proven.value,
             }
             for figure in result.figures
         },
@@ -61,31 +64,35 @@ def as_text(spec: Spec, result: SimResult) -> str:
         f"seed {result.seed}",
     ]
     verdict = "passed" if result.passed else "FAILED"
-    figures = [(figure.label, figure.observed, _proven(figure)) for figure in result.figures]
     parts = [
         f"{result.module}: {verdict} with robustness '{result.robustness}': {', '.join(totals)}",
-        _scenarios(result),
+        table(scenario_rows(result)),
         _counts("guarantee", "violations", result.violations),
         _counts("goal", "served", result.goals),
-        table([("worst case", "observed", "proven"), *figures]) if figures else "",
+        table(figure_rows(result)),
         "\n".join(wrapped(note, "note: ") for note in result.notes),
         *(_failure(spec, failure, k == 0) for k, failure in enumerate(result.failures)),
     ]
     return "\n\n".join(filter(None, parts))
 
 
-def _proven(figure: Figure) -> str:
-    return "unbounded" if figure.unbounded else "-" if figure.proven is None else str(figure.proven)
+def proven(figure: Figure) -> str:
+    return str(figure.proven) if figure.proven.known else "-"
 
 
-def _scenarios(result: SimResult) -> str:
-    rows: list[tuple[object, ...]] = [
+def figure_rows(result: SimResult) -> Rows:
+    rows = [(figure.label, figure.observed, proven(figure)) for figure in result.figures]
+    return [("worst case", "observed", "proven"), *rows]
+
+
+def scenario_rows(result: SimResult) -> Rows:
+    rows: Rows = [
         ("scenario", "cycles", "faults", "violations", "per fault", "recovery", "goals served")
     ]
     for s in result.scenarios:
         ratio = f"{s.violations_per_fault:.2f}" if s.faults else "-"
         rows.append((s.name, s.cycles, s.faults, s.violations, ratio, s.recovery, s.goals_served))
-    return table(rows if result.goals else [row[:-1] for row in rows])
+    return rows if result.goals else [row[:-1] for row in rows]
 
 
 def _counts(subject: str, unit: str, counts: Mapping[str, int]) -> str:

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from gr1hw import library
-from gr1hw.verify.sim import Check
+from gr1hw.verify.sim.result import Check
 from sim import cases
 from sim.__main__ import main
 

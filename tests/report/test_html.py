@@ -5,7 +5,8 @@ from gr1hw.logic import expr
 from gr1hw.logic.trace import Cycle
 from gr1hw.report.html import page
 from gr1hw.spec.model import Kind, Property, Robustness, Shape, Signal, Spec, When
-from gr1hw.verify.sim import Check, Episode, Failure, Figure, Scenario, SimResult
+from gr1hw.verify.proof import Bound
+from gr1hw.verify.sim.result import Check, Episode, Failure, Figure, ScenarioTotals, SimResult
 
 
 class Page(HTMLParser):
@@ -38,8 +39,11 @@ def example(name):
         violations={name: 1234},
         fairness={},
         goals={},
-        scenarios=(Scenario("burst", 3, 500, 40, 10, 2, 0),),
-        figures=(Figure("a", "worst", 1, 2), Figure("b", "endless", 9, unbounded=True)),
+        scenarios=(ScenarioTotals("burst", 3, 500, 40, 10, 2, 0),),
+        figures=(
+            Figure("a", "worst", 1, Bound(2)),
+            Figure("b", "endless", 9, Bound(unbounded=True)),
+        ),
         checks=(Check.CORRECT, Check.RECOVERY),
         failures=(),
         episodes=(episode,),
@@ -57,7 +61,7 @@ def test_the_page_has_verdicts_counts_figures_and_pictures():
     assert bad.after(Check.RECOVERY.promise, 1) == ["failed"]
     assert good.after("cycles violated", 4) == ["mutex", "(hard)", "always mutex", "1,234"]
     assert good.after("worst", 5) == ["1", "2", "endless", "9", "unbounded"]
-    assert good.after("burst", 6) == ["3", "500", "40", "10", "0.25", "2"]
+    assert good.after("burst", 5) == ["500", "40", "10", "0.25", "2"]
     assert (good.tags.count("svg"), bad.tags.count("svg")) == (1, 2)
     assert {"lost mutex", "gr1hw sim x --seed 7"} < set(bad.words)
 

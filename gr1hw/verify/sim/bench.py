@@ -14,7 +14,7 @@ from cocotb.triggers import Timer
 
 from gr1hw.spec.model import Kind
 from gr1hw.verify.sim.campaign import Campaign
-from gr1hw.verify.sim.exchange import ORDER, OUTCOME, Heartbeat, Order
+from gr1hw.verify.sim.exchange import OUTCOME, SETUP, BenchSetup, Heartbeat
 from gr1hw.verify.sim.harness import CONTROL_BITS, DUMPING, EDGE, ENABLE, GO, PERIOD_NS, RESET
 from gr1hw.verify.sim.run import Action, Sample
 
@@ -22,21 +22,21 @@ from gr1hw.verify.sim.run import Action, Sample
 class Bench:
     """Turns the campaign's cycles into clock periods, with resets and stalls between them."""
 
-    def __init__(self, dut: Any, order: Order, heartbeat: Heartbeat) -> None:
+    def __init__(self, dut: Any, setup: BenchSetup, heartbeat: Heartbeat) -> None:
         self._command, self._seen = dut.command, dut.seen
-        self._order = order
+        self._setup = setup
         self._heartbeat = heartbeat
         self._timer = Timer(PERIOD_NS, "ns")
-        self._rng = Random(f"bench {order.job.seed}")
-        self._input_bits = order.job.rules.bits(Kind.INPUT)
-        self._pin_bits = order.job.rules.bits(Kind.OUTPUT, Kind.STATE)
+        self._rng = Random(f"bench {setup.job.seed}")
+        self._input_bits = setup.job.rules.bits(Kind.INPUT)
+        self._pin_bits = setup.job.rules.bits(Kind.OUTPUT, Kind.STATE)
         self._stall_rate = 0.0
         self._go = 0
         self.time_ns = 0
         self.cycles = 0
 
     async def idle(self) -> None:
-        """One period, in which the harness and the module reach their first event controls."""
+        """Let one clock period pass."""
         self._heartbeat.enter(self.cycles)
         await self._timer
         self._heartbeat.leave()
@@ -44,7 +44,7 @@ class Bench:
 
     async def _period(self, controls: int, inputs: int, flips: int = 0) -> None:
         self._go ^= GO
-        dump_from = self._order.dump_from_ns
+        dump_from = self._setup.dump_from_ns
         if dump_from is not None and self.time_ns >= dump_from:
             controls |= DUMPING
         data = flips << self._input_bits | inputs
@@ -55,8 +55,8 @@ class Bench:
         return self._rng.getrandbits(self._input_bits)
 
     async def reset(self) -> None:
-        """One edge must do, enabled or not. An asynchronous reset must do without any."""
-        rng, interface = self._rng, self._order.interface
+        """Reset for one clock edge, whatever the enable; if it is asynchronous, often for none."""
+        rng, interface = self._rng, self._setup.interface
         edge = 0 if interface.reset_async and self.cycles and rng.random() < 0.5 else EDGE
         await self._period(RESET | edge | rng.choice((0, ENABLE)), self._noise())
         self._stall_rate = rng.choice((0, 0.1, 0.4)) if interface.enable else 0
@@ -68,27 +68,23 @@ class Bench:
         await self._period(EDGE | ENABLE, action.inputs, action.flips)
         self.cycles += 1
         seen, pins = str(self._seen.get()), self._pin_bits
-        late, early, registers = (
-            seen[2 : 2 + pins],
-            seen[3 + pins : 3 + 2 * pins],
-            seen[3 + 2 * pins :],
-        )
-        return Sample(late, registers, early, seen[0], time_ns)
+        late, early = seen[2 : 2 + pins], seen[3 + pins : 3 + 2 * pins]
+        return Sample(late, seen[3 + 2 * pins :], early, seen[0], time_ns)
 
 
 @cocotb.test()
 async def inject_faults(dut: Any) -> None:
-    order: Order = pickle.loads(Path(ORDER).read_bytes())
-    campaign = Campaign(order.job)
+    setup: BenchSetup = pickle.loads(Path(SETUP).read_bytes())
+    campaign = Campaign(setup.job)
     cycles = campaign.cycles()
     with Heartbeat(Path()) as heartbeat:
-        bench = Bench(dut, order, heartbeat)
-        await bench.idle()
+        bench = Bench(dut, setup, heartbeat)
+        await bench.idle()  # the harness and the module reach their first event controls
         request = next(cycles, None)
-        while request and (order.stop_ns is None or bench.time_ns <= order.stop_ns):
+        while request and (setup.stop_ns is None or bench.time_ns <= setup.stop_ns):
             resets, action = request
             if resets:
-                if os.getppid() != order.parent:
+                if os.getppid() != setup.parent:
                     return  # the caller was killed, and nobody waits for the outcome
                 await bench.reset()
             sample = await bench.step(action)

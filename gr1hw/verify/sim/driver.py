@@ -1,24 +1,23 @@
-"""The environment: legal and fair, or at fault on purpose."""
+"""Constrained-random inputs: legal and fair ones, and deliberate faults."""
 
 from __future__ import annotations
 
 from enum import IntEnum
 from random import Random
 
+from gr1hw.verify.sim import tuning
 from gr1hw.verify.sim.monitors import Rules, indices
 from gr1hw.verify.sim.moves import NOTHING, Moves
 from gr1hw.verify.sim.run import Run
 from gr1hw.verify.sim.stimulus import Stimulus
 
-_FAULT_TRIES = 8
 
-
-class Foresight(IntEnum):
+class Lookahead(IntEnum):
     """Which legal inputs the driver prefers."""
 
-    BLIND = 0  # any: the way into a dead end is legal behaviour too
-    HOPEFUL = 1  # those after which it may be able to stay legal and fair
-    CAUTIOUS = 2  # those after which it can stay legal whatever the module does
+    NONE = 0  # any, also those that lead to a state in which no input is legal
+    VIABLE = 1  # those after which it may be able to stay legal and fair
+    SAFE = 2  # those after which it can stay legal whatever the module does
 
 
 class Driver:
@@ -35,53 +34,55 @@ class Driver:
             if (moves.first.breaking[k], moves.later.breaking[k]) != (NOTHING, NOTHING)
         ]
         self._slack = 0
-        self.foresight = Foresight.HOPEFUL
+        self.lookahead = Lookahead.VIABLE
 
     def start_run(self) -> None:
         self._slack = self.rng.choice((0, 2, 6, 16, 40))
-        self.foresight = self.rng.choice((Foresight.HOPEFUL, Foresight.HOPEFUL, Foresight.CAUTIOUS))
+        self.lookahead = self.rng.choice((Lookahead.VIABLE, Lookahead.VIABLE, Lookahead.SAFE))
 
     def breaks_later(self, assumption: int) -> bool:
         return self.moves.later.breaking[assumption] != NOTHING
 
     def cornered(self, run: Run) -> bool:
-        return self.moves.pick(self.moves.options(run.before).legal, run.before, 0) is None
+        return self.moves.pick(self.moves.sets(run.before).legal, run.before, 0) is None
 
     def legal(self, run: Run) -> int:
         """A legal input, unless there is none. It serves a liveness assumption that is overdue."""
-        wish = self.stimulus.wish(run.before)
+        preferred = self.stimulus.preferred(run.before)
         overdue = len(run) - run.round_started - self._slack
-        # Steering may wait for an answer that the module never gives, so spells of it alternate
-        # with spells of chance, each twice as long as the one before.
+        # Steering may wait for an output that never comes, so it alternates with random inputs, in
+        # phases that double in length.
         steer = overdue >= 0 and ((overdue >> 3).bit_length() % 2 == 0 or self.rng.random() < 0.2)
-        return self.nearest_legal(run, wish, steer)
+        return self.nearest_legal(run, preferred, steer)
 
     def nearest_legal(
-        self, run: Run, wish: int, steer: bool = False, foresight: Foresight | None = None
+        self, run: Run, preferred: int, steer: bool = False, lookahead: Lookahead | None = None
     ) -> int:
-        """A legal input close to `wish`, or else `wish`. It depends on no chance of its own."""
+        """A legal input close to `preferred`, or else `preferred`. This is deterministic."""
         before, moves = run.before, self.moves
-        foresight = self.foresight if foresight is None else foresight
+        lookahead = self.lookahead if lookahead is None else lookahead
         if steer and run.owed and before is not None:
             for k in indices(run.owed):
-                if (inputs := moves.pick(moves.towards_fair[k], before, wish)) is not None:
+                if (inputs := moves.pick(moves.towards_fair[k], before, preferred)) is not None:
                     return inputs
-        options = moves.options(before)
-        for root in (options.legal, options.viable, options.cautious)[foresight::-1]:
-            if (inputs := moves.pick(root, before, wish)) is not None:
+        sets = moves.sets(before)
+        for root in (sets.legal, sets.viable, sets.safe)[lookahead::-1]:
+            if (inputs := moves.pick(root, before, preferred)) is not None:
                 return inputs
-        return wish
+        return preferred
 
     def breaking(self, run: Run, assumption: int) -> int | None:
         """An input that breaks this assumption, often with little else changed; None if none."""
-        root = self.moves.options(run.before).breaking[assumption]
+        root = self.moves.sets(run.before).breaking[assumption]
         if self.moves.pick(root, run.before, 0) is None:
             return None
         kind = self.rng.random()
-        wish = self.stimulus.wish(run.before) if kind < 0.5 else self.stimulus.any_density()
+        preferred = (
+            self.stimulus.preferred(run.before) if kind < 0.5 else self.stimulus.any_density()
+        )
         if 0.25 < kind < 0.75:
-            wish = self.nearest_legal(run, wish) ^ self.stimulus.one_bit()
-        return self.moves.pick(root, run.before, wish)
+            preferred = self.nearest_legal(run, preferred) ^ self.stimulus.one_bit()
+        return self.moves.pick(root, run.before, preferred)
 
     def approach(self, run: Run, assumption: int) -> int:
         """A legal input that comes closer to a state in which this assumption can be broken."""
@@ -96,10 +97,10 @@ class Driver:
         """An input that breaks some assumption, if one can be found in this state."""
         if not self.breakable:
             return self.legal(run)
-        for assumption in self.rng.sample(self.breakable, min(len(self.breakable), _FAULT_TRIES)):
+        tries = min(len(self.breakable), tuning.FAULT_TRIES)
+        for assumption in self.rng.sample(self.breakable, tries):
             if (inputs := self.breaking(run, assumption)) is not None:
                 return inputs
-        inputs = self.moves.pick(
-            self.moves.options(run.before).legal ^ 1, run.before, self.stimulus.any_density()
-        )
+        illegal = self.moves.sets(run.before).legal ^ 1
+        inputs = self.moves.pick(illegal, run.before, self.stimulus.any_density())
         return self.approach(run, assumption) if inputs is None else inputs

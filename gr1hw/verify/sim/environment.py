@@ -1,4 +1,4 @@
-"""What the environment can do, worked out from the assumptions alone.
+"""The environment's legal moves and its strategies, computed from the assumptions alone.
 
 The result only guides the driver; the monitors decide what was a fault. So the fixpoints here may
 stop early when their work budget runs out, which costs coverage but never a wrong verdict.
@@ -7,19 +7,18 @@ stop early when their work budget runs out, which costs coverage but never a wro
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import chain
 
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
 from gr1hw.logic.bits import Blaster, split_wire, wires
 from gr1hw.logic.expr import Expr
+from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Property, Spec
+from gr1hw.verify.sim import tuning
 from gr1hw.verify.sim.monitors import Rules, as_judged, safety_assumptions
-from gr1hw.verify.sim.moves import ANY, NOTHING, Moves, Options
-
-_WORK = 1_000_000  # BDD nodes, summed over the steps of all fixpoints
-_STEP = 50  # what a step costs at least
-_STEERING_NODES = 40_000
+from gr1hw.verify.sim.moves import ANY, NOTHING, InputSets, Moves
 
 Quantifier = Callable[[Sequence[str], Node], Node]
 
@@ -30,16 +29,16 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
     bdd = game.bdd
     first, later = game.all(game.first), game.all(game.later)
 
-    cautious = game.survivors(later, bdd.true, bdd.forall)
+    safe = game.survivors(later, bdd.true, bdd.forall)
     viable = game.survivors(later, bdd.true, bdd.exists)
     while True:
         allowed = later & game.into(viable, bdd.exists)
         routes = [game.route(allowed, target) for target in game.fair]
-        hopeful = game.all([viable, *(states for states, _ in routes)])
-        if hopeful == viable or game.work <= 0:
+        can_be_fair = game.all([viable, *(states for states, _ in routes)])
+        if can_be_fair == viable or game.work_left <= 0:
             break
-        viable = game.survivors(later, hopeful, bdd.exists)
-    steering, room = [bdd.false] * (len(game.fair) + len(game.later)), _STEERING_NODES
+        viable = game.survivors(later, can_be_fair, bdd.exists)
+    steering, room = [bdd.false] * (len(game.fair) + len(game.later)), tuning.STEERING_NODES
     wanted = chain((moves for _, moves in routes), (game.expose(later, a) for a in game.later))
     for k, moves in enumerate(wanted):
         room -= bdd.size(moves)
@@ -52,7 +51,7 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
         roots += [
             legal,
             legal & game.into(viable, bdd.exists, is_first),
-            legal & game.into(cautious, bdd.forall, is_first),
+            legal & game.into(safe, bdd.forall, is_first),
             *(~part for part in parts),
         ]
     return _export(bdd, roots, steering, rules)
@@ -60,7 +59,7 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
 
 def _export(bdd: Manager, options: list[Node], steering: list[Node], rules: Rules) -> Moves:
     table = bdd.export(options + steering)
-    offsets = {field.signal.name: field.offset for field in rules.fields}
+    offsets = {slot.signal.name: slot.offset for slot in rules.slots}
     input_bits = rules.bits(Kind.INPUT)
     masks = {}
     for name in bdd.order():
@@ -72,7 +71,7 @@ def _export(bdd: Manager, options: list[Node], steering: list[Node], rules: Rule
 
     half, refs = len(options) // 2, table.roots
     first, later = (
-        Options(refs[k], refs[k + 1], refs[k + 2], refs[k + 3 : k + half]) for k in (0, half)
+        InputSets(refs[k], refs[k + 1], refs[k + 2], refs[k + 3 : k + half]) for k in (0, half)
     )
     towards, fair = refs[len(options) :], len(rules.fairness)
     return Moves(tuple(nodes), input_bits, first, later, towards[:fair], towards[fair:])
@@ -83,7 +82,6 @@ class _Game:
 
     def __init__(self, spec: Spec) -> None:
         self.bdd = Manager()
-        self.work = _WORK
         self._spec = spec
         self._blaster = Blaster()
         self._declared: set[str] = set()
@@ -91,6 +89,11 @@ class _Game:
         self.later = [self._property(p, first=False) for p in safety]
         self.first = [self._property(p, first=True) for p in safety]
         self.fair = [self._property(p, first=False) for p in spec.assumptions if not p.is_safety]
+        self._work_limit = self.bdd.work + tuning.PLANNING_WORK
+
+    @property
+    def work_left(self) -> int:
+        return self._work_limit - self.bdd.work
 
     @property
     def inputs(self) -> list[str]:
@@ -114,7 +117,7 @@ class _Game:
         return self.bdd.conjunction([formula])
 
     def _resolved(self, leaf: Expr, first: bool) -> Expr:
-        """Nobody picks this cycle's monitors: they follow from the cycle before."""
+        """A monitor of this cycle as a function of the cycle before; other variables stay."""
         signal = self._spec.by_name[leaf.name]
         if signal.update is None or not leaf.primed:
             return leaf
@@ -125,7 +128,7 @@ class _Game:
         return self._node(self._blaster.boolean(formula))
 
     def after(self, states: Node, first: bool = False) -> Node:
-        """The cycles that end in `states`."""
+        """The transitions that end in `states`."""
         successors = {}
         for name in self.bdd.support(states):
             owner, index = split_wire(name)
@@ -142,19 +145,13 @@ class _Game:
         cycles = self.after(states, first)
         return answers(self._now(Kind.OUTPUT, Kind.STATE), cycles)
 
-    def _spend(self, node: Node) -> bool:
-        self.work -= _STEP + self.bdd.size(self.bdd.checkpoint(node))
-        return self.work > 0
-
     def survivors(self, legal: Node, states: Node, answers: Quantifier) -> Node:
         """nu Z. states & exists inputs. legal & into(Z), on a quarter of the work that is left."""
-        floor = self.work * 3 // 4
-        while self._spend(states) and self.work > floor:
-            staying = self.into(states, answers)
-            kept = states & self.bdd.and_exists(self.inputs, legal, staying)
-            if kept == states:
-                break
-            states = kept
+        bdd, old = self.bdd, None
+        with suppress(OverBudget), bdd.allowance(self.work_left // 4):
+            while old is None or states != old:
+                staying = bdd.and_exists(self.inputs, legal, self.into(states, answers))
+                old, states = states, bdd.checkpoint(states & staying)
         return states
 
     def expose(self, legal: Node, assumption: Node) -> Node:
@@ -172,14 +169,15 @@ class _Game:
         """
         bdd = self.bdd
         reached = moves = bdd.false
-        while reached != bdd.true and self._spend(moves):
-            closer = target | self.after(reached)
-            for answers in (bdd.forall, bdd.exists):
-                new = allowed & ~reached & answers(self._now(Kind.OUTPUT, Kind.STATE), closer)
-                if new != bdd.false:
-                    break
-            else:
-                return reached, moves
-            moves |= new
-            reached |= bdd.exists(self.inputs, new)
+        with suppress(OverBudget), bdd.allowance(self.work_left):
+            while reached != bdd.true:
+                closer = target | self.after(reached)
+                for answers in (bdd.forall, bdd.exists):
+                    new = allowed & ~reached & answers(self._now(Kind.OUTPUT, Kind.STATE), closer)
+                    if new != bdd.false:
+                        break
+                else:
+                    return reached, moves
+                moves = bdd.checkpoint(moves | new)
+                reached |= bdd.exists(self.inputs, new)
         return bdd.true, moves

@@ -1,15 +1,15 @@
-"""Cutting the cycles that are worth showing out of a run."""
+"""The excerpts of a run that the reports show."""
 
 from __future__ import annotations
 
 from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Kind
-from gr1hw.verify.sim.judge import Finding, split_pins
 from gr1hw.verify.sim.monitors import Rules, members
 from gr1hw.verify.sim.result import Episode
-from gr1hw.verify.sim.run import Run, Step
+from gr1hw.verify.sim.run import JudgedCycle, Run
+from gr1hw.verify.sim.scoreboard import Finding, split_pins
 
-LENGTH = 28
+LENGTH = 28  # columns of a waveform
 _LEAD = 6  # cycles shown before the first fault
 _TAIL = 10  # and after the last, at least
 
@@ -53,10 +53,13 @@ def _cut(
     )
 
 
-def _cycle(rules: Rules, step: Step) -> Cycle:
-    values, judged = rules.values(step.word), step.judged
+def _cycle(rules: Rules, step: JudgedCycle) -> Cycle:
+    shown, judged = rules.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE), step.judged
+    values = {slot.signal.name: slot.read(step.word) for slot in shown}
     for name, bits in split_pins(rules, step.sample.pins, Kind.OUTPUT, Kind.STATE).items():
         if bits.strip("01"):
             del values[name]
-    violations = members(judged.violations, rules.guarantees) + members(judged.strays, rules.ranged)
+    violations = members(judged.violations, rules.guarantees) + members(
+        judged.out_of_range, rules.ranged
+    )
     return Cycle(values, members(judged.faults, rules.assumptions), violations)

@@ -10,13 +10,13 @@ from pathlib import Path
 from gr1hw.hdl.interface import Interface
 from gr1hw.verify.sim.campaign import Job
 
-ORDER, OUTCOME = "order.pickle", "outcome.pickle"
+SETUP, OUTCOME = "setup.pickle", "outcome.pickle"
 
 _BEAT = struct.Struct("=QQ?")
 
 
 @dataclass(frozen=True)
-class Order:
+class BenchSetup:
     job: Job
     interface: Interface
     parent: int  # the process that waits for the outcome
@@ -25,7 +25,7 @@ class Order:
 
 
 class Heartbeat:
-    """Shared memory in which the bench says whether it waits for the module, and since when."""
+    """Shared memory that shows the bench's progress, so that a hung module can be noticed."""
 
     def __init__(self, folder: Path, create: bool = False) -> None:
         path = folder / "heartbeat"
@@ -49,6 +49,6 @@ class Heartbeat:
         self._memory[-1] = 0
 
     def read(self) -> tuple[int, int, bool]:
-        """The clock periods begun, the cycles done, and whether it is the module's turn."""
+        """The clock periods begun, the cycles done, and whether the module is being simulated."""
         periods, cycles, waiting = _BEAT.unpack_from(self._memory)
         return periods, cycles, waiting

@@ -24,13 +24,13 @@ CONTROL_BITS = 5
 
 
 @dataclass(frozen=True)
-class Target:
+class Dut:
     """The module under test."""
 
     name: str
     interface: Interface
     registers: Mapping[str, int]  # the width of each, by its Verilog path from within the module
-    transparent: bool  # the registers are known to be all of its state
+    observable: bool  # the registers are known to be all of its state
     has_fault_seen: bool
 
     @property
@@ -38,40 +38,40 @@ class Target:
         return sum(self.registers.values())
 
 
-def harness(rules: Rules, target: Target, upsets: bool) -> str:
-    return "\n".join(_lines(rules, target, upsets)) + "\n"
+def harness(rules: Rules, dut: Dut, upsets: bool) -> str:
+    return "\n".join(_lines(rules, dut, upsets)) + "\n"
 
 
-def _lines(rules: Rules, target: Target, upsets: bool) -> Iterator[str]:
-    interface = target.interface
+def _lines(rules: Rules, dut: Dut, upsets: bool) -> Iterator[str]:
+    interface = dut.interface
     input_bits, pin_bits = rules.bits(Kind.INPUT), rules.bits(Kind.OUTPUT, Kind.STATE)
     flips = CONTROL_BITS + input_bits
     ports = {interface.clock: "clock", interface.reset: "reset"}
     if interface.enable:
         ports[interface.enable] = "enable"
-    if target.has_fault_seen:
+    if dut.has_fault_seen:
         ports[interface.fault_seen] = "fault_seen"
 
     # Each vector has a spare bit on top, because a spec may have no inputs or no outputs.
     yield "`timescale 1ns/1ps"
     yield f"module {TOP};"
-    yield f"  reg [{flips + target.register_bits - 1}:0] command;"
-    yield f"  reg [{2 * pin_bits + target.register_bits + 2}:0] seen;"
+    yield f"  reg [{flips + dut.register_bits - 1}:0] command;"
+    yield f"  reg [{2 * pin_bits + dut.register_bits + 2}:0] seen;"
     yield f"  reg [{input_bits}:0] inputs;"
     yield f"  reg [{pin_bits}:0] early, late;"
     yield f"  wire [{pin_bits}:0] pins;"
     yield "  reg clock, reset, enable, flag, dumping;"
     yield "  wire fault_seen;"
-    for field in rules.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE):
-        signal, is_input = field.signal, field.signal.kind is Kind.INPUT
-        low = field.offset - (0 if is_input else input_bits)
+    for slot in rules.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE):
+        signal, is_input = slot.signal, slot.signal.kind is Kind.INPUT
+        low = slot.offset - (0 if is_input else input_bits)
         wires = f"{'inputs' if is_input else 'pins'}[{low + signal.width - 1}:{low}]"
         if signal.kind is Kind.STATE:
             yield f"  assign {wires} = dut.{identifier(signal.name)};"
         else:
             ports[signal.name] = wires
     connections = ",\n".join(f"    .{identifier(port)}({net})" for port, net in ports.items())
-    yield f"  {identifier(target.name)} dut (\n{connections}\n  );"
+    yield f"  {identifier(dut.name)} dut (\n{connections}\n  );"
 
     apply_inputs = f"    inputs = command >> {CONTROL_BITS};"
     yield "  always @(command) begin"
@@ -81,9 +81,9 @@ def _lines(rules: Rules, target: Target, upsets: bool) -> Iterator[str]:
     yield "    clock = 0;"
     yield f"    reset = {'~' if interface.reset_active_low else ''}|(command & {RESET});"
     yield f"    enable = |(command & {ENABLE});"
-    if upsets and target.registers:
+    if upsets and dut.registers:
         yield f"    if (command >> {flips}) begin"
-        for path, width in target.registers.items():
+        for path, width in dut.registers.items():
             yield f"      dut.{path} = dut.{path} ^ command[{flips} +: {width}];"
             flips += width
         yield "    end"
@@ -94,7 +94,7 @@ def _lines(rules: Rules, target: Target, upsets: bool) -> Iterator[str]:
     yield "    #29 late = pins;"
     yield "    flag = fault_seen;"
     yield f"    #1 clock = |(command & {EDGE});"
-    state = "".join(f",\n      dut.{path}" for path in reversed([*target.registers]))
+    state = "".join(f",\n      dut.{path}" for path in reversed([*dut.registers]))
     yield f"    #45 seen = {{flag, late, early{state}}};"
     yield "  end"
     yield "endmodule"

@@ -17,12 +17,9 @@ from pathlib import Path
 
 from gr1hw import progress
 from gr1hw.errors import CheckFailed, Location, SpecError, ToolMissing
-from gr1hw.verify.sim import harness
-from gr1hw.verify.sim.exchange import ORDER, OUTCOME, Heartbeat, Order
+from gr1hw.verify.sim import harness, tuning
+from gr1hw.verify.sim.exchange import OUTCOME, SETUP, BenchSetup, Heartbeat
 from gr1hw.verify.sim.tally import Tally
-
-HANG_SECONDS = 5.0
-"""CPU time within one clock period, or before the first, after which a module counts as hung."""
 
 _DESIGN, _BENCH, _PROGRAM, _LOG = "design.v", "bench.v", "bench.vvp", "bench.log"
 _INSTALL = {
@@ -81,8 +78,8 @@ def _compile_error(output: str, verilog: str, file: str) -> SpecError:
     return SpecError(f"Icarus cannot compile {file}: {cause}")
 
 
-def run(folder: Path, order: Order, module: str) -> Tally:
-    (folder / ORDER).write_bytes(pickle.dumps(order))
+def run(folder: Path, setup: BenchSetup, module: str) -> Tally:
+    (folder / SETUP).write_bytes(pickle.dumps(setup))
     (folder / OUTCOME).unlink(missing_ok=True)
     library, environment = _cocotb()
     with Heartbeat(folder, create=True) as heartbeat, (folder / _LOG).open("wb") as log:
@@ -117,7 +114,7 @@ def run(folder: Path, order: Order, module: str) -> Tally:
 
 
 def _watch(process: subprocess.Popen[bytes], heartbeat: Heartbeat, module: str) -> None:
-    """Wait for the simulator. Its CPU time is what counts, so a busy machine is not a hang."""
+    """Wait for the simulator. A hang is told by CPU time, so a busy machine is not one."""
     import psutil
 
     period, since = -1, 0.0
@@ -132,7 +129,7 @@ def _watch(process: subprocess.Popen[bytes], heartbeat: Heartbeat, module: str) 
             continue
         if periods != period or (periods and not waiting):
             period, since = periods, spent
-        elif spent - since > HANG_SECONDS * (1 if periods else 12):  # loading can be slow
+        elif spent - since > tuning.HANG_SECONDS * (1 if periods else 12):  # loading is slow
             raise CheckFailed(
                 f"module '{module}' hangs after {cycles:,} cycles: simulated time stands still",
                 hint="look for a combinational loop, or a loop without a delay",

@@ -1,11 +1,11 @@
-"""Recovery and liveness, judged on a finite run.
+"""Recovery and liveness, checked on a finite run.
 
-No time limit is right for every design, so the verdict rests on loops. When the module's registers
-and all that the spec remembers come back to an earlier value, the cycles between can repeat for
-ever: a violation among them never ends, and a goal that they miss never comes.
+No time limit is right for every design, so the verdict rests on loops (lassos). When the module's
+registers and the spec's state return to an earlier value, the cycles between can repeat for ever:
+a violation among them never ends, and a goal that they miss never comes.
 
-A module with a long counter of its own may close no loop in time. Then only the spec's side of the
-state is compared, which gives a *suspicion*. It counts once it has outlasted the bench's patience.
+A module with a long counter of its own may close no loop in time. Then only the spec's state is
+compared, which gives a *suspicion*. That fails a run once it has lasted for the bench's timeout.
 """
 
 from __future__ import annotations
@@ -16,11 +16,11 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
 from gr1hw.spec.model import Robustness
-from gr1hw.verify.sim.run import Run, Step
+from gr1hw.verify.sim.run import JudgedCycle, Run
 
 
 @dataclass(frozen=True)
-class Span:
+class Window:
     """The cycles `start` to `end`, both included, and the goals that none of them serves."""
 
     start: int
@@ -45,8 +45,8 @@ class _Waits:
         return self._groups[0]
 
 
-def _stretches(run: Run, barrier: Callable[[Step], object]) -> Iterator[range]:
-    """The longest runs of cycles without a barrier, leaving out the first cycle of all."""
+def _stretches(run: Run, barrier: Callable[[JudgedCycle], object]) -> Iterator[range]:
+    """The maximal ranges of cycles in which `barrier` is false, from cycle 1 on."""
     start = 1
     for cycle, step in enumerate(run.steps):
         if barrier(step) or (run.undefined and cycle == len(run) - 1):
@@ -57,15 +57,15 @@ def _stretches(run: Run, barrier: Callable[[Step], object]) -> Iterator[range]:
         yield range(start, len(run))
 
 
-def _calm(run: Run) -> Iterator[range]:
-    """Where violations must end: after a disturbance, and before the next."""
+def _fault_free(run: Run) -> Iterator[range]:
+    """The ranges between a fault or upset and the next, in which violations must stop."""
     for stretch in _stretches(run, lambda step: step.disturbed):
         if run.steps[stretch.start - 1].disturbed:
             yield stretch
 
 
 def _live(run: Run, robustness: Robustness) -> list[range]:
-    """Where goals are promised."""
+    """The ranges of cycles in which this level promises the goals."""
     if not run.rules.goals:
         return []
     if robustness is Robustness.FULL:
@@ -76,9 +76,9 @@ def _live(run: Run, robustness: Robustness) -> list[range]:
     return [s for s in found[:1] if s.start == 1 and not run.steps[0].disturbed]
 
 
-def violating_loop(run: Run) -> Span | None:
+def violating_loop(run: Run) -> Window | None:
     """A loop with a violation and no fault."""
-    for stretch in _calm(run):
+    for stretch in _fault_free(run):
         entered: dict[Hashable, int] = {}
         violation = -1
         for cycle in stretch:
@@ -86,11 +86,11 @@ def violating_loop(run: Run) -> Span | None:
             entered.setdefault(run.steps[cycle - 1].state, cycle)
             violation = cycle if step.violating else violation
             if entered.get(step.state, cycle + 1) <= violation:
-                return Span(entered[step.state], cycle)
+                return Window(entered[step.state], cycle)
     return None
 
 
-def starving_loop(run: Run, robustness: Robustness) -> Span | None:
+def starving_loop(run: Run, robustness: Robustness) -> Window | None:
     """A loop that meets every liveness assumption and misses a goal."""
     for stretch in _live(run, robustness):
         entered: defaultdict[Hashable, list[int]] = defaultdict(list)
@@ -104,26 +104,26 @@ def starving_loop(run: Run, robustness: Robustness) -> Span | None:
             entries = entered.get(step.state, ())
             k = bisect_left(entries, owed_since)
             if k < len(entries) and (not unmet or entries[k] < unfair_since):
-                return Span(entries[k], cycle, owed)
+                return Window(entries[k], cycle, owed)
     return None
 
 
 def _repeats(run: Run) -> int:
-    """More visits to one state of the spec than a goal counter and the bit `m` can account for."""
+    """Visits to one state of the spec: more than a controller's goal counter and `m` explain."""
     return 2 * len(run.rules.goals) + 6
 
 
-def suspected_violations(run: Run) -> Span | None:
-    """The cycles from the last fault to the last violation, if the violations go in circles."""
+def suspected_violations(run: Run) -> Window | None:
+    """The cycles from the last fault to the last violation, if one state keeps violating."""
     start = run.last_disturbance + 1
     if not run.disturbances or run.last_violation < start:
         return None
     visits = Counter(step.visible for step in run.steps[start:] if step.violating)
-    return Span(start, run.last_violation) if max(visits.values()) >= _repeats(run) else None
+    return Window(start, run.last_violation) if max(visits.values()) >= _repeats(run) else None
 
 
-def suspected_starvation(run: Run, robustness: Robustness) -> Span | None:
-    """The longest wait for a goal at the run's end, if fair rounds go in circles meanwhile."""
+def suspected_starvation(run: Run, robustness: Robustness) -> Window | None:
+    """The longest wait for a goal at the run's end, if fair rounds keep visiting one state."""
     stretches = _live(run, robustness)
     if not stretches or stretches[-1].stop != len(run):
         return None
@@ -141,4 +141,4 @@ def suspected_starvation(run: Run, robustness: Robustness) -> Span | None:
             this_round, met = set(), 0
     if max(visits.values(), default=0) < _repeats(run):
         return None
-    return Span(since, len(run) - 1, owed)
+    return Window(since, len(run) - 1, owed)

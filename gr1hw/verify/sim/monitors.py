@@ -21,14 +21,16 @@ class Judgement(NamedTuple):
 
     faults: int
     violations: int
-    strays: int  # outputs and state variables out of range
+    out_of_range: int  # outputs and state variables out of range
     fair: int
     goals: int
     monitors: int  # the spec's monitor variables in the next cycle, at their place in the word
 
 
 @dataclass(frozen=True)
-class Field:
+class Slot:
+    """Where a signal lies in a word."""
+
     signal: Signal
     offset: int
 
@@ -47,7 +49,7 @@ class Field:
 class Rules:
     """A spec without its formula graphs, in a form that can be sent to the simulator's process."""
 
-    fields: tuple[Field, ...]
+    slots: tuple[Slot, ...]
     assumptions: tuple[str, ...]  # safety assumptions, then inputs that can leave their range
     guarantees: tuple[str, ...]
     fairness: tuple[str, ...]
@@ -61,18 +63,14 @@ class Rules:
     moore: bool
     source: str
 
-    def of_kind(self, *kinds: Kind) -> list[Field]:
-        return [field for field in self.fields if field.signal.kind in kinds]
+    def of_kind(self, *kinds: Kind) -> list[Slot]:
+        return [slot for slot in self.slots if slot.signal.kind in kinds]
 
     def bits(self, *kinds: Kind) -> int:
-        return sum(field.signal.width for field in self.of_kind(*kinds))
-
-    def values(self, word: int) -> dict[str, int]:
-        shown = self.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE)
-        return {field.signal.name: field.read(word) for field in shown}
+        return sum(slot.signal.width for slot in self.of_kind(*kinds))
 
     def monitor(self) -> Callable[[int | None, int], Judgement]:
-        """The judge of a word, given the word before it, or None in the first cycle."""
+        """The function that judges a word, given the word before it (None in the first cycle)."""
         scope: dict[str, Any] = {"Judgement": Judgement}
         exec(self.source, scope)  # numbers and operators only: no text of the spec is in it
         first, later = scope["first"], lru_cache(1 << 14)(scope["later"])
@@ -106,7 +104,7 @@ def as_judged(prop: Property, first: bool) -> Expr:
 
 
 def compile_rules(spec: Spec) -> Rules:
-    fields = _lay_out(spec)
+    slots = _lay_out(spec)
     assumptions = safety_assumptions(spec)
     guarantees = [p for p in spec.guarantees if p.is_safety]
     ranges = _ranges(spec.of_kind(Kind.OUTPUT, Kind.STATE))
@@ -119,7 +117,7 @@ def compile_rules(spec: Spec) -> Rules:
     nodes = list(expr.walk(*later, *updates.values()))
     read_back = {node.name for node in nodes if node.op is Op.VAR and not node.primed}
     return Rules(
-        fields=tuple(fields.values()),
+        slots=tuple(slots.values()),
         assumptions=_names(assumptions),
         guarantees=_names(guarantees),
         fairness=_names(fairness),
@@ -127,12 +125,12 @@ def compile_rules(spec: Spec) -> Rules:
         ranged=_names(ranges),
         written=sum(p.is_safety for p in spec.assumptions),
         hard=sum(1 << k for k, p in enumerate(guarantees) if p.hard),
-        remembered=sum(fields[name].mask for name in read_back),
-        monitors_at_reset=sum(fields[s.name].write(0, s.reset) for s in spec.of_kind(Kind.MONITOR)),
+        remembered=sum(slots[name].mask for name in read_back),
+        monitors_at_reset=sum(slots[s.name].write(0, s.reset) for s in spec.of_kind(Kind.MONITOR)),
         constants=tuple(sorted({node.value for node in nodes if node.op is Op.CONST})),
         moore=spec.moore,
         source="\n".join(
-            line for first in (True, False) for line in _function(first, groups, updates, fields)
+            line for first in (True, False) for line in _function(first, groups, updates, slots)
         ),
     )
 
@@ -146,17 +144,17 @@ def _ranges(signals: Iterable[Signal]) -> list[Property]:
     return [p for p in found if p.formula is not expr.TRUE]
 
 
-def _lay_out(spec: Spec) -> dict[str, Field]:
-    fields, offset = {}, 0
+def _lay_out(spec: Spec) -> dict[str, Slot]:
+    slots, offset = {}, 0
     for kind in Kind:
         for signal in spec.of_kind(kind):
-            fields[signal.name] = Field(replace(signal, update=None, location=None), offset)
+            slots[signal.name] = Slot(replace(signal, update=None, location=None), offset)
             offset += signal.width
-    return fields
+    return slots
 
 
 def _function(
-    first: bool, groups: list[list[Property]], updates: dict[str, Expr], fields: dict[str, Field]
+    first: bool, groups: list[list[Property]], updates: dict[str, Expr], slots: dict[str, Slot]
 ) -> Iterator[str]:
     """Straight-line code with one local per node, so that no formula is too deep to compile."""
     formulas = [[as_judged(p, first) for p in group] for group in groups]
@@ -164,13 +162,13 @@ def _function(
     yield f"def {'first' if first else 'later'}(before, now):"
     for node in expr.walk(*(f for group in formulas for f in group), *updates.values()):
         local[node] = f"v{len(local)}"
-        yield f" {local[node]} = {_operation(node, [local[arg] for arg in node.args], fields)}"
+        yield f" {local[node]} = {_operation(node, [local[arg] for arg in node.args], slots)}"
     yield " m0 = m1 = m2 = m3 = m4 = monitors = 0"
     for number, (group, judged) in enumerate(zip(groups, formulas, strict=True)):
         for k, (prop, formula) in enumerate(zip(group, judged, strict=True)):
             yield f" if {'not ' if prop.is_safety else ''}{local[formula]}: m{number} |= 1 << {k}"
     for name, update in updates.items():
-        yield f" monitors |= {local[update]} << {fields[name].offset} & {fields[name].mask:#x}"
+        yield f" monitors |= {local[update]} << {slots[name].offset} & {slots[name].mask:#x}"
     yield " return Judgement(m0, m1, m2, m3, m4, monitors)"
 
 
@@ -185,13 +183,13 @@ _INFIX = {
 }
 
 
-def _operation(node: Expr, args: list[str], fields: dict[str, Field]) -> str:
+def _operation(node: Expr, args: list[str], slots: dict[str, Slot]) -> str:
     match node.op:
         case Op.CONST:
             return hex(node.value)
         case Op.VAR:
             word = "now" if node.primed else "before"
-            wires = f"{word} >> {fields[node.name].offset} & {node.hi - node.lo:#x}"
+            wires = f"{word} >> {slots[node.name].offset} & {node.hi - node.lo:#x}"
             return f"({wires} ^ {-node.lo:#x}) - {-node.lo:#x}" if node.lo else wires
         case Op.NOT:
             return f"not {args[0]}"

@@ -9,12 +9,12 @@ ANY, NOTHING = 0, 1
 
 
 @dataclass(frozen=True)
-class Options:
+class InputSets:
     """The inputs open to the environment in the first cycle, or in a later one."""
 
     legal: int
     viable: int  # legal, and the environment may be able to stay legal and fair
-    cautious: int  # legal, and it can stay legal whatever the module does
+    safe: int  # legal, and it can stay legal whatever the module does
     breaking: tuple[int, ...]  # by safety assumption
 
 
@@ -24,18 +24,18 @@ class Moves:
 
     nodes: tuple[tuple[int, int, int], ...]  # by reference: the bit tested, then low and high
     input_bits: int
-    first: Options
-    later: Options
+    first: InputSets
+    later: InputSets
     towards_fair: tuple[int, ...]  # by liveness assumption: legal moves that come closer to it
     towards_breaking: tuple[int, ...]  # the same, for a state in which each assumption can break
 
-    def options(self, before: int | None) -> Options:
+    def sets(self, before: int | None) -> InputSets:
         return self.first if before is None else self.later
 
-    def pick(self, root: int, before: int | None, wish: int) -> int | None:
-        """A member of the set that follows `wish` for as long as it can, or None if it is empty."""
+    def pick(self, root: int, before: int | None, preferred: int) -> int | None:
+        """A member of the set, with the bits of `preferred` where possible; None if it is empty."""
         nodes, inputs = self.nodes, (1 << self.input_bits) - 1
-        word = (before or 0) << self.input_bits | wish
+        word = (before or 0) << self.input_bits | preferred
         untried: list[tuple[int, int]] = []
         visited = {NOTHING}
         while root != ANY:

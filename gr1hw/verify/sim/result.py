@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Robustness
+from gr1hw.verify.proof.result import Bound
 
 DEFAULT_CYCLES = 20_000
 
@@ -66,7 +67,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ScenarioTotals:
     """The totals of one way to drive the module. Faults and violations count cycles."""
 
     name: str
@@ -89,8 +90,7 @@ class Figure:
     name: str  # a JSON key
     label: str
     observed: int
-    proven: int | None = None  # None: not computed, or there is no bound
-    unbounded: bool = False  # the proof showed that there is no bound
+    proven: Bound
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class SimResult:
     violations: Mapping[str, int]  # by safety guarantee
     fairness: Mapping[str, int]  # by liveness assumption: the cycles in which it held
     goals: Mapping[str, int]  # by liveness guarantee: the cycles in which it was served
-    scenarios: tuple[Scenario, ...]
+    scenarios: tuple[ScenarioTotals, ...]
     figures: tuple[Figure, ...]
     checks: tuple[Check, ...]  # those that apply to this spec at this robustness
     failures: tuple[Failure, ...]  # the first of each check that failed, earliest first

@@ -29,15 +29,15 @@ class Sample(NamedTuple):
     time_ns: int
 
 
-class Step(NamedTuple):
+class JudgedCycle(NamedTuple):
     action: Action
     sample: Sample
     word: int
     judged: Judgement
     disturbed: bool  # by a fault or an upset
     violating: bool  # a guarantee or an output's range is broken
-    visible: int  # all that the spec remembers of the run so far
-    state: Hashable  # that, and the module's registers: it decides every later cycle
+    visible: int  # the spec's state: the bits that the next cycle's formulas read
+    state: Hashable  # `visible` and the module's registers: the state of their product
 
 
 _UNDEFINED_AS_ZERO = str.maketrans("XZxz", "0000")
@@ -48,7 +48,7 @@ class Run:
 
     def __init__(self, rules: Rules, monitor: Callable[[int | None, int], Judgement]) -> None:
         self.rules = rules
-        self.steps: list[Step] = []
+        self.steps: list[JudgedCycle] = []
         self.before: int | None = None
         self.state = START
         self.undefined = False  # the last cycle showed X or Z, and so ends the run
@@ -56,7 +56,9 @@ class Run:
         self.last_disturbance = -1
         self.last_violation = -1
         self._all_fair = (1 << len(rules.fairness)) - 1
-        self.owed = self._all_fair  # the liveness assumptions not yet met in this round
+        self.owed = (
+            self._all_fair
+        )  # the liveness assumptions not yet met; when all are, a round ends
         self.round_started = 0
         self._monitor = monitor
         self._monitors = rules.monitors_at_reset
@@ -82,7 +84,7 @@ class Run:
             judged = Judgement(0, 0, 0, 0, 0, judged.monitors)
 
         disturbed = bool(judged.faults or action.flips)
-        violating = bool(judged.violations or judged.strays)
+        violating = bool(judged.violations or judged.out_of_range)
         if disturbed:
             self.disturbances += 1
             self.last_disturbance = now
@@ -96,5 +98,5 @@ class Run:
         self.before, self._monitors = word, judged.monitors
         self.state = (visible, sample.registers)
         self.steps.append(
-            Step(action, sample, word, judged, disturbed, violating, visible, self.state)
+            JudgedCycle(action, sample, word, judged, disturbed, violating, visible, self.state)
         )

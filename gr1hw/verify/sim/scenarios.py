@@ -1,4 +1,4 @@
-"""The ways to drive a module. Each scenario plays one run, and looks at it as it grows."""
+"""The stimulus sequences. Each yields the actions of one run, and may read the run so far."""
 
 from __future__ import annotations
 
@@ -6,28 +6,28 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count, cycle
 
-from gr1hw.verify.sim.atlas import Atlas
-from gr1hw.verify.sim.driver import Driver, Foresight
+from gr1hw.verify.sim.driver import Driver, Lookahead
 from gr1hw.verify.sim.explorer import Explorer
+from gr1hw.verify.sim.graph import StateGraph
 from gr1hw.verify.sim.run import Action, Run
 
 Play = Iterator[Action]
 
 
 @dataclass(frozen=True)
-class Plan:
+class Scenario:
     name: str
-    share: int  # of the cycles, relative to the other plans
+    share: int  # of the cycles, relative to the other scenarios
     play: Callable[[Run], Play]
-    title: str = ""  # of its picture; a plan without one gets none
+    title: str = ""  # of its waveform in the report, if it is to have one
 
 
-class Scenarios:
+class Sequences:
     def __init__(
-        self, driver: Driver, atlas: Atlas, cycles: int, register_bits: int, transparent: bool
+        self, driver: Driver, graph: StateGraph, cycles: int, register_bits: int, observable: bool
     ) -> None:
-        """With `register_bits` above 0, that many registers are there to be upset."""
-        self._transparent = transparent
+        """`register_bits` is the number of flip-flops to upset, or 0."""
+        self._observable = observable
         self._driver = driver
         self._rng = driver.rng
         self._cycles = cycles
@@ -35,35 +35,41 @@ class Scenarios:
         self._stride = self._rng.getrandbits(register_bits) | 1
         self._longest = max(cycles // 25, 6)
         self._legal_runs, self._storms, self._upsets = count(), count(), count()
-        self.aim: int | None = None  # the assumption that the current run is out to break
+        self.aim: int | None = None  # the assumption that the current run is to break
 
         named = [k for k in driver.breakable if k < driver.rules.written]
         ranges = [k for k in driver.breakable if k >= driver.rules.written]
         self._named, self._ranges = cycle(named), cycle(ranges)
-        legal, wild = Explorer(atlas, driver, faults=False), Explorer(atlas, driver, faults=True)
+        legal, wild = (Explorer(graph, driver, faults) for faults in (False, True))
         faults = bool(driver.breakable)
-        plans = (
-            (True, Plan("none", 20, self._none)),
-            (faults, Plan("single", 7, self._single, "A single fault")),
-            (faults, Plan("first cycle", 2, self._first_cycle, "A fault in the first cycle")),
-            (faults, Plan("burst", 6, self._burst, "A burst of faults")),
-            (named, Plan("each assumption", 8, lambda run: self._aimed(run, self._named), "{}")),
-            (ranges, Plan("out of range", 3, lambda run: self._aimed(run, self._ranges), "{}")),
-            (faults, Plan("random rate", 7, self._random_rate, "Faults at a random rate")),
-            (faults, Plan("storm", 9, self._storm, "The end of a storm of faults")),
-            (True, Plan("periodic", 8, self._periodic)),
-            (True, Plan("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
-            (faults, Plan("explore faults", 15, lambda run: wild.play(run, self._length(40, 200)))),
-            (register_bits, Plan("upsets", 25, self._upset, "An upset of the registers")),
+        scenarios = (
+            (True, Scenario("none", 20, self._none)),
+            (faults, Scenario("single", 7, self._single, "A single fault")),
+            (faults, Scenario("first cycle", 2, self._first_cycle, "A fault in the first cycle")),
+            (faults, Scenario("burst", 6, self._burst, "A burst of faults")),
+            (
+                named,
+                Scenario("each assumption", 8, lambda run: self._aimed(run, self._named), "{}"),
+            ),
+            (ranges, Scenario("out of range", 3, lambda run: self._aimed(run, self._ranges), "{}")),
+            (faults, Scenario("random rate", 7, self._random_rate, "Faults at a random rate")),
+            (faults, Scenario("storm", 9, self._storm, "The end of a storm of faults")),
+            (True, Scenario("periodic", 8, self._periodic)),
+            (True, Scenario("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
+            (
+                faults,
+                Scenario("explore faults", 15, lambda run: wild.play(run, self._length(40, 200))),
+            ),
+            (register_bits, Scenario("upsets", 25, self._upset, "An upset of the registers")),
         )
-        self.plans = [plan for applies, plan in plans if applies]
+        self.scenarios = [scenario for applies, scenario in scenarios if applies]
 
     def _length(self, shortest: int, longest: int) -> int:
         """A random length, cut down where the whole simulation is short."""
         return min(self._rng.randint(shortest, longest), self._longest)
 
-    def calm(self, run: Run, length: int) -> Play:
-        """Legal and fair inputs. A dead end forces a fault, and several in a row end the play."""
+    def legal(self, run: Run, length: int) -> Play:
+        """Legal and fair inputs. Three cycles in a row without any legal input end it early."""
         forced = 0
         for _ in range(length):
             yield Action(self._driver.legal(run))
@@ -80,30 +86,30 @@ class Scenarios:
         ]
         visited = set()
         for turn in range(length):
-            wish, raw, steer = pattern[turn % len(pattern)]
+            preferred, raw, steer = pattern[turn % len(pattern)]
             place = (run.state, turn % len(pattern), run.owed)
-            if place in visited and self._transparent:
+            if place in visited and self._observable:
                 return
             visited.add(place)
             steer = steer or len(run) - run.round_started > 8
-            yield Action(wish if raw else driver.nearest_legal(run, wish, steer))
+            yield Action(preferred if raw else driver.nearest_legal(run, preferred, steer))
 
     def _none(self, run: Run) -> Play:
         """Mostly short runs, for the states near reset, and one long one, for slow counters."""
         length = self._length(4, 100)
         if next(self._legal_runs) == 2:
             length = max(length, self._cycles // 7)
-            self._driver.foresight = Foresight.CAUTIOUS
+            self._driver.lookahead = Lookahead.SAFE
         elif self._rng.random() < 0.2:
-            self._driver.foresight = Foresight.BLIND
+            self._driver.lookahead = Lookahead.NONE
         while len(run) < length and not (len(run) and self._driver.cornered(run)):
             yield Action(self._driver.legal(run))
 
     def _lead_in(self, run: Run) -> Play:
-        return self.calm(run, self._rng.randint(1, self._length(2, 24)))
+        return self.legal(run, self._rng.randint(1, self._length(2, 24)))
 
     def _settle(self, run: Run) -> Play:
-        return self.calm(run, self._length(16, 32))
+        return self.legal(run, self._length(16, 32))
 
     def _faults(self, run: Run, number: int) -> Play:
         target = run.disturbances + number
@@ -118,7 +124,7 @@ class Scenarios:
         yield from self._settle(run)
 
     def _first_cycle(self, run: Run) -> Play:
-        """Or as soon after it as the assumptions allow."""
+        """A fault in the first cycle, or as soon after it as the assumptions allow."""
         yield from self._faults(run, 1)
         yield from self._settle(run)
 
@@ -131,13 +137,13 @@ class Scenarios:
         self.aim = aim = next(turns)
         driver = self._driver
         if driver.breaks_later(aim):
-            yield from self.calm(run, self._rng.randint(1, self._length(2, 12)))
+            yield from self.legal(run, self._rng.randint(1, self._length(2, 12)))
         for _ in range(self._length(60, 300)):
             inputs = driver.breaking(run, aim)
             yield Action(driver.approach(run, aim) if inputs is None else inputs)
             if run.steps[-1].judged.faults >> aim & 1:
                 break
-        yield from self.calm(run, self._length(12, 16))
+        yield from self.legal(run, self._length(12, 16))
 
     def _at_rate(self, run: Run, rate: float, length: int) -> Play:
         for _ in range(length):
@@ -156,7 +162,7 @@ class Scenarios:
         yield from self._lead_in(run)
         yield from self._at_rate(run, self._rng.choice((0.8, 1.0)), length)
         yield from self._faults(run, 1)
-        yield from self.calm(run, self._length(32, 64))
+        yield from self.legal(run, self._length(32, 64))
 
     def _periodic(self, run: Run) -> Play:
         yield from self._at_rate(run, self._rng.choice((0, 0.2)), self._length(0, 12))
@@ -167,12 +173,12 @@ class Scenarios:
             yield from self.repeat(run, self._length(12, longest), faulty)
 
     def _upset(self, run: Run) -> Play:
-        """Every other upset flips one bit, each in turn. The others go through all contents."""
-        yield from self.calm(run, self._rng.randint(1, self._length(2, 16)))
+        """Upsets alternate: one flips the next single bit, one loads the next of all contents."""
+        yield from self.legal(run, self._rng.randint(1, self._length(2, 16)))
         turn, many = divmod(next(self._upsets), 2)
         contents = (turn * self._stride - 1) % (1 << self._register_bits)
         flips = contents ^ run.registers if many else 0
         yield Action(self._driver.legal(run), flips or 1 << turn % self._register_bits)
-        yield from self.calm(run, self._length(12, 24))
+        yield from self.legal(run, self._length(12, 24))
         if self._rng.random() < 0.3:
             yield from self.repeat(run, self._length(8, 24))

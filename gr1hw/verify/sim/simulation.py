@@ -6,23 +6,22 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from gr1hw import progress
 from gr1hw.errors import SpecError
-from gr1hw.files import write_atomically
+from gr1hw.files import scratch_folder, write_atomically
 from gr1hw.hdl.interface import Interface
 from gr1hw.spec.model import Robustness, Spec
 from gr1hw.verify.proof.result import Bound, Outcome, Promise, Proof
 from gr1hw.verify.sim import harness, icarus
 from gr1hw.verify.sim.campaign import Job
+from gr1hw.verify.sim.dut import find_dut
 from gr1hw.verify.sim.environment import plan_moves
-from gr1hw.verify.sim.exchange import Order
-from gr1hw.verify.sim.judge import COST_LABELS, Costs, Proven, applicable, listed
+from gr1hw.verify.sim.exchange import BenchSetup
 from gr1hw.verify.sim.monitors import Rules, compile_rules
 from gr1hw.verify.sim.result import DEFAULT_CYCLES, Check, Figure, SimResult
+from gr1hw.verify.sim.scoreboard import COST_LABELS, Costs, Proven, applicable, listed
 from gr1hw.verify.sim.tally import Tally
-from gr1hw.verify.sim.target import find_target
 
 
 def simulate(
@@ -52,34 +51,33 @@ def simulate(
     icarus.require()
     progress.report("building the bench")
     rules = compile_rules(spec)
-    with TemporaryDirectory(prefix="gr1hw-sim-") as name:
-        folder = Path(name)
-        target = find_target(folder, spec, verilog, interface, top, file)
-        icarus.build(folder, verilog, file, harness.TOP, harness.harness(rules, target, upsets))
+    with scratch_folder() as folder:
+        dut = find_dut(folder, spec, verilog, interface, top, file)
+        icarus.build(folder, verilog, file, harness.TOP, harness.harness(rules, dut, upsets))
         job = Job(
             rules,
             plan_moves(spec, rules),
             robustness,
             seed,
             cycles,
-            upset_bits=target.register_bits if upsets else 0,
+            upset_bits=dut.register_bits if upsets else 0,
             proven=_proven(proof, rules) if proof else None,
-            transparent=target.transparent,
+            observable=dut.observable,
             until_failure=until_failure,
         )
-        order = Order(job, interface, os.getpid(), dump_from_ns=0 if waves else None)
-        tally = icarus.run(folder, order, target.name)
+        setup = BenchSetup(job, interface, os.getpid(), dump_from_ns=0 if waves else None)
+        tally = icarus.run(folder, setup, dut.name)
         if tally.failures and failure_waves and not waves:
             # The same seed gives the same cycles, so a passing simulation need never dump.
             start, stop = tally.failed_run
-            again = replace(order, dump_from_ns=start - harness.PERIOD_NS, stop_ns=stop)
-            icarus.run(folder, again, target.name)
+            again = replace(setup, dump_from_ns=start - harness.PERIOD_NS, stop_ns=stop)
+            icarus.run(folder, again, dut.name)
             waves = failure_waves
         if waves:
             write_atomically(waves, (folder / harness.DUMP).read_bytes())
 
     return SimResult(
-        module=target.name,
+        module=dut.name,
         robustness=robustness,
         seed=seed,
         cycles=tally.cycles,
@@ -127,10 +125,10 @@ def _proven(proof: Proof, rules: Rules) -> Proven:
 
 def _figures(tally: Tally, proof: Proof | None) -> Iterator[Figure]:
     columns = zip(Costs._fields, COST_LABELS, tally.costs, _bounds(proof), strict=True)
-    for name, label, observed, bound in columns:
-        yield Figure(name, label, observed, bound.value, bound.unbounded)
+    yield from (Figure(*column) for column in columns)
     if tally.upsets:
-        yield Figure("upset_recovery", "cycles from an upset to a violation", tally.upset_recovery)
+        label = "cycles from an upset to a violation"
+        yield Figure("upset_recovery", label, tally.upset_recovery, Bound())
 
 
 def _never(counts: Mapping[str, int]) -> str:
@@ -146,11 +144,11 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
         yield f"the environment was never fair, as {never} never held: liveness is untested"
     elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
         yield f"no cycle served {never}, but no run showed starvation"
-    if tally.in_doubt and not tally.failures:
+    if tally.undecided and not tally.failures:
         yield "a long run ended with violations going on or a goal waiting: simulate more cycles"
     if tally.cornered:
         yield "runs that were to have no fault came to states in which no input is legal"
-    if not job.transparent:
+    if not job.observable:
         yield "not all of the module's state could be found, so no run counts as a loop"
     if upsets and not job.upset_bits:
         yield "no register was found to upset"

@@ -1,4 +1,4 @@
-"""Raw input patterns, before the assumptions have their say."""
+"""Unconstrained input patterns. The driver fits them to the assumptions."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from gr1hw.verify.sim.monitors import Rules
 
 
 class Stimulus:
-    """Draws wishes in phases, each with its own style.
+    """Draws patterns in phases, each with its own style.
 
     Uniform bits never reach the corners of a wide bus: all idle, one busy client, a request held
     for long, a number that a formula mentions. Each style aims at one kind of corner.
@@ -22,21 +22,21 @@ class Stimulus:
         self._rules = rules
         self.width = rules.bits(Kind.INPUT)
         self.all_ones = (1 << self.width) - 1
-        self._vectors = [field for field in rules.of_kind(Kind.INPUT) if field.signal.width > 1]
-        numbers = any(field.signal.shape is not Shape.BUS for field in self._vectors)
+        self._vectors = [slot for slot in rules.of_kind(Kind.INPUT) if slot.signal.width > 1]
+        numbers = any(slot.signal.shape is not Shape.BUS for slot in self._vectors)
         self._corner_rate = 0.3 if numbers else 0.15
         self._left = 0
         self._style: Callable[[int], int] = self._corners
         self._stuck = self._stuck_at = 0
 
-    def wish(self, before: int | None) -> int:
+    def preferred(self, before: int | None) -> int:
         if self._left <= 0:
             self._start_phase()
         self._left -= 1
         return self._style(before or 0) & ~self._stuck | self._stuck_at
 
     def any_density(self) -> int:
-        """One pattern, whatever the phase."""
+        """One pattern with a random share of ones, whatever the phase."""
         return self._density()()
 
     def one_bit(self) -> int:
@@ -80,14 +80,14 @@ class Stimulus:
     def _corners(self, before: int) -> int:
         rng = self._rng
         word = rng.getrandbits(self.width)
-        for field in self._vectors:
+        for slot in self._vectors:
             value = rng.choice(
                 (
-                    rng.choice((field.signal.lo, field.signal.hi)),
+                    rng.choice((slot.signal.lo, slot.signal.hi)),
                     rng.choice(self._rules.constants or (0,)),
-                    rng.choice(self._rules.fields).read(before),
+                    rng.choice(self._rules.slots).read(before),
                     rng.choice(self._vectors).read(word),
                 )
             )
-            word = field.write(word, value + rng.choice((0, 0, 0, 0, 1, -1)))
+            word = slot.write(word, value + rng.choice((0, 0, 0, 0, 1, -1)))
         return word

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from gr1hw.verify.sim import episodes
-from gr1hw.verify.sim.judge import Costs, Finding, costs
 from gr1hw.verify.sim.monitors import Rules, indices
-from gr1hw.verify.sim.result import Check, Episode, Failure, Scenario
+from gr1hw.verify.sim.result import Check, Episode, Failure, ScenarioTotals
 from gr1hw.verify.sim.run import Run
+from gr1hw.verify.sim.scoreboard import Costs, Finding, costs
 
 _PICTURED_ASSUMPTIONS = 24
 
@@ -24,8 +24,8 @@ class Tally:
         self.goals = dict.fromkeys(rules.goals, 0)
         self.costs = Costs(0, 0, 0)
         self.upset_recovery = 0
-        self.in_doubt = False  # a long pursuit of violations or of a goal ended undecided
-        self.scenarios: dict[str, Scenario] = {}
+        self.undecided = False  # a prolonged run ended with violations going on or a goal waiting
+        self.scenarios: dict[str, ScenarioTotals] = {}
         self.failures: dict[Check, Failure] = {}
         self.failed_run = (0, 0)  # the times at which the run of the first failure starts and ends
         self._pictures: dict[tuple[str, int], Episode] = {}
@@ -52,8 +52,8 @@ class Tally:
                 recovery = max(recovery, cycle - last)
                 if run.steps[last].action.flips:
                     self.upset_recovery = max(self.upset_recovery, cycle - last)
-        old = self.scenarios.get(scenario) or Scenario(scenario, 0, 0, 0, 0, 0, 0)
-        self.scenarios[scenario] = Scenario(
+        old = self.scenarios.get(scenario) or ScenarioTotals(scenario, 0, 0, 0, 0, 0, 0)
+        self.scenarios[scenario] = ScenarioTotals(
             scenario,
             old.runs + 1,
             old.cycles + len(run),
@@ -77,7 +77,7 @@ class Tally:
                 )
 
     def picture(self, scenario: str, title: str, run: Run, assumption: int | None = None) -> None:
-        """Keep the run's last faults as the example of their kind, if they show more than it."""
+        """Keep the run's last faults as the scenario's example, if they show more than the old."""
         steps = run.steps
         if assumption is None:
             marked = [t for t, step in enumerate(steps) if step.disturbed]

@@ -30,8 +30,8 @@ def drive(job, step, hidden=0):
 
     @cache
     def cycle(state, word):
-        values, state = step(state, *(field.read(word) for field in inputs))
-        widths = [field.signal.width for field in driven]
+        values, state = step(state, *(slot.read(word) for slot in inputs))
+        widths = [slot.signal.width for slot in driven]
         pins = [f"{v % (1 << w):0{w}b}" for v, w in zip(values, widths, strict=True)]
         return "".join(reversed(pins)), state
 

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 from gr1hw.verify.sim.monitors import compile_rules, members
@@ -10,15 +11,15 @@ from tests.oracle import random_spec
 
 
 def values(rules, word):
-    return {field.signal.name: field.read(word) for field in rules.fields}
+    return {slot.signal.name: slot.read(word) for slot in rules.slots}
 
 
 def holds(prop, before, now):
     if prop.when is When.ALWAYS or (prop.when is When.INITIALLY and before is None):
-        return expr.evaluate(prop.formula, now)
+        return evaluate(prop.formula, now)
     if before is None or prop.when is When.INITIALLY:
         return prop.is_safety
-    return expr.evaluate(prop.formula, before, now)
+    return evaluate(prop.formula, before, now)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -42,7 +43,7 @@ def test_compiled_formulas_agree_with_the_interpreter(seed):
         assert members(judged.fair, rules.fairness) == named(spec.assumptions, False, True)
         assert members(judged.goals, rules.goals) == named(spec.guarantees, False, True)
         for signal in spec.of_kind(Kind.MONITOR):
-            assert values(rules, judged.monitors)[signal.name] == expr.evaluate(signal.update, now)
+            assert values(rules, judged.monitors)[signal.name] == evaluate(signal.update, now)
 
 
 def test_arithmetic_is_signed_and_does_not_wrap():
@@ -50,7 +51,7 @@ def test_arithmetic_is_signed_and_does_not_wrap():
     value = expr.sub(expr.mul(x.ref(), x.ref()), expr.div(x.ref(), 3))
     rule = Property("square", When.ALWAYS, expr.eq(y.ref(), value))
     rules = compile_rules(Spec("square", (x, y), guarantees=(rule,)))
-    inputs, outputs = rules.fields
+    inputs, outputs = rules.slots
     for number in range(-8, 8):
         word = outputs.write(inputs.write(0, number), number * number - number // 3)
         assert rules.monitor()(None, word).violations == (number == -8)  # 67 has no wires

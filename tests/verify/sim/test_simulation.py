@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,10 @@ from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof.result import Bound, Proof
-from gr1hw.verify.sim import Check, icarus, simulate
+from gr1hw.verify.sim import simulation, tuning
+from gr1hw.verify.sim.environment import plan_moves
+from gr1hw.verify.sim.result import Check
+from gr1hw.verify.sim.simulation import simulate
 
 FIGURE_1A = (Path(__file__).parents[3] / "sim" / "figure1a.v").read_text()
 DELAY = "input a\noutput y\nguarantee start: initially !y\nguarantee delay: always next y == a\n"
@@ -89,7 +93,7 @@ def test_names_conventions_state_upsets_and_figures(tmp_path):
         spec, verilog, clocking, 600, upsets=True, proof=proof, waves=dump, failure_waves=unused
     )
     assert (causes(result), result.module, result.cycles) == ({}, "top!", 600)
-    assert [(f.name, f.observed, f.proven, f.unbounded) for f in result.figures] == [
+    assert [(f.name, f.observed, f.proven.value, f.proven.unbounded) for f in result.figures] == [
         ("isolated_cost", 0, 0, False),
         ("per_fault", 0, None, True),
         ("recovery_time", 0, None, False),
@@ -145,7 +149,7 @@ def test_a_module_that_finishes_is_an_error():
 
 
 def test_a_module_that_hangs_is_an_error(monkeypatch):
-    monkeypatch.setattr(icarus, "HANG_SECONDS", 0.5)
+    monkeypatch.setattr(tuning, "HANG_SECONDS", 0.5)
     with pytest.raises(CheckFailed, match=r"module 'delay' hangs after \d+ cycles"):
         run(DELAY, delay("assign y = a & !rst ? !y : 0;"))
 
@@ -163,6 +167,23 @@ def test_a_module_that_hangs_is_an_error(monkeypatch):
 def test_bad_verilog_is_refused_with_its_place(verilog, message):
     with pytest.raises(SpecError, match=message):
         run(DELAY, verilog, file="mine.v")
+
+
+def test_a_bench_that_does_not_start_is_no_pass(monkeypatch):
+    monkeypatch.setenv("LIBPYTHON_LOC", "no-such-library.so")
+    with pytest.raises(ToolMissing, match="cocotb did not start under Icarus"):
+        run(DELAY, delay("assign y = a;"))
+
+
+def test_a_bench_that_breaks_off_is_no_pass(monkeypatch):
+    def without_nodes(*arguments):
+        return replace(plan_moves(*arguments), nodes=())
+
+    monkeypatch.setattr(simulation, "plan_moves", without_nodes)
+    with pytest.raises(
+        CheckFailed, match=r"(?s)the simulator stopped after \d+ cycles.*IndexError"
+    ):
+        run(DELAY + "assume always a -> next !a", delay("assign y = a;"))
 
 
 def test_no_cycles_is_refused():

@@ -8,8 +8,8 @@ import pytest
 from gr1hw.game.solve import check
 from gr1hw.spec.load import load, loads
 from gr1hw.spec.model import Robustness
-from gr1hw.verify.sim import Check
-from gr1hw.verify.sim.judge import Proven
+from gr1hw.verify.sim.result import Check
+from gr1hw.verify.sim.scoreboard import Proven
 from tests import corpus
 from tests.oracle import Rules, answer, model_check, mutants, random_spec
 from tests.verify.sim.model import causes, drive, job_for, play, synthesise
@@ -103,10 +103,10 @@ def test_a_counter_that_never_repeats_hides_nothing():
     assert starved["liveness"].startswith("starvation: 'serve' not served in 1,")
 
 
-def test_too_few_cycles_leave_such_a_module_in_doubt():
+def test_too_few_cycles_leave_such_a_module_undecided():
     tally = drive(job_for(loads(ECHO), cycles=500), sulk(1400))
-    assert (causes(tally), tally.in_doubt) == ({}, True)
-    assert not drive(job_for(loads(ECHO), cycles=500), sulk(3)).in_doubt
+    assert (causes(tally), tally.undecided) == ({}, True)
+    assert not drive(job_for(loads(ECHO), cycles=500), sulk(3)).undecided
 
 
 def test_a_proof_clears_a_module_that_outlasts_the_bench():
@@ -117,7 +117,7 @@ def test_a_proof_clears_a_module_that_outlasts_the_bench():
 
 
 def test_state_that_is_not_seen_closes_no_loop():
-    job = job_for(loads(ECHO), cycles=500, transparent=False)
+    job = job_for(loads(ECHO), cycles=500, observable=False)
     assert causes(drive(job, sulk(20), hidden=31)) == {}
 
 

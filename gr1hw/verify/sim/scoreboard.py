@@ -1,4 +1,4 @@
-"""The verdict on one run."""
+"""Checks one finished run against the promises of its robustness level."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from gr1hw.spec.model import Kind, Robustness
 from gr1hw.verify.sim import loops
 from gr1hw.verify.sim.monitors import Rules, members
 from gr1hw.verify.sim.result import Check
-from gr1hw.verify.sim.run import Run, Step
+from gr1hw.verify.sim.run import JudgedCycle, Run
 
 
 class Costs(NamedTuple):
@@ -34,7 +34,7 @@ class Proven:
 
     costs: tuple[int | None, ...] = (None, None, None)  # in the order of `Costs`
     never_violated: int = 0  # a mask over the safety guarantees
-    holds: frozenset[Check] = frozenset()  # a mere suspicion of these does not count
+    holds: frozenset[Check] = frozenset()  # a timeout does not fail these
     holds_after_upsets: frozenset[Check] = frozenset()
 
 
@@ -73,16 +73,16 @@ def costs(run: Run) -> Iterator[tuple[int, Costs]]:
                 yield cycle, Costs(isolated, -(-violations // faults), cycle - last_fault)
 
 
-class Judge:
+class Scoreboard:
     def __init__(
-        self, rules: Rules, robustness: Robustness, proven: Proven, patience: int, transparent: bool
+        self, rules: Rules, robustness: Robustness, proven: Proven, timeout: int, observable: bool
     ) -> None:
-        """A loop shows something only if the module is `transparent`: all its state is seen."""
-        self._transparent = transparent
+        """Loops count only if the module is `observable`: all its registers are sampled."""
+        self._observable = observable
         self._rules = rules
         self._robustness = robustness
         self._proven = proven
-        self.patience = patience
+        self.timeout = timeout
 
     def findings(self, run: Run) -> Iterator[Finding]:
         yield from self._safety(run)
@@ -91,11 +91,11 @@ class Judge:
         yield from self._liveness(run)
         yield from self._figures(run)
 
-    def violating_loop(self, run: Run) -> loops.Span | None:
-        return loops.violating_loop(run) if self._transparent else None
+    def violating_loop(self, run: Run) -> loops.Window | None:
+        return loops.violating_loop(run) if self._observable else None
 
-    def starving_loop(self, run: Run) -> loops.Span | None:
-        return loops.starving_loop(run, self._robustness) if self._transparent else None
+    def starving_loop(self, run: Run) -> loops.Window | None:
+        return loops.starving_loop(run, self._robustness) if self._observable else None
 
     def may_suspect(self, run: Run, check: Check) -> bool:
         if check is Check.RECOVERY and self._robustness is Robustness.NONE:
@@ -121,29 +121,27 @@ class Judge:
             elif judged.violations & rules.hard:
                 broken = listed(members(judged.violations & rules.hard, rules.guarantees))
                 yield Finding(Check.HARD, f"hard guarantee {broken} violated", cycle)
-            if judged.strays:
-                yield Finding(Check.RANGE, _stray(rules, step), cycle)
+            if judged.out_of_range:
+                yield Finding(Check.RANGE, _out_of_range(rules, step), cycle)
 
-    def _broken(self, run: Run, span: loops.Span) -> str:
-        violations = strays = 0
-        for step in run.steps[span.start : span.end + 1]:
+    def _broken(self, run: Run, window: loops.Window) -> str:
+        violations = out_of_range = 0
+        for step in run.steps[window.start : window.end + 1]:
             violations |= step.judged.violations
-            strays |= step.judged.strays
+            out_of_range |= step.judged.out_of_range
         rules = self._rules
-        return listed(members(violations, rules.guarantees) + members(strays, rules.ranged))
+        return listed(members(violations, rules.guarantees) + members(out_of_range, rules.ranged))
 
     def _recovery(self, run: Run) -> Iterator[Finding]:
         if loop := self.violating_loop(run):
             cause = f"no recovery: {self._broken(run, loop)} violated, with no fault, {_in(loop)}"
             yield Finding(Check.RECOVERY, cause, loop.end, loop.start)
         elif self.may_suspect(run, Check.RECOVERY):
-            span = loops.suspected_violations(run)
-            if span and len(span) >= self.patience:
-                cause = (
-                    f"no recovery: {self._broken(run, span)} still violated {len(span):,} cycles "
-                    f"after the last fault{_IF_SLOW}"
-                )
-                yield Finding(Check.RECOVERY, cause, span.end)
+            window = loops.suspected_violations(run)
+            if window and len(window) >= self.timeout:
+                broken, late = self._broken(run, window), f"{len(window):,} cycles"
+                cause = f"no recovery: {broken} still violated {late} after the last fault"
+                yield Finding(Check.RECOVERY, cause + _IF_SLOW, window.end)
 
     def _liveness(self, run: Run) -> Iterator[Finding]:
         if loop := self.starving_loop(run):
@@ -152,12 +150,12 @@ class Judge:
             manner = "fair but faulty" if faulty else "legal and fair"
             cause = f"starvation: {starved} never served, with {manner} inputs, {_in(loop)}"
             yield Finding(Check.LIVENESS, cause, loop.end, loop.start)
-        elif len(run) >= self.patience and self.may_suspect(run, Check.LIVENESS):
-            span = loops.suspected_starvation(run, self._robustness)
-            if span and len(span) >= self.patience:
-                starved = listed(members(span.goals, self._rules.goals))
-                cause = f"starvation: {starved} not served in {len(span):,} fair cycles{_IF_SLOW}"
-                yield Finding(Check.LIVENESS, cause, span.end)
+        elif len(run) >= self.timeout and self.may_suspect(run, Check.LIVENESS):
+            window = loops.suspected_starvation(run, self._robustness)
+            if window and len(window) >= self.timeout:
+                starved = listed(members(window.goals, self._rules.goals))
+                cause = f"starvation: {starved} not served in {len(window):,} fair cycles"
+                yield Finding(Check.LIVENESS, cause + _IF_SLOW, window.end)
 
     def _figures(self, run: Run) -> Iterator[Finding]:
         for cycle, observed in costs(run):
@@ -174,7 +172,7 @@ class Judge:
 _IF_SLOW = " (if the module is only slow, simulate more cycles or prove it)"
 
 
-def _in(loop: loops.Span) -> str:
+def _in(loop: loops.Window) -> str:
     return f"in a {len(loop)}-cycle loop that can repeat for ever"
 
 
@@ -187,18 +185,18 @@ def split_pins(rules: Rules, pins: str, *kinds: Kind) -> dict[str, str]:
     """The characters of each signal of these kinds in `Sample.pins`."""
     top = len(pins) + rules.bits(Kind.INPUT)
     return {
-        field.signal.name: pins[top - field.offset - field.signal.width : top - field.offset]
-        for field in rules.of_kind(*kinds)
+        slot.signal.name: pins[top - slot.offset - slot.signal.width : top - slot.offset]
+        for slot in rules.of_kind(*kinds)
     }
 
 
-def _undefined(rules: Rules, step: Step) -> str:
+def _undefined(rules: Rules, step: JudgedCycle) -> str:
     pins = split_pins(rules, step.sample.pins, Kind.OUTPUT, Kind.STATE)
     name, bits = next(item for item in pins.items() if item[1].strip("01"))
     return f"'{name}' is X or Z: {len(bits)}'b{bits.lower()}"
 
 
-def _moved(rules: Rules, step: Step) -> list[str]:
+def _moved(rules: Rules, step: JudgedCycle) -> list[str]:
     if step.sample.early == step.sample.pins:
         return []
     early = split_pins(rules, step.sample.early, Kind.OUTPUT)
@@ -206,10 +204,10 @@ def _moved(rules: Rules, step: Step) -> list[str]:
     return [name for name in late if early[name] != late[name]]
 
 
-def _stray(rules: Rules, step: Step) -> str:
+def _out_of_range(rules: Rules, step: JudgedCycle) -> str:
     signal, value = next(
-        (field.signal, field.read(step.word))
-        for field in rules.of_kind(Kind.OUTPUT, Kind.STATE)
-        if not field.signal.lo <= field.read(step.word) <= field.signal.hi
+        (slot.signal, slot.read(step.word))
+        for slot in rules.of_kind(Kind.OUTPUT, Kind.STATE)
+        if not slot.signal.lo <= slot.read(step.word) <= slot.signal.hi
     )
     return f"'{signal.name}' is {value}, outside its range {signal.lo}..{signal.hi}"

@@ -12,16 +12,16 @@ from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify import frontend
 from gr1hw.verify.frontend import Design, Net, Port
 from gr1hw.verify.sim import icarus
-from gr1hw.verify.sim.harness import Target
+from gr1hw.verify.sim.harness import Dut
 from gr1hw.verify.sim.listing import Listing, read_listing, read_modules
 
 # With these, the simulator may see state that the front end does not.
 _SIMULATION_ONLY = re.compile(r"`(ifn?def|elsif)\s+(SYNTHESIS|YOSYS|__ICARUS__)|translate_off")
 
 
-def find_target(
+def find_dut(
     folder: Path, spec: Spec, verilog: str, interface: Interface, top: str | None, file: str
-) -> Target:
+) -> Dut:
     """Yosys tells which variables are registers. A module that only Icarus reads goes without."""
     try:
         design = frontend.read_design(verilog, spec, interface, top=top, file=file)
@@ -33,20 +33,20 @@ def find_target(
             raise refusal from None
         design = _outline(listing, verilog, file)
         frontend.check_boundary(design, spec, interface)
-        registers, transparent = {}, False
+        registers, observable = {}, False
     else:
         listing = read_listing(icarus.build(folder, verilog, file, design.name), design.name)
         wanted = _registers(design, spec)
         found = (listing.variables[name] for name in wanted if name in listing.variables)
         registers = {variable.path: variable.width for variable in found}
-        transparent = len(registers) == len(wanted) and not _SIMULATION_ONLY.search(verilog)
+        observable = len(registers) == len(wanted) and not _SIMULATION_ONLY.search(verilog)
     flag = design.ports.get(interface.fault_seen)
     has_flag = flag == Port(interface.fault_seen, "output", 1)
-    return Target(design.name, interface, registers, transparent, has_flag)
+    return Dut(design.name, interface, registers, observable, has_flag)
 
 
 def _registers(design: Design, spec: Spec) -> list[str]:
-    """Those that an output or a state variable depends on."""
+    """The registers in the cone of the outputs and state variables."""
     inner = {s.name: Port(s.name, "output", s.width) for s in spec.of_kind(Kind.STATE)}
     return list(replace(design, ports={**inner, **design.ports}).registers)
 
