@@ -34,6 +34,7 @@ class _GameOptions(TypedDict, total=False):
 
 
 class _CircuitOptions(_GameOptions, total=False):
+    optimize: Literal["latency", "area"]
     harden: bool
     status: bool
     enable: str | None

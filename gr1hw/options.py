@@ -10,7 +10,11 @@ from pathlib import Path
 from gr1hw.errors import SpecError
 from gr1hw.spec.model import Robustness, Spec
 
-ENGINES = ("auto", "streett")
+_CHOICES = {
+    "robustness": tuple(Robustness),
+    "engine": ("auto", "streett"),
+    "optimize": ("latency", "area"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +25,7 @@ class Options:
     moore: bool = False
     robustness: str = "full"
     engine: str = "auto"
+    optimize: str = "latency"
     harden: bool = False
     status: bool = False
     module: str | None = None
@@ -32,7 +37,7 @@ class Options:
     prove: bool | None = None  # None: within the default budget
 
     def __post_init__(self) -> None:
-        for name, allowed in (("robustness", tuple(Robustness)), ("engine", ENGINES)):
+        for name, allowed in _CHOICES.items():
             if (value := getattr(self, name)) not in allowed:
                 choices = ", ".join(f"'{choice}'" for choice in allowed)
                 raise SpecError(f"there is no {name} {value!r}", hint=f"choose from {choices}")
@@ -63,6 +68,7 @@ class Options:
         for guarantee in self.hard:
             words += ("--hard", str(guarantee))
         words += ("--engine", self.engine) if self.engine != "auto" else ()
+        words += ("--optimize", self.optimize) if self.optimize != "latency" else ()
         for name in ("format", "module", "clock", "reset", "enable"):
             if value := getattr(self, name):
                 words += (f"--{name}", value)

@@ -131,6 +131,11 @@ def _prove(command: argparse.ArgumentParser) -> None:
     _switch(command, "--prove", help, negatable=True)
 
 
+def _optimize(command: argparse.ArgumentParser) -> None:
+    help = "where the spec leaves a choice: prompt, fair and quiet, or small (default: latency)"
+    command.add_argument("--optimize", choices=("latency", "area"), help=help)
+
+
 def _check(command: argparse.ArgumentParser) -> None:
     _spec(command)
     _promise(command, harden=False)
@@ -142,6 +147,7 @@ def _synth(command: argparse.ArgumentParser) -> None:
     _spec(command)
     help = "a file, a folder, or - for standard output (default: NAME.v)"
     command.add_argument("-o", "--output", metavar="FILE.v", help=help)
+    _optimize(command)
     _prove(command)
     _promise(command, harden=True)
     _switch(_module(command), "--status", "add the outputs ok_e and ok_s", negatable=False)
@@ -160,6 +166,7 @@ def _sim(command: argparse.ArgumentParser) -> None:
     add("--upsets", action="store_true", help="also flip the module's registers")
     add("--report", metavar="FILE.html", help="write a self-contained page with waveforms")
     add("--waves", nargs="?", const="", metavar="FILE", help="keep the waveform dump")
+    _optimize(command)
     _prove(command)
     _promise(command, harden=True, negatable=True)
     _module(command, negatable=True)

@@ -20,7 +20,17 @@ from gr1hw.spec.validate import unknown_name
 
 _USAGE = "usage: fusesoc library add gr1hw $(gr1hw-fusesoc)"
 _SWITCHES = ("harden", "moore", "reset_active_low", "reset_async", "status")
-_VALUES = ("clock", "enable", "engine", "format", "max_memory", "reset", "robustness", "timeout")
+_VALUES = (
+    "clock",
+    "enable",
+    "engine",
+    "format",
+    "max_memory",
+    "optimize",
+    "reset",
+    "robustness",
+    "timeout",
+)
 _TYPES: Mapping[str, tuple[type, ...]] = {
     "spec": (str,),
     "module": (str,),
