@@ -63,6 +63,7 @@ class Manager(WorkMeter):
         self._bdd, true = new_cudd(self._dd) if self._native else (bdd := self._dd.BDD(), bdd.true)
         self.true: Node = true
         self.false: Node = self._bdd.false
+        self.sifting = True  # False keeps the order as it was declared
         self._top: list[str] = []
         self._cubes: dict[tuple[str, ...], Node] = {}
         self._formulas: dict[Expr, Node] = {}
@@ -94,7 +95,7 @@ class Manager(WorkMeter):
         self._bdd.reorder({name: level for level, name in enumerate(order)})
 
     def reorder(self) -> None:
-        if self._native:
+        if self._native and self.sifting:
             self._bdd.reorder()
             if self._top:
                 self._lift()
@@ -107,7 +108,7 @@ class Manager(WorkMeter):
         """
         size = node.dag_size
         self.charge(price(size), size)
-        if size > self._largest or self.work > self._review_at:
+        if self.sifting and (size > self._largest or self.work > self._review_at):
             self._review(node)
         return node
 

@@ -13,6 +13,7 @@ from gr1hw.game.layers import Layers
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import wire
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Kind, Signal, Spec, When
 
@@ -171,9 +172,7 @@ class _Run:
                 p.name
                 for p in side
                 if p.when in judged
-                and not expr.evaluate(
-                    p.formula, before if before and p.when is When.STEP else now, now
-                )
+                and not evaluate(p.formula, before if before and p.when is When.STEP else now, now)
             )
             for side in (spec.assumptions, spec.guarantees)
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.solve import Verdict
-from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Property, Robustness, When
 
@@ -54,7 +54,7 @@ def _loss(conflict: Sequence[Property], trace: Trace, moore: bool) -> str:
         prop.name
         for prop in conflict
         if not prop.is_safety
-        and not any(expr.evaluate(prop.formula, a.values, b.values) for a, b in steps)
+        and not any(evaluate(prop.formula, a.values, b.values) for a, b in steps)
     ]
     if starved:
         return f"from cycle {trace.loop} on {quoted(starved)} can be kept waiting for ever"
