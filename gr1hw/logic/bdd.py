@@ -90,8 +90,19 @@ class Manager(WorkMeter):
             self._top = new + self._top
             self._lift()
 
+    def declare_beside(self, anchors: Mapping[str, str]) -> None:
+        """Add each new variable directly above its anchor, which is an unprimed variable."""
+        level = {name: 2 * k for k, name in enumerate(self.order())}
+        new = {name: level[anchor] - 1 for name, anchor in anchors.items() if name not in level}
+        if new:
+            self._bdd.declare(*new)
+            level |= new
+            self._arrange(sorted(level, key=level.__getitem__))
+
     def _lift(self) -> None:
-        order = self._top + [name for name in self.order() if name not in self._top]
+        self._arrange(self._top + [name for name in self.order() if name not in self._top])
+
+    def _arrange(self, order: Sequence[str]) -> None:
         self._bdd.reorder({name: level for level, name in enumerate(order)})
 
     def reorder(self) -> None:

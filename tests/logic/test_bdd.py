@@ -56,3 +56,15 @@ def test_variables_declared_on_top_stay_there():
     node = bdd.xor(bdd.var("$m"), bdd.var("b")) & bdd.var("a")
     bdd.reorder()
     assert bdd.support(node)[0] == bdd.order()[0] == "$m"
+
+
+def test_variables_declared_beside_others_stand_above_their_pairs():
+    bdd = Manager()
+    for name in "abc":
+        bdd.declare(name, name + "'")
+    node = bdd.var("a") & bdd.var("c'")
+    bdd.declare_beside({"x": "b", "y": "b", "z": "a", "c": "a"})
+    assert bdd.order() == ["z", "a", "a'", "x", "y", "b", "b'", "c", "c'"]
+    bdd.reorder()
+    assert all(abs(bdd.level(name + "'") - bdd.level(name)) == 1 for name in "abc")
+    assert node == bdd.var("a") & bdd.var("c'")
