@@ -23,7 +23,7 @@ from gr1hw.circuit.netlist import Netlist
 from gr1hw.game.solve import solve
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
-from gr1hw.spec.load import load
+from gr1hw.library import load
 from gr1hw.spec.model import Robustness, Spec
 from gr1hw.verify.proof import DEFAULT_BUDGET, prove
 from gr1hw.verify.sim.simulation import simulate

@@ -52,7 +52,8 @@ class Options:
         return Robustness(self.robustness)
 
     def load(self, source: str | PathLike[str], is_text: bool = False) -> Spec:
-        from gr1hw.spec.load import load, loads
+        from gr1hw.library import load
+        from gr1hw.spec.load import loads
 
         params, format, hard, moore = self.params, self.format, self.hard, self.moore
         if is_text:

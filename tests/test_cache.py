@@ -4,7 +4,7 @@ import sys
 
 from gr1hw.cache import cache_file
 
-READ = "from gr1hw.spec.load import load; print(load('arbiter3').by_name['req'].width)"
+READ = "from gr1hw.library import load; print(load('arbiter3').by_name['req'].width)"
 
 
 def test_a_folder_that_others_can_write_to_is_not_used(tmp_path, monkeypatch):

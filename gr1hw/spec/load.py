@@ -1,4 +1,4 @@
-"""From a path, a bundled name or a text, in any format, to a checked `Spec`."""
+"""From a path or a text, in any format, to a checked `Spec`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from gr1hw import library
 from gr1hw.errors import Location, SpecError
 from gr1hw.spec import limits
 from gr1hw.spec.model import Property, Spec, SpecText
@@ -31,7 +30,7 @@ EXTENSIONS = {
 }
 
 
-def load(
+def load_file(
     source: str | Path,
     *,
     params: Mapping[str, int] | None = None,
@@ -39,19 +38,13 @@ def load(
     hard: Sequence[str] = (),
     moore: bool = False,
 ) -> Spec:
-    """Read the file `source` or, if there is none, the bundled spec of that name.
+    """Read the file `source`.
 
     `params` overrides parameters. `format` is one of `FORMATS`; without it the extension tells,
     then the content. `hard` names guarantees to make hard: by name, by the name of a `for` family,
     or by line number.
     """
     file = os.fspath(source)
-    bundled = isinstance(source, str) and not os.path.isfile(file) and library.has(file)
-    if bundled:
-        if format not in (None, "gr1"):
-            raise SpecError(f"the bundled spec {file} is in the format gr1, not {format}")
-        name = library.resolve(file, params or {})
-        return read(SpecText(library.text(name), name, name, params or {}, "gr1", hard, moore))
     text, guessed = decode(_read_bytes(file), file)
     spec = read(SpecText(text, file, Path(file).stem, params or {}, format, hard, moore))
     if guessed:
@@ -68,7 +61,7 @@ def loads(
     hard: Sequence[str] = (),
     moore: bool = False,
 ) -> Spec:
-    """Read the spec in `text`. The options are those of `load`."""
+    """Read the spec in `text`. The options are those of `load_file`."""
     _check_size(len(text), name)
     stem = Path(name).stem if Path(name).suffix.lower() in EXTENSIONS else name
     return read(SpecText(text, name, stem, params or {}, format, hard, moore))
@@ -84,25 +77,19 @@ def _read_bytes(file: str) -> bytes:
         with open(file, "rb") as stream:
             data = stream.read(limits.MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise _not_found(file) from None
+        hint = suggest(file, specs_in(Path(file).parent))
+        raise SpecError(f"cannot read {file}: no such file", hint=hint) from None
     except (OSError, ValueError) as error:
         raise SpecError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from None
     _check_size(len(data), file)
     return data
 
 
-def _not_found(file: str) -> SpecError:
-    path = Path(file)
+def specs_in(folder: Path) -> list[str]:
     try:
-        near = sorted(str(p) for p in path.parent.iterdir() if p.suffix.lower() in EXTENSIONS)
+        return sorted(str(p) for p in folder.iterdir() if p.suffix.lower() in EXTENSIONS)
     except OSError:
-        near = []
-    if path.name != file or path.suffix:
-        return SpecError(f"cannot read {file}: no such file", hint=suggest(file, near))
-    digits = file[len(file.rstrip("0123456789")) :] or "4"
-    bundled = [entry.name.removesuffix("N") + digits for entry in library.entries()]
-    hint = suggest(file, near + bundled) or "'gr1hw list' shows the bundled specs"
-    return SpecError(f"no file or bundled spec is named '{file}'", hint=hint)
+        return []
 
 
 def _refuse_guessed_names(spec: Spec) -> None:
@@ -184,8 +171,7 @@ def _not_a_guarantee(spec: Spec, wish: str) -> SpecError:
         return SpecError(cause, assumptions[0].location)
     safety = {p.rule: p.location for p in spec.guarantees if p.is_safety}
     places = [f"{name} (line {at.line})" if at else name for name, at in safety.items()]
-    shown = places if len(places) <= 8 else [*places[:7], f"{len(places) - 7} more"]
-    hint = f"the safety guarantees are {listing(shown, 'and')}" if shown else ""
+    hint = f"the safety guarantees are {listing(places, 'and', 8)}" if places else ""
     if wish.isdecimal():
         return SpecError(f"cannot make line {wish} hard: no guarantee starts there", hint=hint)
     cause = f"cannot make '{wish}' hard: no guarantee has that name"

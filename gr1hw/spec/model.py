@@ -12,10 +12,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from functools import cached_property
+from itertools import filterfalse
 
 from gr1hw.errors import Location
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
+from gr1hw.spec.reads import ReadsAny
 
 
 class Robustness(StrEnum):
@@ -138,11 +140,7 @@ class Property:
         """
         if self.when is not When.STEP:
             return None
-        primed: set[Expr] = set()
-        for node in expr.walk(self.formula):
-            if node.primed or not primed.isdisjoint(node.args):
-                primed.add(node)
-        parts = [part for part in expr.conjuncts(self.formula) if part not in primed]
+        parts = list(filterfalse(ReadsAny(), expr.conjuncts(self.formula)))
         return expr.and_(*parts) if parts else None
 
     @property

@@ -11,6 +11,7 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, not_, or_
 from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Property, Response, Shape, Signal, Spec, When
+from gr1hw.spec.reads import ReadsAny
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,12 @@ class Monitors:
         self.owner = "formula"  # what new monitors are named after, and where they come from
         self.location: Location | None = None
         self.signals: dict[str, Signal] = {}
+        self.reads_next = ReadsAny()
         self._taken = dict.fromkeys(taken, 1)
         self._previous: dict[tuple[Expr, int], Expr] = {}
         self._patterns: dict[Pattern, tuple[Expr, Response | None]] = {}
         self._remembered: dict[Expr, Expr] = {}  # x for each prev(x)
         self._next: dict[Expr, Expr] = {}
-        self._primed: dict[Expr, bool] = {}
-
-    def reads_next(self, formula: Expr) -> bool:
-        for node in expr.walk(formula, known=self._primed):
-            self._primed[node] = node.primed or any(self._primed[arg] for arg in node.args)
-        return self._primed[formula]
 
     def following(self, formula: Expr) -> Expr:
         """`next formula`. The next value of `prev(x)` is `x`, which takes no monitor."""

@@ -68,9 +68,11 @@ def tidy(text: str) -> str:
     return "\n".join(line.rstrip() for line in text.rstrip().split("\n")) + "\n"
 
 
-def listing(words: Iterable[str], last: str = "or") -> str:
-    """`a`, `a or b`, `a, b or c`."""
+def listing(words: Iterable[str], last: str = "or", most: int | None = None) -> str:
+    """`a`, `a or b`, `a, b or c`. Of more than `most` words, the last ones are only counted."""
     *others, final = words
+    if most and len(others) >= most:
+        others, final = others[: most - 1], f"{len(others) + 2 - most} more"
     return f"{', '.join(others)} {last} {final}" if others else final
 
 

@@ -8,6 +8,7 @@ from gr1hw.errors import Location, SpecError
 from gr1hw.logic.expr import Expr, Op, walk
 from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
+from gr1hw.spec.reads import ReadsAny
 from gr1hw.spec.text import listing, shorten
 
 
@@ -37,21 +38,27 @@ def check_params(given: Mapping[str, int], declared: Collection[str], file: str)
 def validate(spec: Spec) -> None:
     """Raise at the first thing in `spec` that the later stages could not give a meaning."""
     _check_unique(spec.signals, "signal")
-    _check_unique(spec.assumptions + spec.guarantees, "property")
+    _check_unique(spec.properties, "property")
     _check_signals(spec.signals)
-    reads = _Reads(spec)
+    seen: set[Expr] = set()
+    primed = ReadsAny()
     for monitor in spec.of_kind(Kind.MONITOR):
-        if monitor.update is None or reads.of(monitor.update, monitor.location).primed:
+        if monitor.update is None or primed(monitor.update):
             cause = f"the update of '{monitor.name}' must read the present cycle only"
             raise SpecError(cause, monitor.location)
+        _check_nodes(monitor.update, monitor.location, spec, seen)
+    for prop in spec.properties:
+        _check_nodes(prop.formula, prop.location, spec, seen)
+        _check_property(prop, primed)
+    chosen = {signal.name for signal in spec.of_kind(Kind.OUTPUT, Kind.STATE)}
+    chosen_now = ReadsAny(lambda v: v.name in chosen)
+    chosen_next = ReadsAny(lambda v: v.name in chosen and v.primed)
     for prop in spec.assumptions:
         if prop.hard:
             cause = f"'{prop.name}' is an assumption, and only a guarantee can be hard"
             raise SpecError(cause, prop.location, "remove 'hard'")
-        _check_property(prop, reads)
-        _check_moves_first(prop, spec, reads)
-    for prop in spec.guarantees:
-        _check_property(prop, reads)
+        if prop.is_safety:
+            _check_moves_first(prop, spec, chosen_next if prop.when is When.STEP else chosen_now)
 
 
 def _check_unique(things: Iterable[Signal | Property], what: str) -> None:
@@ -77,59 +84,28 @@ def _check_signals(signals: Iterable[Signal]) -> None:
         limits.check_total(total, signal.location)
 
 
-class _Read:
-    """One example of each kind of variable that a formula reads, or ""."""
-
-    __slots__ = ("chosen", "chosen_next", "primed")
-
-    def __init__(self, primed: str = "", chosen: str = "", chosen_next: str = "") -> None:
-        self.primed, self.chosen, self.chosen_next = primed, chosen, chosen_next
-
-
-class _Reads:
-    """What formulas read, with each shared node visited once."""
-
-    def __init__(self, spec: Spec) -> None:
-        self._signals = spec.by_name
-        self._done: dict[Expr, _Read] = {}
-
-    def of(self, formula: Expr, location: Location | None) -> _Read:
-        for node in walk(formula, known=self._done):
-            limits.check_number(max(-node.lo, node.hi).bit_length(), location)
-            read = self._done[node] = _Read()
-            for arg in node.args:
-                below = self._done[arg]
-                read.primed = read.primed or below.primed
-                read.chosen = read.chosen or below.chosen
-                read.chosen_next = read.chosen_next or below.chosen_next
-            if node.op is Op.VAR:
-                if node.name not in self._signals:
-                    raise unknown_name(node.name, self._signals, location, "signal")
-                chosen = self._signals[node.name].kind in (Kind.OUTPUT, Kind.STATE)
-                if node.primed:
-                    read.primed, read.chosen_next = node.name, node.name if chosen else ""
-                elif chosen:
-                    read.chosen = node.name
-        return self._done[formula]
+def _check_nodes(formula: Expr, location: Location | None, spec: Spec, seen: set[Expr]) -> None:
+    for node in walk(formula, known=seen):
+        seen.add(node)
+        limits.check_number(max(-node.lo, node.hi).bit_length(), location)
+        if node.op is Op.VAR and node.name not in spec.by_name:
+            raise unknown_name(node.name, spec.by_name, location, "signal")
 
 
-def _check_property(prop: Property, reads: _Reads) -> None:
-    primed = reads.of(prop.formula, prop.location).primed
+def _check_property(prop: Property, primed: ReadsAny) -> None:
     if not prop.formula.is_boolean:
         cause = f"'{prop.name}' is a number, not a condition"
         raise SpecError(cause, prop.location, "compare it with something")
-    if primed and prop.when in (When.INITIALLY, When.ALWAYS):
-        cause = f"'{prop.name}' is about a single cycle, but reads the next value of '{primed}'"
+    if prop.when in (When.INITIALLY, When.ALWAYS) and (name := primed.first(prop.formula)):
+        cause = f"'{prop.name}' is about a single cycle, but reads the next value of '{name}'"
         raise SpecError(cause, prop.location, "move that part to a rule for every step")
     if prop.hard and not prop.is_safety:
         cause = f"'{prop.name}' is a liveness guarantee, and only a safety guarantee can be hard"
         raise SpecError(cause, prop.location, "robustness 'full' keeps liveness under any faults")
 
 
-def _check_moves_first(prop: Property, spec: Spec, reads: _Reads) -> None:
-    read = reads.of(prop.formula, prop.location)
-    name = read.chosen_next if prop.when is When.STEP else read.chosen
-    if name and prop.is_safety:
+def _check_moves_first(prop: Property, spec: Spec, chosen: ReadsAny) -> None:
+    if name := chosen.first(prop.formula):
         what = "output" if spec.by_name[name].kind is Kind.OUTPUT else "state variable"
         cycle = {When.INITIALLY: "the first cycle", When.STEP: "the next cycle"}
         hint = f"relate the next inputs to the present '{name}', or make this a guarantee"

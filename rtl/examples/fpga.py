@@ -12,7 +12,7 @@ from pathlib import Path
 
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.nets import ports
-from gr1hw.spec.load import load
+from gr1hw.library import load
 
 TARGET_MHZ = 100
 

@@ -7,7 +7,8 @@ import pytest
 from gr1hw.circuit.build import build
 from gr1hw.circuit.netlist import MEMORY_BIT
 from gr1hw.game.solve import solve
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests import corpus
 from tests.circuit.compare import ENGINES, Comparison

@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 
 from gr1hw import cli
-from gr1hw.spec.load import load
+from gr1hw.library import load
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import pytest
 
 from gr1hw.errors import NotRobust, SpecError, Unrealizable
 from gr1hw.game.solve import check, solve
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests import corpus
 from tests.circuit.compare import ENGINES, Comparison
@@ -84,7 +85,7 @@ WITHOUT_CUDD = """
 import sys
 sys.modules["dd.cudd"] = None
 from gr1hw.logic.bdd import backend
-from gr1hw.spec.load import load
+from gr1hw.library import load
 from tests.circuit.compare import Comparison
 from tests.game.audit import audit
 from tests.oracle import random_spec

@@ -8,8 +8,9 @@ from gr1hw.circuit.build import build
 from gr1hw.game.encoding import Game
 from gr1hw.game.streett import Streett
 from gr1hw.game.streett_fixpoint import Pair, streett
+from gr1hw.library import load
 from gr1hw.logic.bdd import Manager
-from gr1hw.spec.load import load, loads
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests.circuit.compare import Comparison
 from tests.oracle import answer, model_check

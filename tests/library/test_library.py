@@ -10,8 +10,10 @@ from amaranth.sim import Simulator
 import gr1hw
 from gr1hw import library
 from gr1hw.errors import SpecError
+from gr1hw.library import load
 from gr1hw.logic import expr
-from gr1hw.spec.load import load, loads
+from gr1hw.logic.evaluate import evaluate
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import When
 from tests import corpus
 
@@ -168,7 +170,7 @@ def test_the_papers_specs_have_the_steps_and_goals_of_the_corpus(ours, theirs):
         steps = [p for p in properties if p.when in (When.ALWAYS, When.STEP)]
         formulas = [expr.prime(p.formula) if p.when is When.ALWAYS else p.formula for p in steps]
         goals = [p.formula for p in properties if not p.is_safety]
-        return [expr.evaluate(f, now, following) for f in (expr.and_(*formulas), *goals)]
+        return [evaluate(f, now, following) for f in (expr.and_(*formulas), *goals)]
 
     a, b = load(f"{ours}2"), load(corpus.ROOT / "paper" / f"{theirs}2.structuredslugs")
     cycles = [

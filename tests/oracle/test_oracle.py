@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from gr1hw.circuit.netlist import Gate, GateOp, Netlist, Register
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Robustness, When
 from gr1hw.spec.validate import validate
 from tests import corpus

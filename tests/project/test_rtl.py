@@ -4,7 +4,7 @@ import pytest
 
 import gr1hw
 from gr1hw.hdl.interface import Interface
-from gr1hw.spec.load import load
+from gr1hw.library import load
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import prove
 from scripts.rtl import FOLDER, names

@@ -1,8 +1,9 @@
 from xml.etree import ElementTree
 
+from gr1hw.library import load
 from gr1hw.logic.trace import Cycle
 from gr1hw.report import waveform
-from gr1hw.spec.load import load, loads
+from gr1hw.spec.load import loads
 from gr1hw.verify.sim.result import Episode
 
 SVG = "{http://www.w3.org/2000/svg}"

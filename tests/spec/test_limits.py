@@ -1,9 +1,11 @@
 import pytest
 
 from gr1hw.errors import LimitReached
+from gr1hw.library import load
 from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec import limits
-from gr1hw.spec.load import load, loads
+from gr1hw.spec.load import loads
 
 HEAD = "input a, b\ninput x: 0..7\nguarantee "
 DOUBLING = "".join(f"define f{k}(v) = f{k + 1}(2 * v) & f{k + 1}(2 * v + 1)\n" for k in range(40))
@@ -74,7 +76,7 @@ def test_a_large_file(tmp_path):
 )
 def test_depth_needs_no_recursion(formula, value):
     (guarantee,) = loads(HEAD + "always " + formula).guarantees
-    assert expr.evaluate(guarantee.formula, {"a": 1, "b": 0, "x": 2}) == value
+    assert evaluate(guarantee.formula, {"a": 1, "b": 0, "x": 2}) == value
 
 
 def test_a_definition_is_expanded_once_for_the_same_arguments():

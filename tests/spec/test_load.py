@@ -4,7 +4,8 @@ import re
 import pytest
 
 from gr1hw.errors import SpecError
-from gr1hw.spec.load import EXTENSIONS, load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import EXTENSIONS, loads
 from tests import corpus
 
 TEXT = """\

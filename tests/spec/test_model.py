@@ -1,6 +1,7 @@
 """What the model tells of a rule beside its formula: trigger, response and own-cycle part."""
 
 from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import When
 from gr1hw.spec.monitors import relax_deadlines
@@ -33,7 +34,7 @@ def test_a_response_names_its_monitor_and_says_when_it_waits():
     (age,) = within.response.monitors
     assert [s.name for s in spec.signals if s.hidden] == [age, "r1_pending"]
     waits = [
-        expr.evaluate(within.response.waiting, {"a": 1, "b": b, age: k})
+        evaluate(within.response.waiting, {"a": 1, "b": b, age: k})
         for b, k in [(0, 0), (0, 1), (0, 4), (1, 2)]
     ]
     assert waits == [0, 1, 1, 0]

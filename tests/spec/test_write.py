@@ -6,8 +6,10 @@ import pytest
 from gr1hw import library
 from gr1hw.errors import SpecError
 from gr1hw.game.solve import check
+from gr1hw.library import load
 from gr1hw.logic import expr
-from gr1hw.spec.load import load, loads
+from gr1hw.logic.evaluate import evaluate
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Property, Robustness, Shape, Signal, Spec, When
 from gr1hw.spec.write import lost_in_slugsin, to_gr1, to_slugsin
 from tests import corpus
@@ -57,7 +59,7 @@ def test_gr1_keeps_the_value_of_random_formulas():
     for prop, compute in zip(again.guarantees, meanings, strict=True):
         for _ in range(6):
             values, now, following = formulas.assignment(rng, LEAVES)
-            assert expr.evaluate(prop.formula, now, following) == compute(values), prop.text
+            assert evaluate(prop.formula, now, following) == compute(values), prop.text
 
 
 def test_slugsin_keeps_the_value_of_random_formulas():
@@ -71,7 +73,7 @@ def test_slugsin_keeps_the_value_of_random_formulas():
         for _ in range(6):
             now, following = ({s.name: rng.randint(s.lo, s.hi) for s in SIGNALS} for _ in "ab")
             values = {leaf: (following if leaf.primed else now)[leaf.name] for leaf in LEAVES}
-            assert expr.evaluate(prop.formula, now, following) == compute(values)
+            assert evaluate(prop.formula, now, following) == compute(values)
 
 
 @pytest.mark.parametrize("write", [to_gr1, to_slugsin])

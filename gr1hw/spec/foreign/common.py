@@ -11,6 +11,7 @@ from gr1hw.errors import SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
+from gr1hw.spec.reads import ReadsAny
 
 COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {
     "=": expr.eq,
@@ -82,28 +83,8 @@ def assemble(
     )
 
 
-class PresentInputs:
-    """Tells whether a formula reads nothing but unprimed inputs, visiting shared nodes once."""
-
-    def __init__(self, signals: Mapping[str, Signal]) -> None:
-        self._signals = signals
-        self._known: dict[Expr, bool] = {}
-
-    def __call__(self, formula: Expr) -> bool:
-        known, stack = self._known, [formula]
-        while stack:
-            node = stack[-1]
-            if node.op is expr.Op.VAR:
-                known[node] = not node.primed and self._signals[node.name].kind is Kind.INPUT
-            elif any(known.get(arg) is False for arg in node.args):
-                known[node] = False
-            elif unknown := [arg for arg in node.args if arg not in known]:
-                stack.extend(unknown)
-                continue
-            else:
-                known[node] = True
-            stack.pop()
-        return known[formula]
+def beyond_present_inputs(signals: Mapping[str, Signal]) -> ReadsAny:
+    return ReadsAny(lambda v: v.primed or signals[v.name].kind is not Kind.INPUT)
 
 
 def late_assumptions(
@@ -115,12 +96,12 @@ def late_assumptions(
     """
     steps = [prop for prop in assumptions if prop.when is When.STEP]
     written = {prop.formula for prop in steps}
-    present_inputs = PresentInputs(signals)
+    reads_more = beyond_present_inputs(signals)
     late = [
         prop
         for prop in steps
         if prop.formula.args or prop.formula.op is expr.Op.VAR
-        if present_inputs(prop.formula) and following(prop.formula) not in written
+        if not reads_more(prop.formula) and following(prop.formula) not in written
     ]
     if not late:
         return []

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gr1hw.errors import Location, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr
-from gr1hw.spec.foreign.common import PresentInputs, following
+from gr1hw.spec.foreign.common import beyond_present_inputs, following
 from gr1hw.spec.model import Property, Signal, When
 
 _BOOLEAN: dict[str, Callable[..., Expr]] = {
@@ -266,12 +266,12 @@ def _outside(reason: str, location: Location, hint: str = "") -> SpecError:
 
 def bind_at_once(assumptions: Iterable[Property], signals: Mapping[str, Signal]) -> list[Property]:
     """`assumptions`, with each `G p` over inputs judged in the cycle that it speaks of."""
-    present_inputs = PresentInputs(signals)
+    reads_more = beyond_present_inputs(signals)
     bound = []
     for prop in assumptions:
         parts = expr.conjuncts(prop.formula) if prop.when is When.STEP else []
-        now = [part for part in parts if present_inputs(part)]
-        later = [part for part in parts if not present_inputs(part)]
+        now = [part for part in parts if not reads_more(part)]
+        later = [part for part in parts if reads_more(part)]
         if now:
             bound.append(replace(prop, when=When.ALWAYS, formula=expr.and_(*now)))
         if later or not now:

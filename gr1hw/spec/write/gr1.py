@@ -7,9 +7,10 @@ from itertools import count
 from typing import NamedTuple
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.logic.expr import Expr, Op, walk
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Shape, Signal, Spec, When
 from gr1hw.spec.native.syntax import KEYWORDS, VERSION
+from gr1hw.spec.reads import ReadsAny
 from gr1hw.spec.text import tidy
 from gr1hw.spec.write.sharing import heading, plan
 
@@ -58,7 +59,7 @@ class _Writer:
             and spec.by_name.keys().isdisjoint(signal.labels)
         }
         self._texts: dict[Expr, tuple[str, int]] = {}
-        self._primed: set[Expr] = set()
+        self._reads_next = ReadsAny()
 
     def text(self) -> str:
         spec = self._spec
@@ -87,9 +88,6 @@ class _Writer:
             self._texts[node] = (next(names), _ATOM) if named else (text, form.level)
             if named:
                 lines.append(f"define {self._texts[node][0]} = {text}")
-        for node in walk(*roots):
-            if node.primed or not self._primed.isdisjoint(node.args):
-                self._primed.add(node)
         return lines
 
     def _operand(self, node: Expr, level: int) -> str:
@@ -115,7 +113,7 @@ class _Writer:
     def _property(self, keyword: str, prop: Property) -> str:
         constant = prop.formula.op is Op.CONST
         text = str(bool(prop.formula.value)).lower() if constant else ""
-        if prop.when is When.STEP and prop.formula not in self._primed:
+        if prop.when is When.STEP and not self._reads_next(prop.formula):
             text = "next true -> " + (text or self._operand(prop.formula, _IMPLIES))
         text = text or self._operand(prop.formula, _CHOICE)
         title = f"{'hard ' * prop.hard}{_quote(prop.name, prop.location)}"

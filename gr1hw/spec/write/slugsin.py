@@ -36,10 +36,13 @@ def lost_in_slugsin(spec: Spec) -> tuple[Remark, ...]:
     """What `to_slugsin` cannot keep."""
     remarks = []
     if hard := [prop.name for prop in spec.guarantees if prop.hard]:
-        cause = f"slugsin has no hard guarantees, so these become ordinary: {_some(hard)}"
+        cause = "slugsin has no hard guarantees, so these become ordinary: "
+        cause += listing(hard, "and", 8)
         remarks.append(Remark(cause, hint="comments mark their lines; give those to --hard"))
     if inner := [signal.name for signal in spec.of_kind(Kind.STATE, Kind.MONITOR)]:
-        cause = f"slugsin has no internal state, so these become outputs: {_some(inner)}"
+        cause = (
+            f"slugsin has no internal state, so these become outputs: {listing(inner, 'and', 8)}"
+        )
         if spec.of_kind(Kind.MONITOR):
             cause += "; after a fault a controller may bend a monitor, so robustness may differ"
         remarks.append(Remark(cause))
@@ -50,12 +53,9 @@ def lost_in_slugsin(spec: Spec) -> tuple[Remark, ...]:
         )
         remarks.append(Remark(cause))
     if renamed := [f"{old} to {new}" for old, new in _names(spec.signals).items() if old != new]:
-        remarks.append(Remark(f"slugsin cannot spell some names, which change: {_some(renamed)}"))
+        cause = f"slugsin cannot spell some names, which change: {listing(renamed, 'and', 8)}"
+        remarks.append(Remark(cause))
     return tuple(remarks)
-
-
-def _some(names: list[str]) -> str:
-    return listing(names if len(names) <= 8 else [*names[:7], f"{len(names) - 7} more"], "and")
 
 
 def _free(wish: str, taken: set[str]) -> str:

@@ -1,6 +1,6 @@
 """Random LTL formulas, and their truth on a run that ends in a loop."""
 
-from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.model import When
 
 _BOOLEAN = {
@@ -57,7 +57,7 @@ class Run:
 
     def meets(self, prop):
         values = [
-            expr.evaluate(prop.formula, cycle, self.cycles[self.after(t)])
+            evaluate(prop.formula, cycle, self.cycles[self.after(t)])
             for t, cycle in enumerate(self.cycles)
         ]
         if prop.when is When.EVENTUALLY:

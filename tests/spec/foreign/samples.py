@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 from gr1hw.errors import SpecError
-from gr1hw.logic import expr
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.load import loads
 
 
@@ -57,7 +57,7 @@ def assert_means(spec, formula, meaning):
     for values in product(*(range(signal.lo, signal.hi + 1) for signal in signals)):
         now = dict(zip(names, values, strict=True))
         following = {name[:-1]: value for name, value in now.items() if name.endswith("_")}
-        assert expr.evaluate(formula, now, following) == bool(meaning(*values)), now
+        assert evaluate(formula, now, following) == bool(meaning(*values)), now
 
 
 def shapes(properties):

@@ -6,9 +6,10 @@ import re
 import pytest
 
 from gr1hw.errors import LimitReached, SpecError
-from gr1hw.logic import expr
+from gr1hw.library import load
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec import limits
-from gr1hw.spec.load import load, loads
+from gr1hw.spec.load import loads
 from tests.corpus import ROOT, needs_corpus, rows
 from tests.spec.foreign.samples import SAMPLES, ratsy, read, refusal, tlsf
 
@@ -72,7 +73,7 @@ def test_long_chains_and_deep_nests_need_no_recursion(format):
         formulas = ["| ! a " * n + "b", "^ " * n + "b" + " a" * n, "$ 1 " * n + "b"]
     for formula in formulas:
         (only,) = read(*wrap(format, formula)).guarantees
-        assert [expr.evaluate(only.formula, {"a": 1, "b": b}) for b in (0, 1)] == [0, 1]
+        assert [evaluate(only.formula, {"a": 1, "b": b}) for b in (0, 1)] == [0, 1]
 
 
 @pytest.mark.parametrize("format", sorted({*SAMPLES, "flat"} - {"slugsin"}))

@@ -7,8 +7,8 @@ import pytest
 
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import solve
+from gr1hw.library import load
 from gr1hw.logic.bdd import Table
-from gr1hw.spec.load import load
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, edges
 from tests.oracle import Rules, mutants

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gr1hw.hdl.interface import Interface
-from gr1hw.spec.load import load
+from gr1hw.library import load
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, Promise, prove
 from tests.oracle import Rules

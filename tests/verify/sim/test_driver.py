@@ -2,7 +2,8 @@
 
 import pytest
 
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests.verify.sim.model import causes, drive, job_for
 

@@ -6,7 +6,8 @@ from itertools import count
 import pytest
 
 from gr1hw.game.solve import check
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.sim.result import Check
 from gr1hw.verify.sim.scoreboard import Proven

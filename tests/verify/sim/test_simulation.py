@@ -9,7 +9,8 @@ import pytest
 
 from gr1hw.errors import CheckFailed, SpecError, ToolMissing
 from gr1hw.hdl.interface import Clocking, Interface
-from gr1hw.spec.load import load, loads
+from gr1hw.library import load
+from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof.result import Bound, Proof
 from gr1hw.verify.sim import simulation, tuning

@@ -108,9 +108,7 @@ class Signals:
     def _add(self, signal: Signal) -> None:
         declare(self.signals, signal)
         self._bits += signal.width
-        if self._bits > limits.MAX_TOTAL_BITS:
-            what = "the signals have too many bits in all"
-            raise limits.exceeded(what, limits.MAX_TOTAL_BITS, signal.location)
+        limits.check_total(self._bits, signal.location)
 
 
 def _bounds(span: re.Match[str], written: Field) -> tuple[int, int]:

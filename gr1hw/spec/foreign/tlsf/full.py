@@ -198,8 +198,7 @@ class _Reader:
         width = len(labels[0].patterns[0]) if labels else self._width(name, *match.span(3))
         signal = replace(signal, shape=Shape.BUS, hi=(1 << width) - 1)
         self._bits += width
-        if self._bits > limits.MAX_TOTAL_BITS:
-            raise limits.exceeded("the buses have too many bits", limits.MAX_TOTAL_BITS, place)
+        limits.check_total(self._bits, place)
         bits = tuple(expr.bit(signal.ref(), index) for index in range(width))
         self._evaluator.values[name] = Bus(name, bits)
         if width:
