@@ -13,7 +13,7 @@ from gr1hw.game.strategy import (
     MEMORY_BIT,
     STARTED,
     Case,
-    Counter,
+    CyclicCounter,
     Memory,
     Ranking,
     Strategy,
@@ -30,7 +30,7 @@ _URGENT = "$urgent"
 
 def into_goal(game: Game, goal: Fairness) -> Node:
     """The moves that meet `goal`, or after which every move does."""
-    sure = game.bdd.forall(game.moore_outputs + game.inputs + game.mealy_outputs, goal.node)
+    sure = game.bdd.forall(game.inputs + game.controlled, goal.node)
     return goal.node | game.into(sure)
 
 
@@ -42,13 +42,13 @@ class StrategyBuilder:
         self._game = game = layers.variant.game
         self._legal = layers.variant.later.legal
         self._goals = gr1.goals_of(game)
-        self._counter = counter = Counter("$goal", len(self._goals))
+        self._counter = counter = CyclicCounter("$goal", len(self._goals))
         game.bdd.declare_on_top([STARTED, _URGENT, MEMORY_BIT, *reversed(counter.names)])
         self._rankings = tuple(
             Ranking(game.encode(counter.at(j)), layers.iterates(j)) for j in range(counter.size)
         )
         self._forward: list[Node] = []  # by goal: the moves that make progress without a violation
-        staying = game.bdd.checkpoint(layers.good & layers.thrifty)
+        staying = game.bdd.checkpoint(layers.good & layers.not_ascending)
         for goal, ranking in zip(self._goals, self._rankings, strict=True):
             progress.report("building the strategy", len(self._forward))
             self._forward.append(gr1.advancing(game, staying, goal, ranking.iterates))
@@ -72,19 +72,19 @@ class StrategyBuilder:
     def robust(self) -> Strategy:
         game, layers = self._game, self._layers
         cases = list(
-            self._blind() if game.moore_outputs else [*self._on_legal(), *self._on_fault()]
+            self._moore_cases() if game.moore_outputs else [*self._on_legal(), *self._on_fault()]
         )
         urgent = False
         if self._level is Robustness.FULL and game.goals and not layers.arena <= self._legal:
-            answers = list(map(self._catching_up, self._goals, self._forward))
+            answers = list(map(self._one_step_answers, self._goals, self._forward))
             urgent = any(answer is None for answer in answers)
             if urgent:
-                pressed = game.bdd.var(_URGENT)
-                answers = list(map(self._hurrying, self._goals))
+                owed = game.bdd.var(_URGENT)
+                answers = list(map(self._urgent_moves, self._goals))
             else:
-                pressed = ~game.bdd.var(MEMORY_BIT) & ~self._legal
-            cases = [Case(case.when & ~pressed, case.moves) for case in cases]
-            cases += self._by_goal(layers.arena & pressed, answers)
+                owed = ~game.bdd.var(MEMORY_BIT) & ~self._legal
+            cases = [Case(case.when & ~owed, case.moves) for case in cases]
+            cases += self._by_goal(layers.arena & owed, answers)
         first = layers.least_harm(layers.openings(), layers.variant.first)
         return self._strategy(first, cases, layers.arena, urgent)
 
@@ -97,11 +97,11 @@ class StrategyBuilder:
         return Case(when & self._game.bdd.exists(self._game.mealy_outputs, moves), moves)
 
     def _on_legal(self) -> Iterator[Case]:
-        """The cheapest move, and progress where that stays in the layer. A violation comes last."""
+        """On legal inputs: progress in the layer, else a step down, else one that may violate."""
         game, layers = self._game, self._layers
         yield from self._by_goal(layers.within(0) & self._legal, self._forward)
         left = layers.arena & self._legal & ~layers.within(0)
-        for cost in range(layers.stack[-1].cost + 1):
+        for cost in range(layers.highest + 1):
             here = layers.within(cost)
             offers = [
                 *self._by_goal(here, self._forward),
@@ -115,12 +115,12 @@ class StrategyBuilder:
     def _on_fault(self) -> Iterator[Case]:
         layers = self._layers
         left = layers.arena & ~self._legal
-        for cost in range(layers.stack[-1].cost + 2):
+        for cost in range(layers.highest + 2):
             moves = layers.allowed & layers.costing(layers.variant.later, cost)
             yield (case := self._answered(left, moves))
             left &= ~case.when
 
-    def _blind(self) -> list[Case]:
+    def _moore_cases(self) -> list[Case]:
         """Moore outputs must suit legal inputs and faults at once."""
         game, layers = self._game, self._layers
         moves = (
@@ -128,20 +128,20 @@ class StrategyBuilder:
         )
         return self._by_goal(layers.arena, (layers.least_harm(game.playable(m)) for m in moves))
 
-    def _catching_up(self, goal: Fairness, forward: Node) -> Node | None:
-        """Answers to a further fault that make progress or go straight into the goal, and cost no
-        more than the worst of them has to. None if some fault has no such answer."""
+    def _one_step_answers(self, goal: Fairness, forward: Node) -> Node | None:
+        """The answers to a further fault that make progress or meet the goal, within the least
+        bound on violations that suits every fault. None if some fault has no such answer."""
         layers = self._layers
         moves = self._game.bdd.checkpoint(forward | (layers.allowed & into_goal(self._game, goal)))
-        for cost in range(layers.stack[-1].cost + 2):
+        for cost in range(layers.highest + 2):
             bounded = moves & layers.costing(layers.variant.later, cost)
             if layers.answers_faults(bounded):
                 return bounded
         return None
 
-    def _hurrying(self, goal: Fairness) -> Node:
+    def _urgent_moves(self, goal: Fairness) -> Node:
         layers = self._layers
-        moves = urgency(layers, goal).moves(layers) & layers.allowed
+        moves = self._game.by_rank(urgency(layers, goal).ranks) & layers.allowed
         return layers.least_harm(self._game.playable(moves))
 
     def _strategy(
@@ -154,8 +154,8 @@ class StrategyBuilder:
         if self._level is not Robustness.NONE:
             memory.append(Memory(MEMORY_BIT, expr.and_(ok_e, expr.or_(m, met)), reset=True))
         if urgent:
-            pressed = expr.or_(expr.var(_URGENT), expr.not_(expr.or_(ok_e, m)))
-            memory.append(Memory(_URGENT, expr.and_(pressed, expr.not_(met))))
+            owed = expr.or_(expr.var(_URGENT), expr.not_(expr.or_(ok_e, m)))
+            memory.append(Memory(_URGENT, expr.and_(owed, expr.not_(met))))
         return Strategy(
             variant=self._layers.variant,
             engine="layered",

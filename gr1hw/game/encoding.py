@@ -30,12 +30,15 @@ class Clause:
 
 
 @dataclass(frozen=True)
-class Step:
-    """The moves of one cycle."""
+class Relations:
+    """The transition relations of the first cycle, or of the later ones."""
 
     legal: Node  # `ok_e`: no fault. Reads the state and the primed inputs.
     ok: Node  # `ok_s`: no violation
     rules: Node  # what holds whatever the inputs: ranges, monitors and the guarantees kept
+
+
+Step = Relations  # until the diagnosis has moved
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,8 @@ class Variant:
     """A game together with the guarantees that its controller keeps whatever the inputs."""
 
     game: Game
-    first: Step
-    later: Step
+    first: Relations
+    later: Relations
     kept: tuple[Clause, ...]
 
     def openings(self, correct: Node, region: Node) -> Node:
@@ -54,6 +57,7 @@ class Variant:
         return game.playable(first.rules & moves)
 
     def can_start(self, correct: Node, region: Node) -> bool:
+        """Whether the `openings` answer every first input."""
         return bool(self.game.cpre(self.openings(correct, region)) == self.game.bdd.true)
 
 
@@ -78,6 +82,7 @@ class Game:
         self.inputs = [primed(wire) for wire in wires(*spec.inputs)]
         outputs = [primed(wire) for wire in wires(*spec.outputs)]
         inner = [primed(wire) for wire in wires(*spec.of_kind(Kind.MONITOR, Kind.STATE))]
+        self.controlled = inner + outputs
         # The controller picks `moore_outputs` before it sees the inputs, and `mealy_outputs` after.
         self.moore_outputs, self.mealy_outputs = (
             (outputs, inner) if spec.moore else ([], inner + outputs)
@@ -110,7 +115,7 @@ class Game:
             self.encode(*(c.first for c in self.guarantees)),
             self.good.whole if unruled else self.encode(*(c.later for c in self.guarantees)),
         )
-        self.first, self.later = (Step(*parts) for parts in zip(legal, ok, rules, strict=True))
+        self.first, self.later = (Relations(*parts) for parts in zip(legal, ok, rules, strict=True))
         self.fair = self._fairness(spec.assumptions)
         self.goals = self._fairness(spec.guarantees)
 
@@ -167,8 +172,8 @@ class Game:
         first, later = (self.first.ok, self.later.ok) if whole else self.conjoin(clauses)
         return Variant(
             self,
-            Step(self.first.legal, self.first.ok, self.first.rules & first),
-            Step(self.later.legal, self.later.ok, self.later.rules & later),
+            Relations(self.first.legal, self.first.ok, self.first.rules & first),
+            Relations(self.later.legal, self.later.ok, self.later.rules & later),
             tuple(clauses),
         )
 
@@ -184,8 +189,15 @@ class Game:
         return self.bdd.exists(self.moore_outputs, self.answerable(moves))
 
     def answerable(self, moves: Node) -> Node:
-        """As `cpre`, but by state and, in a Moore game, by the outputs picked in advance."""
+        """As `cpre`, but with the Moore outputs not yet quantified."""
         return self.bdd.forall(self.inputs, self.bdd.exists(self.mealy_outputs, moves))
+
+    def by_rank(self, ranks: Sequence[tuple[Node, Node]]) -> Node:
+        """In each state, the moves of the first of the pairs (states, moves) that holds it."""
+        found = self.bdd.false
+        for states, moves in reversed(ranks):
+            found = self.bdd.checkpoint(self.bdd.ite(states, moves, found))
+        return found
 
     def playable(self, moves: Node) -> Node:
         """`moves` without those whose Moore outputs leave some input unanswered."""
@@ -196,5 +208,5 @@ class Game:
         if moves <= wish:
             return moves
         granted = self.playable(moves & wish)
-        possible = self.bdd.exists(self.moore_outputs + self.mealy_outputs, granted)
+        possible = self.bdd.exists(self.controlled, granted)
         return self.bdd.checkpoint(self.bdd.ite(possible, granted, moves))

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gr1hw.game.tuning import CLUSTER_NODES
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node
 from gr1hw.logic.bits import variable
 from gr1hw.logic.expr import Expr
 
-_CLUSTER = 100  # nodes, up to which factors are joined
-
 
 @dataclass(frozen=True)
 class Factors:
-    """`whole` is `rest` and all factors. Each factor alone reads the variables listed with it.
+    """`whole` is the conjunction of `rest` and the factors, each listed with the quantified
+    variables that only it reads.
 
     Quantifying factor by factor visits far fewer pairs of nodes than one pass over `whole`.
     """
@@ -27,7 +27,7 @@ class Factors:
 
 
 def factorise(bdd: Manager, formulas: Sequence[Expr], quantified: Sequence[str]) -> Factors:
-    leader = {name: name for name in quantified}
+    leader = {name: name for name in quantified}  # a union-find forest
 
     def find(name: str) -> str:
         while leader[name] != name:
@@ -55,7 +55,8 @@ def factorise(bdd: Manager, formulas: Sequence[Expr], quantified: Sequence[str])
     found = [(members[key], bdd.conjunction(group)) for key, group in groups.items()]
     factors = [(members.get(None, []), bdd.true)]
     for names, node in sorted(found, key=lambda factor: bdd.size(factor[1])):
-        if factors[1:] and bdd.size(node) < _CLUSTER and bdd.size(node & factors[-1][1]) < _CLUSTER:
+        small = factors[1:] and bdd.size(node) < CLUSTER_NODES
+        if small and bdd.size(node & factors[-1][1]) < CLUSTER_NODES:
             names, node = factors[-1][0] + names, factors.pop()[1] & node
         factors.append((names, node))
     whole = rest

@@ -26,7 +26,7 @@ class Iterate:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Winning:
     region: Node
     iterates: tuple[tuple[Iterate, ...], ...]  # by goal
 
@@ -34,8 +34,8 @@ class Solution:
 class Arena:
     """The controllable predecessor of a game in which the controller must play `good` moves.
 
-    It is let off for the inputs in `excused`, and must stay in `safe`. Both are by state and by
-    the outputs that a Moore controller picks in advance.
+    It need not answer the inputs in `excused`, and must stay in `safe`. Both sets may read the
+    state and the Moore outputs.
     """
 
     def __init__(self, game: Game, good: Node, excused: Node, safe: Node) -> None:
@@ -77,7 +77,7 @@ def solve(
     within: Node,
     enough: Callable[[Node], bool] = lambda _: True,
     goals: Sequence[Fairness] | None = None,
-) -> Solution | None:
+) -> Winning | None:
     """The winning region inside `within`, or None as soon as a superset of it is not `enough`.
 
     nu Z. AND_j mu Y. OR_i nu X. pre(G_j & Z' | Y' | !A_i & X')
@@ -87,8 +87,8 @@ def solve(
     goals = goals or goals_of(arena.game)
     region = greatest(within, arena.cpre)
     iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
-    # Goals come in families, so the order samples them early. A goal that shrank Z may do so
-    # again, and is taken up as soon as another has left Z alone.
+    # Similar goals stand together in a spec, so they are visited in bisection order. A goal that
+    # shrank Z is a suspect, and is solved again as soon as another goal has left Z unchanged.
     agenda = sorted(range(len(goals)), key=lambda j: (0 < j < len(goals) - 1, -(j & -j), j))
     bounds: list[_Bounds] = [{} for _ in goals]
     settled: list[int] = []
@@ -108,17 +108,17 @@ def solve(
             suspects.append(index)
             agenda, settled = agenda + settled, []
             region = greatest(reached, arena.cpre)
-    return Solution(region, tuple(iterates))
+    return Winning(region, tuple(iterates))
 
 
 _Bounds = dict[tuple[int, int], Node]
-"""Each nu X of a goal, by round and assumption. As Z only shrinks, the next one starts there."""
+"""A goal's last nu X, by round and assumption. As Z only shrinks, it bounds the next one."""
 
 
 def _reach(
     arena: Arena, goal: Fairness, region: Node, bounds: _Bounds
 ) -> tuple[Node, tuple[Iterate, ...]]:
-    """The mu Y of one goal. The controller can stay in `region`."""
+    """The mu Y of one goal, in a `region` that the controller can stay in."""
     game, false = arena.game, arena.game.bdd.false
     iterates: list[Iterate] = []
     reached = false

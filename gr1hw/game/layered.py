@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gr1hw.game.builder import StrategyBuilder, into_goal
-from gr1hw.game.encoding import Fairness, Variant
+from gr1hw.game.encoding import Variant
 from gr1hw.game.layers import Layers, safety_region
 from gr1hw.game.strategy import Strategy
 from gr1hw.game.urgent import urgency
@@ -30,18 +30,17 @@ class Layered:
         """The layers of the largest arena in which `level` can be met, or None if it cannot."""
         if level not in self._won:
             if level is Robustness.NONE:
-                won = self._found(self.game.bdd.true)
+                won = self._solved_in(self.game.bdd.true)
             else:
                 weaker = Robustness.RECOVER if level is Robustness.FULL else Robustness.NONE
                 won = self._narrow(self.layers(weaker), level)
             self._won[level] = won
         return self._won[level]
 
-    def _found(self, within: Node) -> Layers | None:
+    def _solved_in(self, within: Node) -> Layers | None:
         arena = safety_region(self.variant, within)
-        return (
-            Layers(self.variant, arena).founded() if self.variant.can_start(arena, arena) else None
-        )
+        can_start = self.variant.can_start(arena, arena)
+        return Layers(self.variant, arena).with_plain() if can_start else None
 
     def _narrow(self, layers: Layers | None, level: Robustness) -> Layers | None:
         while layers is not None:
@@ -49,17 +48,16 @@ class Layered:
             region = layers.stack[-1].region
             if level is Robustness.FULL:
                 for goal in self.game.goals:
-                    if region == layers.arena and not self._in_one_step(layers, goal):
+                    if region != layers.arena:
+                        break
+                    if not layers.answers_faults(into_goal(self.game, goal)):
                         region &= urgency(layers, goal).region
             if region == layers.arena:
                 return layers
             if not self.variant.kept and not self.game.spec.of_kind(Kind.MONITOR):
                 return None  # any state can follow any other, so all are winning or none is
-            layers = self._found(region)
+            layers = self._solved_in(region)
         return None
-
-    def _in_one_step(self, layers: Layers, goal: Fairness) -> bool:
-        return layers.answers_faults(into_goal(self.game, goal))
 
     def strategy(self, level: Robustness) -> Strategy | None:
         layers = self.layers(level)
@@ -75,7 +73,7 @@ class Layered:
         first, later = (
             replace(step, legal=true) for step in (self.variant.first, self.variant.later)
         )
-        layers = Layers(replace(self.variant, first=first, later=later), true).founded()
+        layers = Layers(replace(self.variant, first=first, later=later), true).with_plain()
         if layers is None:
             return None
         return StrategyBuilder(replace(layers, variant=self.variant), level).unconditional()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gr1hw.game import gr1
-from gr1hw.game.encoding import Step, Variant
+from gr1hw.game.encoding import Relations, Variant
 from gr1hw.game.gr1 import Arena, Iterate
 from gr1hw.logic.bdd import Node
 
@@ -15,7 +15,7 @@ from gr1hw.logic.bdd import Node
 class Layer:
     """States that need at most `cost` more violating cycles if no more faults come.
 
-    Each layer holds those before it. One without iterates is left at once.
+    Each layer holds those before it. From one without iterates, any move may go a layer down.
     """
 
     cost: int
@@ -52,14 +52,17 @@ class Layers:
         game = self.variant.game
         return game.answerable(self.allowed) if game.moore_outputs else game.bdd.true
 
-    def _push(self, *stack: Layer) -> Layers:
-        return replace(self, stack=stack)
+    @property
+    def highest(self) -> int:
+        return self.stack[-1].cost
 
-    def founded(self) -> Layers | None:
+    def with_plain(self) -> Layers | None:
         """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
         arena = Arena(self.variant.game, self.good, ~self.variant.later.legal, self._safe)
         won = gr1.solve(arena, self.arena, lambda z: self.variant.can_start(z, self.arena))
-        return self._push(Layer(0, won.region, won.iterates)) if won else None
+        return replace(self, stack=(Layer(0, won.region, won.iterates),)) if won else None
+
+    founded = with_plain  # until the diagnosis has moved
 
     def completed(self) -> Layers:
         """With all layers. In layer k+1 the controller may also leave, by any move, for layer k."""
@@ -77,16 +80,15 @@ class Layers:
             if won is None:
                 break
             stack.append(Layer(top.cost + 1, won.region, won.iterates))
-        return self._push(*stack)
+        return replace(self, stack=tuple(stack))
 
     def steered(self) -> Layers:
         """With a layer below layer 0, if keeping to one makes the worst isolated fault cheaper."""
         game, plain = self.variant.game, self.stack[0]
-        stack, worst = self.stack, self.stack[-1].cost + 1
+        stack, worst = self.stack, self.highest + 1
         for bound in reversed(range(worst)):
-            first = self.variant.first
-            opening = first.legal | self.costing(first, bound)
-            safe = self._safe & game.answerable(self._tame(bound))
+            opening = self.variant.first.legal | self.costing(self.variant.first, bound)
+            safe = self._safe & game.answerable(self._bounded(bound))
 
             def enough(z: Node, opening: Node = opening) -> bool:
                 moves = self.variant.openings(z, self.arena) & opening
@@ -103,7 +105,8 @@ class Layers:
             worst = bound
         return replace(self, stack=stack, worst=worst)
 
-    def _tame(self, bound: int) -> Node:
+    def _bounded(self, bound: int) -> Node:
+        """The allowed moves, of which those on a fault need at most `bound` violations."""
         later = self.variant.later
         return self.allowed & (later.legal | self.costing(later, bound))
 
@@ -112,29 +115,23 @@ class Layers:
         regions = [layer.region for layer in self.stack if layer.cost <= cost]
         return regions[-1] if regions else self.variant.game.bdd.false
 
-    def costing(self, step: Step, cost: int) -> Node:
+    def costing(self, step: Relations, cost: int) -> Node:
         """The moves that need at most `cost` violations, their own included."""
         into = self.variant.game.into
         return (step.ok & into(self.within(cost))) | into(self.within(cost - 1))
 
     @cached_property
-    def thrifty(self) -> Node:
+    def not_ascending(self) -> Node:
         """The moves that end in their own layer or a lower one."""
         game = self.variant.game
-        return self._by_layer([game.into(layer.region) for layer in self.stack])
+        return game.by_rank([(layer.region, game.into(layer.region)) for layer in self.stack])
 
     @cached_property
     def descending(self) -> Node:
         """The allowed moves into a layer that needs fewer violations."""
-        lower = [self.variant.game.into(self.within(layer.cost - 1)) for layer in self.stack]
-        return self.allowed & self._by_layer(lower)
-
-    def _by_layer(self, choices: list[Node]) -> Node:
-        bdd = self.variant.game.bdd
-        moves = bdd.false
-        for layer, choice in zip(reversed(self.stack), reversed(choices), strict=True):
-            moves = bdd.checkpoint(bdd.ite(layer.region, choice, moves))
-        return moves
+        game = self.variant.game
+        lower = [(layer.region, game.into(self.within(layer.cost - 1))) for layer in self.stack]
+        return self.allowed & game.by_rank(lower)
 
     def iterates(self, goal: int) -> tuple[Iterate, ...]:
         """One chain of iterates through all layers."""
@@ -149,17 +146,19 @@ class Layers:
                     chain.append(Iterate(below, iterate.waits_for))
         return tuple(chain)
 
-    def cheapest(self, moves: Node, step: Step | None = None, spared: Node | None = None) -> Node:
+    def cheapest(
+        self, moves: Node, step: Relations | None = None, spared: Node | None = None
+    ) -> Node:
         """Those of `moves` that need the fewest violations, on all inputs but the `spared` ones."""
-        for cost in range(self.stack[-1].cost + 1):
+        for cost in range(self.highest + 1):
             wish = self.costing(step or self.variant.later, cost)
             moves = self.variant.game.prefer(moves, wish if spared is None else wish | spared)
         return moves
 
-    def least_harm(self, moves: Node, step: Step | None = None) -> Node:
-        """The cheapest of `moves`. On a legal input, a violation that can wait does."""
+    def least_harm(self, moves: Node, step: Relations | None = None) -> Node:
+        """The cheapest of `moves`. On a legal input, a violation is put off where it can be."""
         game, step = self.variant.game, step or self.variant.later
-        # Moore outputs serve all inputs at once, so there the faults get the first word.
+        # Moore outputs are chosen for faulty inputs first, then for legal ones.
         for spared in (step.legal, ~step.legal) if game.moore_outputs else (None,):
             moves = self.cheapest(moves, step, spared)
         return game.prefer(moves, ~step.legal | step.ok)
@@ -167,18 +166,16 @@ class Layers:
     def answers_faults(self, moves: Node) -> bool:
         """Whether each fault, anywhere in the arena, has an allowed answer among `moves`."""
         game, legal = self.variant.game, self.variant.later.legal
-        if game.moore_outputs:  # Moore outputs cannot answer the fault of their own cycle
-            return bool(self.arena <= legal)
-        return bool(
-            self.arena <= legal | game.bdd.and_exists(game.mealy_outputs, self.allowed, moves)
-        )
+        if not game.moore_outputs:  # Moore outputs cannot answer the fault of their own cycle
+            legal |= game.bdd.and_exists(game.mealy_outputs, self.allowed, moves)
+        return bool(self.arena <= legal)
 
-    def calm(self) -> Node:
-        """The allowed moves that do no needless harm, whether or not they lead anywhere."""
+    def harmless(self) -> Node:
+        """The allowed moves that do no needless harm, whether or not they make progress."""
         game, later = self.variant.game, self.variant.later
-        moves = self.allowed & (~later.legal | (later.ok & self.thrifty) | self.descending)
+        moves = self.allowed & (~later.legal | (later.ok & self.not_ascending) | self.descending)
         if self.worst is not None:
-            moves &= ~self.stack[0].region | self._tame(self.worst)
+            moves &= ~self.stack[0].region | self._bounded(self.worst)
         return moves if game.moore_outputs else self.cheapest(moves, spared=later.legal)
 
     def openings(self) -> Node:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from gr1hw.errors import NotRobust, SpecError, Unrealizable
+from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.encoding import Clause, Game, Variant
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Case, Strategy, merged
@@ -19,7 +19,7 @@ _ENGINES: dict[str, Callable[[Variant], Engine]] = {"auto": Layered, "streett": 
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Realizability:
     realizable: bool
     strongest: Robustness | None  # the strongest level that can be met, up to the one asked for
     hard_conflict: bool  # unrealizable only because hard guarantees must hold under faults too
@@ -28,10 +28,13 @@ class Verdict:
     plain: Layered = field(compare=False, repr=False)  # with whatever it has solved already
 
 
+Verdict = Realizability  # until the diagnosis has moved
+
+
 @collector_paused()
-def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Verdict:
+def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Realizability:
     game = Game(spec)
-    return _judge(_engine(engine)(game.keeping(_hard(game))), robustness)
+    return _judge(_ENGINES[engine](game.keeping(_hard(game))), robustness)
 
 
 @collector_paused()
@@ -39,31 +42,22 @@ def solve(
     spec: Spec, robustness: Robustness, engine: str = "auto", harden: bool = False
 ) -> Strategy:
     """The strategy that does the least harm. Raises `Unrealizable` or `NotRobust`."""
-    make = _engine(engine)
-    if harden and robustness is Robustness.NONE:
-        raise SpecError(
-            "a controller without robustness cannot be hardened",
-            hint="ask for robustness 'recover' or 'full'",
-        )
-    game = Game(spec)
+    make, game = _ENGINES[engine], Game(spec)
     base = make(game.keeping(_hard(game)))
     if robustness is Robustness.NONE:
         strategy = base.strategy(robustness)
     else:
-        strategy = _flawless(make, game, robustness) or _keeping_most(make, base, robustness)
+        strategy = _violation_free(make, game, robustness) or _keeping_most(make, base, robustness)
     if strategy is None:
         raise refusal(_judge(base, robustness), robustness)
     game.bdd.forget_formulas()
     return _hardened(strategy) if harden else strategy
 
 
-def refusal(verdict: Verdict, robustness: Robustness) -> Unrealizable | NotRobust:
+def refusal(verdict: Realizability, robustness: Robustness) -> Unrealizable | NotRobust:
     """The error for a verdict that falls short of `robustness`."""
     if verdict.hard_conflict:
-        return Unrealizable(
-            "unrealizable: the hard guarantees cannot be kept under every input",
-            hint="without 'hard' the spec is realizable",
-        )
+        return Unrealizable("unrealizable: the hard guarantees cannot be kept under every input")
     if verdict.strongest is None:
         return Unrealizable("unrealizable: no controller meets the spec")
     return NotRobust(
@@ -73,17 +67,11 @@ def refusal(verdict: Verdict, robustness: Robustness) -> Unrealizable | NotRobus
     )
 
 
-def _engine(name: str) -> Callable[[Variant], Engine]:
-    if name not in _ENGINES:
-        raise SpecError(f"there is no engine '{name}'", hint="choose 'auto' or 'streett'")
-    return _ENGINES[name]
-
-
 def _hard(game: Game) -> list[Clause]:
     return [clause for clause in game.guarantees if clause.origin.hard]
 
 
-def _judge(solver: Engine, robustness: Robustness) -> Verdict:
+def _judge(solver: Engine, robustness: Robustness) -> Realizability:
     game, levels = solver.variant.game, list(Robustness)
     asked = levels[: levels.index(robustness) + 1]
     strongest = next((level for level in reversed(asked) if solver.wins(level)), None)
@@ -91,10 +79,12 @@ def _judge(solver: Engine, robustness: Robustness) -> Verdict:
     if strongest is None and solver.variant.kept:
         conflict = Layered(game.keeping([])).wins(Robustness.NONE)
     plain = solver if isinstance(solver, Layered) else solver.plain
-    return Verdict(strongest is not None, strongest, conflict, solver.name, game, plain)
+    return Realizability(strongest is not None, strongest, conflict, solver.name, game, plain)
 
 
-def _flawless(make: Callable[[Variant], Engine], game: Game, level: Robustness) -> Strategy | None:
+def _violation_free(
+    make: Callable[[Variant], Engine], game: Game, level: Robustness
+) -> Strategy | None:
     """A strategy that violates nothing whatever the inputs, if there is one."""
     solver = make(game.keeping(game.guarantees))
     if isinstance(solver, Layered):
@@ -146,7 +136,7 @@ def _output_invariants(game: Game) -> list[Clause]:
 
 
 def _hardened(strategy: Strategy) -> Strategy:
-    """From the states outside its region, the strategy goes back in as gently as it can."""
+    """From the states outside its region, the strategy returns to it, keeping the rules if it can."""
     game, later = strategy.game, strategy.variant.later
     back = game.playable(game.in_range & game.into(strategy.region))
     for wish in (game.later.rules, later.rules):

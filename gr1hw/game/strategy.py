@@ -39,9 +39,9 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Case:
-    """Some situations and the moves for them, of which each situation has at least one.
+    """The moves to take where `when` holds, which reads state, memory and, if Mealy, the inputs.
 
-    A situation is a state, a value of the memory and, in a Mealy game, the inputs.
+    There is a move everywhere in `when`.
     """
 
     when: Node
@@ -87,11 +87,8 @@ def merged(game: Game, cases: Iterable[Case]) -> tuple[Case, ...]:
     return tuple(Case(when, moves) for moves, when in whens.items())
 
 
-class Counter:
-    """A binary counter over `size` places that moves on when its place's condition holds.
-
-    Each unused code behaves as one of the places, and counts on into the used ones.
-    """
+class CyclicCounter:
+    """A binary counter modulo `size`. An unused code acts as a used one, and counts on into one."""
 
     def __init__(self, name: str, size: int) -> None:
         self.size = size

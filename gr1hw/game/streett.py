@@ -12,8 +12,8 @@ from gr1hw.game.encoding import Fairness, Variant
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layered import Layered
 from gr1hw.game.layers import Layers
-from gr1hw.game.strategy import MEMORY_BIT, STARTED, Case, Counter, Memory, Strategy, all_met
-from gr1hw.game.streett_fixpoint import Pair, Won, streett
+from gr1hw.game.strategy import MEMORY_BIT, STARTED, Case, CyclicCounter, Memory, Strategy, all_met
+from gr1hw.game.streett_fixpoint import Pair, SubGame, streett
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.expr import Expr
@@ -27,7 +27,7 @@ class _Solved:
     memory: tuple[Memory, ...]
     successor: dict[str, Node]  # what each wire and memory bit is after a move
     allowed: Node
-    won: Won
+    won: SubGame
 
 
 class Streett:
@@ -39,8 +39,8 @@ class Streett:
         self.variant = variant
         self.game = game = variant.game
         self.plain = Layered(variant)
-        self._x = Counter("$x", len(game.fair) + 1)
-        self._y = Counter("$y", len(game.goals) + 1)
+        self._x = CyclicCounter("$x", len(game.fair) + 1)
+        self._y = CyclicCounter("$y", len(game.goals) + 1)
         self._ok_e = all_met(game, game.assumptions)
         self._memory = (
             *self._x.memory(self._x.select(_counted(game.fair))),
@@ -62,8 +62,8 @@ class Streett:
 
     def layers(self, region: Node) -> Layers | None:
         """What confines the game to the moves of least harm. The paper has nothing like it."""
-        founded = Layers(self.variant, region).founded()
-        return founded and founded.completed().steered()
+        plain = Layers(self.variant, region).with_plain()
+        return plain and plain.completed().steered()
 
     def pairs(self, level: Robustness) -> tuple[Pair, Pair]:
         bdd, encode = self.game.bdd, self.game.encode
@@ -119,10 +119,10 @@ class Streett:
         return Strategy(variant, self.name, level, memory, used, first, cases, region)
 
     def _confined(self, level: Robustness, layers: Layers) -> _Solved:
-        """The game on the moves of least harm. If that is lost, a further fault that comes before
-        all goals are met again frees the controller until they are."""
-        calm = layers.calm()
-        solved = self._solve(level, [], calm)
+        """The game on the moves of least harm. If that is lost, a second fault before all goals
+        are met again sets `storm`, which allows every move until they are."""
+        harmless = layers.harmless()
+        solved = self._solve(level, [], harmless)
         if layers.arena <= solved.won.region:
             return solved
         owed, storm = expr.var(_OWED), expr.var(_STORM)
@@ -131,7 +131,7 @@ class Streett:
             Memory(_OWED, expr.or_(fault, expr.and_(owed, open_))),
             Memory(_STORM, expr.and_(open_, expr.or_(storm, expr.and_(owed, fault)))),
         ]
-        return self._solve(level, extra, calm | (self.game.bdd.var(_STORM) & layers.allowed))
+        return self._solve(level, extra, harmless | (self.game.bdd.var(_STORM) & layers.allowed))
 
     def _rows(self, solved: _Solved, pairs: Sequence[Pair], k: int) -> tuple[Node, Node]:
         """The five rows that lead to b of pair `k`, and the states in which they flip `m`."""
@@ -158,7 +158,7 @@ class Streett:
         reached = flips & into(solved.won.region)  # rows 3 and 4
         moves = bdd.false
         for row in (closer, reached, sub_closer, sub_reached, stay):
-            unanswered = ~bdd.exists(game.moore_outputs + game.mealy_outputs, moves)
+            unanswered = ~bdd.exists(game.controlled, moves)
             moves |= unanswered & game.playable(row & solved.allowed)
         return moves, flips
 

@@ -22,23 +22,23 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Won:
+class SubGame:
     """A region and, for each pair, the iterates of Y, each with the sub-game that gave it."""
 
     region: Node
-    iterates: tuple[tuple[Won, ...], ...] = ()
+    iterates: tuple[tuple[SubGame, ...], ...] = ()
 
 
-def streett(bdd: Manager, pr: Callable[[Node], Node], pairs: Sequence[Pair]) -> Won:
+def streett(bdd: Manager, pr: Callable[[Node], Node], pairs: Sequence[Pair]) -> SubGame:
     """`main_Streett`. `pr` is the controllable predecessor."""
 
-    def m_str(sng: Node, rt: Node) -> Won:
+    def m_str(sng: Node, rt: Node) -> SubGame:
         x = sng | rt
         while (smaller := rt | (sng & pr(x))) != x:
             x = smaller
-        return Won(x)
+        return SubGame(x)
 
-    def str_(remaining: Sequence[Pair], sng: Node, rt: Node) -> Won:
+    def str_(remaining: Sequence[Pair], sng: Node, rt: Node) -> SubGame:
         if not remaining:
             return m_str(sng, rt)
         z = sng | rt
@@ -56,11 +56,11 @@ def streett(bdd: Manager, pr: Callable[[Node], Node], pairs: Sequence[Pair]) -> 
                 iterates.append(tuple(chain))
                 z = y
             if z == before and all(_last(bdd, chain) == z for chain in iterates):
-                return Won(z, tuple(iterates))
+                return SubGame(z, tuple(iterates))
 
     with bdd.iterating():
         return str_(pairs, bdd.true, bdd.false)
 
 
-def _last(bdd: Manager, chain: Sequence[Won]) -> Node:
+def _last(bdd: Manager, chain: Sequence[SubGame]) -> Node:
     return chain[-1].region if chain else bdd.false

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gr1hw import progress
 from gr1hw.game.encoding import Fairness
@@ -11,20 +11,12 @@ from gr1hw.game.layers import Layers
 from gr1hw.logic.bdd import Node
 
 
-@dataclass(frozen=True)
-class Urgency:
-    """`moves` leads from `region` to the goal. It fails to arrive only if some liveness assumption
-    fails for good, and then it violates only finitely often after the last fault."""
+class Urgency(NamedTuple):
+    """The `ranks` lead from `region` to the goal. They fail to arrive only if some liveness
+    assumption fails for good, and then they violate only finitely often after the last fault."""
 
     region: Node
-    steps: tuple[tuple[Node, Node], ...]  # states, and their moves unless an earlier step has them
-
-    def moves(self, layers: Layers) -> Node:
-        bdd = layers.variant.game.bdd
-        moves = bdd.false
-        for states, step in reversed(self.steps):
-            moves = bdd.checkpoint(bdd.ite(states, step, moves))
-        return moves
+    ranks: list[tuple[Node, Node]]  # for `Game.by_rank`
 
 
 def urgency(layers: Layers, goal: Fairness) -> Urgency:
@@ -49,7 +41,7 @@ def urgency(layers: Layers, goal: Fairness) -> Urgency:
                 reached |= waiting[-1][0]
         if reached == before:
             break
-    return Urgency(reached, tuple(steps))
+    return Urgency(reached, steps)
 
 
 def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node) -> list[tuple[Node, Node]]:

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from gr1hw.errors import NotRobust, SpecError, Unrealizable
+from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.solve import check, solve
 from gr1hw.library import load
 from gr1hw.spec.load import loads
@@ -32,7 +32,8 @@ def test_both_engines_agree_with_the_oracle(seed):
     assert [problem for engine in ENGINES for problem in comparison.verdicts(engine)] == []
 
 
-@pytest.mark.parametrize("row", QUICK_ROWS, ids=lambda row: row["file"])
+@corpus.needs_corpus
+@pytest.mark.parametrize("row", QUICK_ROWS or [{"file": "corpus"}], ids=lambda row: row["file"])
 def test_corpus_verdict(row):
     spec, strongest = load(corpus.ROOT / row["file"]), row["strongest_robustness"]
     for engine in ENGINES if len(spec.signals) <= 10 else ENGINES[:1]:
@@ -72,13 +73,6 @@ def test_moore_outputs_cannot_follow_the_inputs():
     assert check(small("guarantee always o == a"), FULL).realizable
     assert not check(small("moore\nguarantee always o == a"), FULL).realizable
     assert check(small("moore\nguarantee always next o == a"), FULL).realizable
-
-
-def test_bad_options_are_refused():
-    with pytest.raises(SpecError, match="no engine 'fast'"):
-        check(small(""), FULL, "fast")
-    with pytest.raises(SpecError, match="cannot be hardened"):
-        solve(small(""), NONE, harden=True)
 
 
 WITHOUT_CUDD = """

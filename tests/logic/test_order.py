@@ -1,0 +1,26 @@
+import random
+
+from gr1hw.logic import expr
+from gr1hw.logic.order import initial_order
+
+XS, YS = ([f"{bus}{k}" for k in range(8)] for bus in "xy")
+
+
+def test_wires_that_meet_become_neighbours():
+    equal = expr.and_(*(expr.iff(expr.var(x), expr.var(y)) for x, y in zip(XS, YS, strict=True)))
+    order = initial_order([*XS, "unread", *YS], [equal])
+    assert sorted(order) == sorted([*XS, *YS, "unread"])
+    assert {abs(order.index(x) - order.index(y)) for x, y in zip(XS, YS, strict=True)} == {1}
+
+
+def test_a_pairwise_mutual_exclusion_does_not_pull_its_wires_together():
+    x, y = (list(map(expr.var, names)) for names in (XS, YS))
+    mutex = [expr.not_(expr.and_(a, b)) for k, a in enumerate(y) for b in y[:k]]
+    order = initial_order(XS + YS, [*mutex, *map(expr.implies, y, x)])
+    assert max(abs(order.index(a) - order.index(b)) for a, b in zip(XS, YS, strict=True)) <= 2
+
+
+def test_a_chain_is_laid_out_in_a_line_however_it_is_declared():
+    links = [expr.implies(expr.var(a), expr.var(b)) for a, b in pairwise(XS)]
+    order = initial_order(random.Random(1).sample(XS, len(XS)), links)
+    assert sum(abs(order.index(a) - order.index(b)) for a, b in pairwise(XS)) <= 14
