@@ -10,7 +10,6 @@ from gr1hw.game import gr1
 from gr1hw.game.encoding import Fairness, Game
 from gr1hw.game.layers import Layers
 from gr1hw.game.strategy import (
-    MEMORY_BIT,
     STARTED,
     Case,
     CyclicCounter,
@@ -23,6 +22,7 @@ from gr1hw.game.strategy import (
 from gr1hw.game.urgent import urgency
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
+from gr1hw.logic.circuit import MEMORY_BIT
 from gr1hw.spec.model import Robustness
 
 _URGENT = "$urgent"

@@ -136,7 +136,7 @@ def _output_invariants(game: Game) -> list[Clause]:
 
 
 def _hardened(strategy: Strategy) -> Strategy:
-    """From the states outside its region, the strategy returns to it, keeping the rules if it can."""
+    """With moves from all other states back into the region, which keep the rules if they can."""
     game, later = strategy.game, strategy.variant.later
     back = game.playable(game.in_range & game.into(strategy.region))
     for wish in (game.later.rules, later.rules):

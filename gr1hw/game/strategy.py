@@ -10,14 +10,12 @@ from gr1hw.game.gr1 import Iterate
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.bits import gate_count
+from gr1hw.logic.circuit import MEMORY_BIT as MEMORY_BIT
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Robustness
 
 STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
-
-MEMORY_BIT = "$m"
-"""The name of the register `m`, which every robust circuit has."""
 
 
 @dataclass(frozen=True)

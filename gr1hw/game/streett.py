@@ -12,10 +12,11 @@ from gr1hw.game.encoding import Fairness, Variant
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layered import Layered
 from gr1hw.game.layers import Layers
-from gr1hw.game.strategy import MEMORY_BIT, STARTED, Case, CyclicCounter, Memory, Strategy, all_met
+from gr1hw.game.strategy import STARTED, Case, CyclicCounter, Memory, Strategy, all_met
 from gr1hw.game.streett_fixpoint import Pair, SubGame, streett
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.circuit import MEMORY_BIT
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Robustness
 

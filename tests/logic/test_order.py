@@ -1,4 +1,5 @@
 import random
+from itertools import pairwise
 
 from gr1hw.logic import expr
 from gr1hw.logic.order import initial_order
