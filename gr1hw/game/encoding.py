@@ -71,9 +71,9 @@ class Fairness:
 
 
 class Game:
-    """The BDDs of one spec, in a manager of their own."""
+    """The BDDs of one spec, in a manager of their own. `order` is the wires' first order."""
 
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, order: Sequence[str] | None = None) -> None:
         progress.report("encoding")
         self.spec = spec
         self.bdd = Manager()
@@ -99,7 +99,7 @@ class Game:
         clauses = [*self.guarantees, *self.assumptions, self._ranges, self._monitors]
         live = [p.formula for p in (*spec.assumptions, *spec.guarantees) if not p.is_safety]
         formulas = [clause.later for clause in clauses] + [self._blaster.boolean(f) for f in live]
-        for wire in initial_order(self.wires, formulas):
+        for wire in order or initial_order(self.wires, formulas):
             self.bdd.declare(wire, primed(wire))
         self._prime = {wire: self.bdd.var(primed(wire)) for wire in self.wires}
         self._unprime = {primed(wire): self.bdd.var(wire) for wire in self.wires}

@@ -42,16 +42,30 @@ def solve(
     spec: Spec, robustness: Robustness, engine: str = "auto", harden: bool = False
 ) -> Strategy:
     """The strategy that does the least harm. Raises `Unrealizable` or `NotRobust`."""
-    make, game = _ENGINES[engine], Game(spec)
-    base = make(game.keeping(_hard(game)))
-    if robustness is Robustness.NONE:
-        strategy = base.strategy(robustness)
-    else:
-        strategy = _violation_free(make, game, robustness) or _keeping_most(make, base, robustness)
+    game = Game(spec)
+    base = _ENGINES[engine](game.keeping(_hard(game)))
+    strategy = _least_harmful(base, robustness, harden)
     if strategy is None:
         raise refusal(_judge(base, robustness), robustness)
+    return strategy
+
+
+@collector_paused()
+def strategy_of(
+    game: Game, robustness: Robustness, engine: str = "auto", harden: bool = False
+) -> Strategy | None:
+    """As `solve`, but None in place of a refusal."""
+    return _least_harmful(_ENGINES[engine](game.keeping(_hard(game))), robustness, harden)
+
+
+def _least_harmful(base: Engine, level: Robustness, harden: bool) -> Strategy | None:
+    make, game = type(base), base.game
+    if level is Robustness.NONE:
+        strategy = base.strategy(level)
+    else:
+        strategy = _violation_free(make, game, level) or _keeping_most(make, base, level)
     game.bdd.forget_formulas()
-    return _hardened(strategy) if harden else strategy
+    return _hardened(strategy) if strategy and harden else strategy
 
 
 def refusal(verdict: Realizability, robustness: Robustness) -> Unrealizable | NotRobust:
