@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,18 +12,19 @@ from gr1hw.logic.bdd import Node
 from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Spec
-from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.fairness import fair_loops, starvation
 from gr1hw.verify.proof.figures import Harm
 from gr1hw.verify.proof.findings import Explained, Findings
 from gr1hw.verify.proof.hints import Hints
+from gr1hw.verify.proof.layout import Registers
 from gr1hw.verify.proof.logic import Logic
-from gr1hw.verify.proof.meter import Meter
+from gr1hw.verify.proof.metered import MeteredManager
 from gr1hw.verify.proof.product import Product
 from gr1hw.verify.proof.reach import explore
 from gr1hw.verify.proof.result import Claim, Counterexample, Promise, Proof
+from gr1hw.verify.proof.transitions import Transitions
 from gr1hw.verify.proof.upsets import lasting_damage
-from gr1hw.verify.proof.wiring import change_in_pause, swayed_output
+from gr1hw.verify.proof.wiring import change_in_pause, mealy_output
 from gr1hw.verify.proof.witness import Witness
 
 _LIVENESS = {
@@ -39,11 +40,11 @@ def check(
     logic: Logic,
     interface: Interface,
     certificate: Certificate | None,
-    registers: Mapping[str, str],
+    registers: Registers,
     budget: int | None,
 ) -> Proof:
     """`blank`, which says what is asked, with the claims and figures filled in."""
-    bdd, findings, exhausted = Meter(budget), Findings(blank, spec, interface), True
+    bdd, findings, exhausted = MeteredManager(budget), Findings(blank, spec, interface), True
     with suppress(OverBudget):
         product = Product(bdd, spec, logic, registers, certificate.order if certificate else ())
         _Checker(product, Hints(product, certificate), interface, findings).run()
@@ -68,19 +69,19 @@ class _Checker:
 
     def run(self) -> None:
         product, findings = self.product, self.findings
-        edges = explore(product, product.start, self.hints.invariants() + product.invariants())
-        violating = self._safety(edges)
-        self._ranges(edges)
+        relation = explore(product, product.start, self.hints.invariants + product.invariants())
+        violating = self._safety(relation)
+        self._ranges(relation)
         if self.spec.moore:
-            swayed = swayed_output(product, edges.domain, self._witness(edges))
-            findings.settle(Promise.MOORE, swayed)
+            dependent = mealy_output(product, relation.domain, self._witness(relation))
+            findings.settle(Promise.MOORE, dependent)
         if self.enable:
-            change = change_in_pause(product, edges.domain, self._witness(edges))
+            change = change_in_pause(product, relation.domain, self._witness(relation))
             findings.settle(Promise.HOLDS_STILL, change)
-        harm = Harm(edges, product.start, product.legal, violating)
-        self._recovery(edges, harm, violating)
-        groups = self.hints.groups()
-        self._liveness(edges, harm, groups)
+        harm = Harm(relation, product.start, product.legal, violating)
+        self._recovery(relation, harm, violating)
+        groups = self.hints.groups
+        self._liveness(relation, harm, groups)
         if findings.proof.harden:
             damage = lasting_damage(product, findings.proof.robustness, self.enable, groups)
             findings.settle(Promise.HARDENED, damage)
@@ -88,43 +89,43 @@ class _Checker:
         findings.proof = replace(findings.proof, recovery_time=harm.recovery_time())
         findings.proof = replace(findings.proof, per_fault=harm.per_fault())
 
-    def _witness(self, edges: Edges) -> Witness:
-        return Witness(self.product, edges, self.enable)
+    def _witness(self, relation: Transitions) -> Witness:
+        return Witness(self.product, relation, self.enable)
 
-    def _run_to(self, edges: Edges, condition: Node) -> Counterexample:
-        witness = self._witness(edges)
+    def _run_to(self, relation: Transitions, condition: Node) -> Counterexample:
+        witness = self._witness(relation)
         return witness.shown(witness.steps_to(condition))
 
-    def _safety(self, edges: Edges) -> Node:
+    def _safety(self, relation: Transitions) -> Node:
         """Find which guarantees can be violated. Returns the steps that violate any."""
         bdd, findings, broken = self.bdd, self.findings, []
         for p in self.spec.guarantees:
             if not p.is_safety:
                 continue
             steps = ~self.product.guarantees[p.name]
-            violated = findings.violated[p.name] = edges.sources(steps) != bdd.false
+            violated = findings.violated[p.name] = relation.sources(steps) != bdd.false
 
             def explain(name: str = p.name, steps: Node = steps) -> Explained:
-                run = self._run_to(edges, steps)
+                run = self._run_to(relation, steps)
                 return f"'{name}' is violated in cycle {len(run.trace.cycles) - 1}", run
 
             findings.settle(Promise.HARD, explain if violated else None, p.name)
             if violated:
-                broken.append(bdd.simplify(steps, edges.domain))
+                broken.append(bdd.simplify(steps, relation.domain))
         return bdd.any(broken)
 
-    def _ranges(self, edges: Edges) -> None:
+    def _ranges(self, relation: Transitions) -> None:
         def explain() -> Explained:
-            run = self._run_to(edges, ~self.product.in_range)
+            run = self._run_to(relation, ~self.product.in_range)
             values, driven = run.trace.cycles[-1].values, self.spec.of_kind(Kind.OUTPUT, Kind.STATE)
             s = next(s for s in driven if not s.lo <= values[s.name] <= s.hi)
             cycle = len(run.trace.cycles) - 1
             return f"'{s.name}' is {values[s.name]} in cycle {cycle}, outside {s.lo}..{s.hi}", run
 
-        wild = edges.sources(~self.product.in_range) != self.bdd.false
+        wild = relation.sources(~self.product.in_range) != self.bdd.false
         self.findings.settle(Promise.IN_RANGE, explain if wild else None)
 
-    def _recovery(self, edges: Edges, harm: Harm, violating: Node) -> None:
+    def _recovery(self, relation: Transitions, harm: Harm, violating: Node) -> None:
         def early() -> Explained:
             run = self._run_to(harm.legal, violating)
             names, cycle = _listed(run.trace.cycles[-1].violations), len(run.trace.cycles) - 1
@@ -133,19 +134,22 @@ class _Checker:
         def endless() -> Explained:
             loops = fair_loops(harm.legal, [violating], harm.owing[-1])
             assert loops is not None
-            run = self._witness(edges).lasso(loops)
+            run = self._witness(relation).lasso(loops)
             return f"{_in_loop(run)} violated again and again after the last fault", run
 
         self.findings.settle(Promise.SAFE, None if harm.safe else early)
         self.findings.settle(Promise.RECOVERS, None if harm.recovers else endless)
 
-    def _liveness(self, edges: Edges, harm: Harm, groups: Sequence[Sequence[str]]) -> None:
+    def _liveness(self, relation: Transitions, harm: Harm, groups: Sequence[Sequence[str]]) -> None:
         """Strongest first: each of these promises implies those after it."""
         product, holds = self.product, False
         for promise, cause in _LIVENESS.items():
             if not self.findings.is_open(promise):
                 continue
-            stems, loops = edges, edges if promise is Promise.LIVE_UNDER_FAULTS else harm.legal
+            stems, loops = (
+                relation,
+                relation if promise is Promise.LIVE_UNDER_FAULTS else harm.legal,
+            )
             if promise is Promise.LIVE and not holds:
                 stems = loops = harm.legal.within(harm.clean)
             found = None if holds else starvation(loops, product.fair, product.goals, groups)

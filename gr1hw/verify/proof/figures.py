@@ -7,8 +7,8 @@ from functools import cached_property
 
 from gr1hw import progress
 from gr1hw.logic.bdd import Node
-from gr1hw.verify.proof.edges import Edges
 from gr1hw.verify.proof.result import Bound
+from gr1hw.verify.proof.transitions import Transitions
 
 UNBOUNDED = Bound(unbounded=True)
 
@@ -16,10 +16,10 @@ UNBOUNDED = Bound(unbounded=True)
 class Harm:
     """The violations of all runs from `start`. Finite runs count too."""
 
-    def __init__(self, edges: Edges, start: Node, legal: Node, violating: Node) -> None:
-        self._bdd, self._start, self._all = edges.space.bdd, start, edges.domain
-        self.legal = edges.where(legal)
-        self._faults = edges.where(~legal)
+    def __init__(self, relation: Transitions, start: Node, legal: Node, violating: Node) -> None:
+        self._bdd, self._start, self._all = relation.space.bdd, start, relation.domain
+        self.legal = relation.where(legal)
+        self._faults = relation.where(~legal)
         self._legal_violations = self.legal.where(violating)
         self._faulty_violations = self._faults.where(violating)
 
@@ -37,7 +37,7 @@ class Harm:
         levels = [self._all]
         while levels[-1] != self._bdd.false:
             progress.report("counting violations", len(levels), self._bdd.size(levels[-1]))
-            level = self.legal.closure(self._legal_violations.before(levels[-1]), backward=True)
+            level = self.legal.closure(self._legal_violations.preimage(levels[-1]), backward=True)
             if level == levels[-1] and len(levels) > 1:
                 break
             levels.append(level)
@@ -55,7 +55,7 @@ class Harm:
     def _costing(self) -> list[Node]:
         """Entry c holds the states in which one fault can cost more than c violating cycles."""
         return [
-            self._bdd.either(self._faulty_violations.before(level), self._faults.before(above))
+            self._bdd.either(self._faulty_violations.preimage(level), self._faults.preimage(above))
             for level, above in zip(self.owing, [*self.owing[1:], self.owing[-1]], strict=True)
         ]
 
@@ -96,9 +96,9 @@ class Harm:
                 progress.report("counting violations per fault", c, bdd.size(levels[c]))
                 sources = [
                     levels[c],
-                    self._legal_violations.before(levels[c - 1]),
-                    self._faults.before(level(c + k)),
-                    self._faulty_violations.before(level(c + k - 1)),
+                    self._legal_violations.preimage(levels[c - 1]),
+                    self._faults.preimage(level(c + k)),
+                    self._faulty_violations.preimage(level(c + k - 1)),
                 ]
                 levels[c] = self.legal.closure(bdd.any(sources), backward=True)
             if levels == before:
@@ -111,10 +111,10 @@ class Harm:
         bdd, late, cycles = self._bdd, self.owing[1], 0
         if late == bdd.false:
             return Bound(0)
-        after_fault = self._faults.after(self._all)
+        after_fault = self._faults.image(self._all)
         while bdd.meet(late, after_fault):  # a violation can come `cycles` or more steps on
             progress.report("timing the recovery", cycles, bdd.size(late))
-            later = self.legal.before(late)
+            later = self.legal.preimage(late)
             if later == late:
                 return UNBOUNDED
             late, cycles = later, cycles + 1

@@ -10,7 +10,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gr1hw.hdl.nets import wire_name
 from gr1hw.logic import expr
 from gr1hw.logic.bits import split_wire, wires
 from gr1hw.logic.expr import Expr, Op
@@ -20,6 +19,9 @@ from gr1hw.verify.proof.logic import Flop, Logic
 
 STARTED = "started"
 """The state variable that is 0 in the first cycle only."""
+
+Registers = Mapping[str, str | tuple[str, int]]
+"""For each variable of a certificate, its register in the Verilog and the bit of that."""
 
 _INDEXED = re.compile(r"(.*?)_?\[?(\d+)\]?")
 
@@ -38,7 +40,7 @@ def lay_out(
     spec: Spec,
     logic: Logic,
     formulas: Sequence[Expr],
-    registers: Mapping[str, str],
+    registers: Registers,
     wished: Sequence[str] = (),
 ) -> Layout:
     """`formulas` are the spec's, over wires. `wished` is an order in the keys of `registers`."""
@@ -48,8 +50,9 @@ def lay_out(
     own = [flop for flop in logic.flops if held[flop.leaf].name == flop.leaf]
     state = {STARTED, *read, *(leaf.name for leaf in expr.variables(*held.values()))}
 
-    by_register = {flop.register: flop for flop in logic.flops if flop.index == 0}
-    flops = {name: by_register[r] for name, r in registers.items() if r in by_register}
+    by_bit = {(flop.register, flop.index): flop for flop in logic.flops}
+    bits = {name: (r, 0) if isinstance(r, str) else r for name, r in registers.items()}
+    flops = {name: by_bit[bit] for name, bit in bits.items() if bit in by_bit}
     twins = _twins(spec, own) | {f.leaf: name for name, f in flops.items() if name in every}
     anchors = _anchors(spec, logic, own) | twins
 
@@ -102,8 +105,8 @@ def _held(spec: Spec, logic: Logic, read: set[str]) -> dict[str, Expr]:
 
 def _twins(spec: Spec, flops: Sequence[Flop]) -> dict[str, str]:
     """The flip-flops that are named as gr1hw names its copies of wires."""
-    copies = {f"prev_{wire_name(spec, name)}": name for name in wires(*spec.signals)}
-    found = {flop.leaf: copies[flop.register] for flop in flops if flop.register in copies}
+    copies = {_place(f"prev_{split_wire(w)[0]}", split_wire(w)[1]): w for w in wires(*spec.signals)}
+    found = {f.leaf: copies[at] for f in flops if (at := _place(f.register, f.index)) in copies}
     return found | {flop.leaf: STARTED for flop in flops if flop.next is expr.TRUE}
 
 
@@ -123,7 +126,7 @@ def _anchors(spec: Spec, logic: Logic, flops: Sequence[Flop]) -> dict[str, str]:
 
 def _place(name: str, index: int) -> tuple[str, int, int]:
     numbered = _INDEXED.fullmatch(name)
-    return (numbered[1], int(numbered[2]), index) if numbered else (name, 0, index)
+    return (numbered[1], int(numbered[2]), index) if numbered else (name, index, 0)
 
 
 def _families(bits: Iterable[tuple[str, int, str]]) -> list[tuple[str, ...]]:

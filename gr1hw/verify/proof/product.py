@@ -5,7 +5,7 @@ A primed wire is that of the present cycle, and an unprimed one that of the cycl
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from gr1hw import progress
@@ -14,10 +14,10 @@ from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import Blaster, variable, wires
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Spec, When
-from gr1hw.verify.proof.edges import Space
-from gr1hw.verify.proof.layout import STARTED, lay_out
-from gr1hw.verify.proof.logic import Logic, rewrite
-from gr1hw.verify.proof.meter import Meter
+from gr1hw.verify.proof.layout import STARTED, Registers, lay_out
+from gr1hw.verify.proof.logic import Logic
+from gr1hw.verify.proof.metered import MeteredManager
+from gr1hw.verify.proof.transitions import Space
 
 
 def in_reset(name: str) -> str:
@@ -28,10 +28,10 @@ def in_reset(name: str) -> str:
 class Product:
     def __init__(
         self,
-        bdd: Meter,
+        bdd: MeteredManager,
         spec: Spec,
         logic: Logic,
-        registers: Mapping[str, str],
+        registers: Registers,
         order: Sequence[str],
     ) -> None:
         self.bdd, self.spec, self.logic = bdd, spec, logic
@@ -53,15 +53,16 @@ class Product:
         self.space = self._declare()
 
         safety = [p for p in spec.assumptions if p.is_safety]
-        ranges = [self._blaster.boolean(signal.in_range(primed=True)) for signal in spec.inputs]
-        self.legal: Node = bdd.all([*self._judge(safety), *bdd.build(ranges)[0]])
+        self.legal: Node = bdd.all([*self._judge(safety), self._in_range(Kind.INPUT)])
         self.fair = self._judge([p for p in spec.assumptions if not p.is_safety])
         names = [p.name for p in spec.guarantees]
         self.guarantees = dict(zip(names, self._judge(spec.guarantees), strict=True))
         self.goals = {p.name: self.guarantees[p.name] for p in spec.guarantees if not p.is_safety}
-        driven = spec.of_kind(Kind.OUTPUT, Kind.STATE)
-        ranges = [self._blaster.boolean(signal.in_range(primed=True)) for signal in driven]
-        self.in_range: Node = bdd.all(bdd.build(ranges)[0])
+        self.in_range = self._in_range(Kind.OUTPUT, Kind.STATE)
+
+    def _in_range(self, *kinds: Kind) -> Node:
+        ranges = [self._blaster.boolean(s.in_range(primed=True)) for s in self.spec.of_kind(*kinds)]
+        return self.bdd.all(self.bdd.build(ranges)[0])
 
     def _declare(self) -> Space:
         """Each variable with its primed copy, after the further leaves that it is first to read."""
@@ -99,7 +100,7 @@ class Product:
 
     def functions(self, formulas: Sequence[Expr]) -> list[Node]:
         """Formulas of the circuit, as functions of the state, the inputs and undefined values."""
-        return self.bdd.build(rewrite(formulas, self._held))[0]
+        return self.bdd.build(expr.rewrite(formulas, self._held))[0]
 
     @cached_property
     def definitions(self) -> list[Node]:
@@ -111,7 +112,7 @@ class Product:
         progress.report("reading the circuit")
         own = [flop for flop in self.logic.flops if self.layout.held[flop.leaf].name == flop.leaf]
         wanted = dict(self.logic.driven) | {flop.leaf: flop.next for flop in own}
-        formulas = dict(zip(wanted, rewrite(list(wanted.values()), self._held), strict=True))
+        formulas = dict(zip(wanted, expr.rewrite(list(wanted.values()), self._held), strict=True))
         cuts: dict[Expr, Node] = {}
         for name in self.logic.driven:
             formula, value = formulas[name], bdd.var(primed(name))
@@ -143,7 +144,9 @@ class Product:
         results = [flop.after_reset for flop in flops]
         old = {leaf: expr.var(in_reset(leaf.name)) for leaf in expr.variables(*results)}
         held = (self.layout.held[flop.leaf] for flop in flops)
-        return self.bdd.all(self.bdd.build(list(map(expr.iff, held, rewrite(results, old))))[0])
+        return self.bdd.all(
+            self.bdd.build(list(map(expr.iff, held, expr.rewrite(results, old))))[0]
+        )
 
     @cached_property
     def start(self) -> Node:

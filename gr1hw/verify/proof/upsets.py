@@ -24,19 +24,19 @@ def lasting_damage(
     if enable and (explain := change_in_pause(product, runs.domain, witness)):
         return explain
     lasting = runs.domain
-    while (later := runs.after(lasting)) != lasting:
+    while (later := runs.image(lasting)) != lasting:
         lasting = later
-    edges = runs.within(lasting)
-    legal = edges.where(product.legal)
+    relation = runs.within(lasting)
+    legal = relation.where(product.legal)
 
     def violating(hard: bool) -> Node:
         chosen = (p for p in product.spec.guarantees if p.is_safety and p.hard == hard)
         steps = (~product.guarantees[p.name] for p in chosen)
-        return bdd.any(node for node in steps if edges.sources(node) != bdd.false)
+        return bdd.any(node for node in steps if relation.sources(node) != bdd.false)
 
     searches = [
-        (edges, ~product.in_range, "an output leaves its range"),
-        (edges, violating(hard=True), "a hard guarantee is violated"),
+        (relation, ~product.in_range, "an output leaves its range"),
+        (relation, violating(hard=True), "a hard guarantee is violated"),
     ]
     if level is not Robustness.NONE:
         searches.append((legal, violating(hard=False), "without faults, a guarantee is violated"))
@@ -44,7 +44,7 @@ def lasting_damage(
         if loops := fair_loops(among, [steps], lasting):
             return partial(witness.explained, f"after an upset, {what} again and again", loops)
     if level is not Robustness.NONE:
-        among = edges if level is Robustness.FULL else legal
+        among = relation if level is Robustness.FULL else legal
         if found := starvation(among, product.fair, product.goals, groups):
             cause = f"after an upset, '{found[0]}' is never met in a fair loop"
             return partial(witness.explained, cause, found[1])

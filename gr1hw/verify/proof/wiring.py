@@ -12,13 +12,13 @@ from gr1hw.verify.proof.product import Product
 from gr1hw.verify.proof.witness import Witness, value_of
 
 
-def swayed_output(product: Product, states: Node, witness: Witness) -> Explain | None:
+def mealy_output(product: Product, states: Node, witness: Witness) -> Explain | None:
     """An output that, in one of `states`, depends on the inputs of its own cycle."""
     bdd, spec = product.bdd, product.spec
     inputs = [primed(wire) for wire in wires(*spec.inputs)]
 
-    def explain(output: str, function: Node, swayed: Node) -> Explained:
-        steps = witness.steps_to(swayed)
+    def explain(output: str, function: Node, dependent: Node) -> Explained:
+        steps = witness.steps_to(dependent)
         last = steps[-1]
         others = bdd.let({name: last[name] for name in last if name not in inputs}, function)
         other = last | bdd.pick(others, last.__getitem__)
@@ -34,9 +34,9 @@ def swayed_output(product: Product, states: Node, witness: Witness) -> Explain |
         formulas = [product.logic.driven[wire] for wire in wires(signal)]
         if any(leaf.primed for leaf in expr.variables(*formulas)):
             for function in product.functions(formulas):
-                swayed = bdd.both(~function, bdd.exists(inputs, function))
-                if bdd.meet(swayed, states):
-                    return partial(explain, signal.name, function, swayed)
+                dependent = bdd.both(~function, bdd.exists(inputs, function))
+                if bdd.meet(dependent, states):
+                    return partial(explain, signal.name, function, dependent)
     return None
 
 

@@ -7,43 +7,44 @@ from collections.abc import Mapping, Sequence
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import split_wire, wires
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.logic.trace import Cycle, Trace
-from gr1hw.spec.model import Kind, Property, Signal, When
-from gr1hw.verify.proof.edges import Edges, Step
-from gr1hw.verify.proof.fairness import Loops
+from gr1hw.spec.model import Property, Signal, When
+from gr1hw.verify.proof.fairness import FairLoops
 from gr1hw.verify.proof.logic import ENABLE
 from gr1hw.verify.proof.product import Product, in_reset
 from gr1hw.verify.proof.result import Counterexample
+from gr1hw.verify.proof.transitions import Step, Transitions
 
 
 class Witness:
-    """Runs of `edges` from a reset, or with `upset` from any contents of the registers."""
+    """Runs of `relation` from a reset, or with `upset` from any contents of the registers."""
 
     def __init__(
-        self, product: Product, edges: Edges, enable: str | None, upset: bool = False
+        self, product: Product, relation: Transitions, enable: str | None, upset: bool = False
     ) -> None:
-        self._product, self._edges, self._enable, self._upset = product, edges, enable, upset
+        self._product, self._relation, self._enable, self._upset = product, relation, enable, upset
         self._bdd, self._space = product.bdd, product.space
         self._start = product.anywhere if upset else product.start
 
     def steps_to(self, condition: Node) -> list[Step]:
         """A shortest run whose last step meets `condition`."""
-        steps = self._path(self._edges, self._start, condition)
+        steps = self._path(self._relation, self._start, condition)
         assert steps is not None
         return steps
 
-    def explained(self, cause: str, loops: Loops) -> tuple[str, Counterexample]:
+    def explained(self, cause: str, loops: FairLoops) -> tuple[str, Counterexample]:
         return cause, self.lasso(loops)
 
-    def lasso(self, loops: Loops) -> Counterexample:
+    def lasso(self, loops: FairLoops) -> Counterexample:
         """The shorter of a run that ends by repeating one cycle, and one with a longer loop."""
         space, bdd = self._space, self._bdd
         candidates = [self._loop(loops)]
         staying = bdd.all([*loops.conditions, space.still(space.state)])
-        parked = bdd.both(loops.edges.sources(staying), loops.states)
+        parked = bdd.both(loops.relation.sources(staying), loops.states)
         if parked != bdd.false:
             home = space.target(self.steps_to(space.into(parked))[-1])
-            candidates.insert(0, [self._step(loops.edges, home, staying)])
+            candidates.insert(0, [self._step(loops.relation, home, staying)])
         runs = []
         for loop in candidates:
             states = [space.source(step) for step in loop]
@@ -52,7 +53,7 @@ class Witness:
             runs.append(([*stem, *loop[entry:], *loop[:entry]], len(stem)))
         return self.shown(*min(runs, key=lambda run: len(run[0])))
 
-    def _loop(self, loops: Loops) -> list[Step]:
+    def _loop(self, loops: FairLoops) -> list[Step]:
         space, bdd = self._space, self._bdd
         inside = space.into(loops.states)
         home = space.target(self.steps_to(inside)[-1])
@@ -61,40 +62,44 @@ class Witness:
             at = home
             for condition in loops.conditions:
                 if not any(bdd.let(step, condition) == bdd.true for step in loop):
-                    steps = self._path(loops.edges, at, bdd.both(condition, inside), loops.states)
+                    steps = self._path(
+                        loops.relation, at, bdd.both(condition, inside), loops.states
+                    )
                     assert steps is not None
                     loop += steps
                     at = space.target(loop[-1])
-            back = [] if at == home else self._path(loops.edges, at, space.into(home), loops.states)
+            back = (
+                [] if at == home else self._path(loops.relation, at, space.into(home), loops.states)
+            )
             if back is not None:
                 return loop + back
             home = at
 
     def _path(
-        self, edges: Edges, start: Node, condition: Node, inside: Node = None
+        self, relation: Transitions, start: Node, condition: Node, inside: Node = None
     ) -> list[Step] | None:
-        goal, rings = edges.sources(condition), []
-        for ring in edges.rings(start, inside=inside):
-            rings.append(ring)
-            if self._bdd.meet(ring, goal):
-                break
-        else:
-            return None
+        bdd, goal, rings = self._bdd, relation.sources(condition), [start]
+        unseen = bdd.true if inside is None else inside
+        while not bdd.meet(rings[-1], goal):
+            unseen = bdd.both(unseen, ~rings[-1])
+            rings.append(bdd.both(relation.image(rings[-1]), unseen))
+            if rings[-1] == bdd.false:
+                return None
         steps = []
         for ring in reversed(rings):
-            steps.append(self._step(edges, ring, condition))
+            steps.append(self._step(relation, ring, condition))
             condition = self._space.into(self._space.source(steps[-1]))
         return steps[::-1]
 
-    def _step(self, edges: Edges, states: Node, condition: Node) -> Step:
+    def _step(self, relation: Transitions, states: Node, condition: Node) -> Step:
         """One step, without a fault if it can be, and with zeros where it can have them."""
         space, bdd = self._space, self._bdd
         for wish in (bdd.both(condition, self._product.legal), condition):
-            if (sources := bdd.both(states, edges.sources(wish))) != bdd.false:
+            if (sources := bdd.both(states, relation.sources(wish))) != bdd.false:
                 break
         state = dict.fromkeys(space.state, False) | bdd.pick(sources)
         rest = dict.fromkeys(space.following + space.choices, False)
-        return state | rest | bdd.pick(edges.choices_in(state, wish))
+        return state | rest | bdd.pick(relation.choices_in(state, wish))
 
     def shown(
         self, steps: Sequence[Step], loop: int | None = None, paused: bool = False
@@ -114,15 +119,14 @@ class Witness:
     def _cycle(self, now: Mapping[str, int], before: Mapping[str, int] | None) -> Cycle:
         def broken(p: Property) -> bool:
             if p.when is When.STEP:
-                return before is not None and not expr.evaluate(p.formula, before, now)
+                return before is not None and not evaluate(p.formula, before, now)
             judged = p.when is When.ALWAYS or (p.when is When.INITIALLY and before is None)
-            return judged and not expr.evaluate(p.formula, now)
+            return judged and not evaluate(p.formula, now)
 
         spec = self._product.spec
         wild = [s.name for s in spec.inputs if not s.lo <= now[s.name] <= s.hi]
-        hidden = {s.name for s in spec.of_kind(Kind.MONITOR) if s.name.startswith("$")}
         return Cycle(
-            {name: value for name, value in now.items() if name not in hidden},
+            {name: value for name, value in now.items() if not spec.by_name[name].hidden},
             (*wild, *(p.name for p in spec.assumptions if broken(p))),
             tuple(p.name for p in spec.guarantees if broken(p)),
         )
@@ -131,7 +135,7 @@ class Witness:
         product, bdd = self._product, self._bdd
         known = {name: value for name, value in step.items() if name not in product.undefined}
         return len(known) < len(step) and any(
-            bdd.let(known, part) != bdd.true for part in self._edges.parts
+            bdd.let(known, part) != bdd.true for part in self._relation.parts
         )
 
     def _origin(self, first: Step) -> tuple[dict[str, int], dict[str, int], bool]:
@@ -141,7 +145,7 @@ class Witness:
         state = {name: first[name] for name in self._space.state}
         if self._upset:
             held = product.layout.held
-            leaves = {f.leaf: bool(expr.evaluate(held[f.leaf], state)) for f in flops}
+            leaves = {f.leaf: bool(evaluate(held[f.leaf], state)) for f in flops}
         else:
             old = bdd.pick(bdd.let(state, product.reset))
             read = (leaf.name for leaf in expr.variables(*(f.after_reset for f in flops)))

@@ -10,7 +10,7 @@ from gr1hw.game.solve import solve
 from gr1hw.library import load
 from gr1hw.logic.bdd import Table
 from gr1hw.spec.model import Robustness
-from gr1hw.verify.proof import Outcome, edges
+from gr1hw.verify.proof import Outcome, tuning
 from tests.oracle import Rules, mutants
 from tests.verify.proof.agreement import compare, directly, sweep, through_verilog
 
@@ -25,7 +25,7 @@ def handshake():
 
 @pytest.mark.parametrize(("cluster", "seeds"), [(10, range(1, 13)), (30_000, range(13, 25))])
 def test_mutants_of_random_circuits(monkeypatch, cluster, seeds):
-    monkeypatch.setattr(edges, "_CLUSTER", cluster)
+    monkeypatch.setattr(tuning, "CLUSTER_NODES", cluster)
     assert sweep(seeds, 5, directly).keys() >= {"proven", "refuted", "hardened"}
 
 

@@ -1,9 +1,8 @@
 import pytest
 
-from gr1hw.logic import tuning
 from gr1hw.logic.work import OverBudget
-from gr1hw.verify.proof import meter
-from gr1hw.verify.proof.meter import Meter
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.metered import MeteredManager
 
 
 def halves(bdd, count):
@@ -19,16 +18,16 @@ def halves(bdd, count):
 
 
 def test_an_operation_that_cannot_be_paid_for_does_not_start():
-    bdd = Meter(budget=100)
+    bdd = MeteredManager(budget=100)
     operands = halves(bdd, 6)
     with pytest.raises(OverBudget):
         bdd._run(lambda: pytest.fail("it started"), *operands)
 
 
 def test_a_runaway_operation_is_stopped(monkeypatch):
-    monkeypatch.setattr(meter, "_MEMORY", 30 << 20)
-    monkeypatch.setattr(tuning, "PAIRS_A_UNIT", 10**9)
-    bdd = Meter(budget=200_000)
+    monkeypatch.setattr(tuning, "SPARE_BYTES", 30 << 20)
+    monkeypatch.setattr("gr1hw.logic.tuning.PAIRS_A_UNIT", 10**9)
+    bdd = MeteredManager(budget=200_000)
     with pytest.raises(OverBudget):
         bdd.both(*halves(bdd, 12))
     assert 0 < bdd.work < 200_000

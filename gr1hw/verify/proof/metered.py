@@ -13,17 +13,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isqrt
 from typing import Any
 
-from gr1hw.logic import tuning
 from gr1hw.logic.bdd import Manager, Node
 from gr1hw.logic.expr import Expr, walk
+from gr1hw.logic.tuning import CACHED_NODES, PAIRS_A_UNIT
 from gr1hw.logic.work import OverBudget, price, weight
-
-_MEMORY = 400 << 20  # bytes for CUDD's tables, besides 100 for each node that the budget allows
-_FIRST_SIFT = 20_000  # live nodes; below this, looking for an order costs more than it saves
-_CHEAP_SIFT = 150_000  # live nodes; above this, it may cost no more than the work so far
+from gr1hw.verify.proof import tuning
 
 
-class Meter(Manager):
+class MeteredManager(Manager):
     """A manager that reorders at points which depend on the work alone, so runs repeat exactly."""
 
     def __init__(self, budget: int | None) -> None:
@@ -32,13 +29,19 @@ class Meter(Manager):
         if budget is not None:
             self._limit = budget
         if budget is not None and self._native:
-            self._bdd.configure(max_memory=_MEMORY + 100 * isqrt(budget * tuning.CACHED_NODES))
-        self._sift_at = _FIRST_SIFT
-        self._watch = _FIRST_SIFT // 10
+            self._bdd.configure(max_memory=tuning.SPARE_BYTES + 100 * isqrt(budget * CACHED_NODES))
+        self._sift_at = tuning.FIRST_SIFT_NODES
+        self._watch = tuning.FIRST_SIFT_NODES // 10
+
+    def _prepay(self, work: int) -> None:
+        """Charge for an operation that is yet to run. One that is refused costs nothing."""
+        if self.work + work > self._limit:
+            raise OverBudget
+        self.charge(work)
 
     def _run(self, operation: Callable[[], Node], a: Node, b: Node = None, extra: int = 0) -> Node:
         first, second = a.dag_size, 0 if b is None else b.dag_size
-        self.charge(price(first, second) + extra)
+        self._prepay(price(first, second) + extra)
         try:
             result = operation()
         except (ValueError, RuntimeError) as error:  # how dd says that CUDD is out of memory
@@ -55,10 +58,10 @@ class Meter(Manager):
     def _sift_if_grown(self) -> None:
         live = len(self._bdd)
         cost = weight(live) * len(self._bdd.vars)
-        if live > self._sift_at and (live < _CHEAP_SIFT or cost < self.work):
-            self.charge(cost)
+        if live > self._sift_at and (live < tuning.CHEAP_SIFT_NODES or cost < self.work):
+            self._prepay(cost)
             self.reorder()
-            self._sift_at = max(3 * len(self._bdd), _FIRST_SIFT)
+            self._sift_at = max(3 * len(self._bdd), tuning.FIRST_SIFT_NODES)
             self._watch = self._sift_at // 10
 
     def both(self, a: Node, b: Node) -> Node:
@@ -81,7 +84,7 @@ class Meter(Manager):
 
     def ite(self, condition: Node, then: Node, otherwise: Node) -> Node:
         size = condition.dag_size
-        extra = size + size * (then.dag_size + otherwise.dag_size) // tuning.PAIRS_A_UNIT
+        extra = size + size * (then.dag_size + otherwise.dag_size) // PAIRS_A_UNIT
         return self._run(lambda: self._bdd.ite(condition, then, otherwise), then, otherwise, extra)
 
     def xor(self, a: Node, b: Node) -> Node:

@@ -1,4 +1,4 @@
-"""Sets of steps between states, as a relation in clusters.
+"""A transition relation, partitioned into clusters, with its images and preimages.
 
 A step gives values to the state variables, to their primed copies, and to the choices: the other
 wires of the present cycle and the undefined values.
@@ -6,22 +6,21 @@ wires of the present cycle and the undefined values.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gr1hw.logic.bdd import Node, primed
-from gr1hw.verify.proof.meter import Meter
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.metered import MeteredManager
 
 Step = dict[str, bool]
-
-_CLUSTER = 30_000  # nodes
 
 
 class Space:
     """The variables of a product."""
 
-    def __init__(self, bdd: Meter, state: Sequence[str], choices: Sequence[str]) -> None:
+    def __init__(self, bdd: MeteredManager, state: Sequence[str], choices: Sequence[str]) -> None:
         self.bdd = bdd
         self.state, self.choices = list(state), list(choices)
         self.following = [primed(name) for name in state]
@@ -48,7 +47,7 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Edges:
+class Transitions:
     """The steps from `domain` that meet `condition` and all `parts`."""
 
     space: Space
@@ -57,26 +56,26 @@ class Edges:
     condition: Node
 
     @staticmethod
-    def clustered(space: Space, definitions: Iterable[Node], domain: Node) -> Edges:
+    def clustered(space: Space, definitions: Iterable[Node], domain: Node) -> Transitions:
         """Few parts, each worked out only within `domain`."""
         bdd, parts = space.bdd, []
         part = domain
         for definition in definitions:
             larger = bdd.both(part, definition)
-            if bdd.size(larger) > _CLUSTER and part != domain:
+            if bdd.size(larger) > tuning.CLUSTER_NODES and part != domain:
                 parts.append(bdd.simplify(part, domain))
                 larger = bdd.both(domain, definition)
             part = larger
-        return Edges(space, (*parts, bdd.simplify(part, domain)), domain, bdd.true)
+        return Transitions(space, (*parts, bdd.simplify(part, domain)), domain, bdd.true)
 
-    def within(self, states: Node) -> Edges:
+    def within(self, states: Node) -> Transitions:
         """Those that start in `states`, which must lie in the domain."""
         parts = tuple(self.space.bdd.simplify(part, states) for part in self.parts)
         if len(parts) > 1:
-            parts = Edges.clustered(self.space, parts, states).parts
-        return Edges(self.space, parts, states, self.condition)
+            parts = Transitions.clustered(self.space, parts, states).parts
+        return Transitions(self.space, parts, states, self.condition)
 
-    def where(self, condition: Node) -> Edges:
+    def where(self, condition: Node) -> Transitions:
         bdd = self.space.bdd
         if condition == bdd.true:
             return self
@@ -90,7 +89,7 @@ class Edges:
         found = self._product(condition, space.following + space.choices, backward=True)
         return space.bdd.both(found, self.domain)
 
-    def before(self, states: Node) -> Node:
+    def preimage(self, states: Node) -> Node:
         """The states with a step into `states`. No step may leave the domain."""
         space, bdd = self.space, self.space.bdd
         if len(self.parts) > 1:
@@ -98,14 +97,14 @@ class Edges:
         found = bdd.and_exists(space.following, self._moves, space.into(states))
         return bdd.both(found, self.domain)
 
-    def after(self, states: Node) -> Node:
+    def image(self, states: Node) -> Node:
         """Where the steps from `states`, which must lie in the domain, lead."""
         space = self.space
         if len(self.parts) > 1:
             return space.unprimed(self._product(states, space.state + space.choices))
         return space.unprimed(space.bdd.and_exists(space.state, self._moves, states))
 
-    def seen_in(self, names: Sequence[str], condition: Node) -> Node:
+    def projected(self, names: Sequence[str], condition: Node) -> Node:
         """How the steps that meet `condition` change the state variables `names`."""
         space, kept = self.space, {*names, *map(primed, names)}
         hidden = [v for v in (*space.state, *space.following, *space.choices) if v not in kept]
@@ -113,22 +112,13 @@ class Edges:
             return space.bdd.and_exists(hidden, self._whole, condition)
         return self._product(space.bdd.both(self.domain, condition), hidden)
 
-    def rings(self, states: Node, backward: bool = False, inside: Node = None) -> Iterator[Node]:
-        """`states`, then those first reached in one step, in two, and so on."""
-        bdd = self.space.bdd
-        unseen = bdd.true if inside is None else inside
-        while states != bdd.false:
-            yield states
-            unseen = bdd.both(unseen, ~states)
-            states = bdd.both(self.before(states) if backward else self.after(states), unseen)
-
     def closure(self, states: Node, backward: bool = False, inside: Node = None) -> Node:
         """All that `states` reach within `inside`, or with `backward` all that reach them."""
         bdd = self.space.bdd
         fresh = states
         while fresh != bdd.false:
             start = min(fresh, states, key=bdd.size)
-            found = self.before(start) if backward else self.after(start)
+            found = self.preimage(start) if backward else self.image(start)
             fresh = bdd.both(found if inside is None else bdd.both(found, inside), ~states)
             states = bdd.either(states, fresh)
         return states
