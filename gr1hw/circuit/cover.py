@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
+from gr1hw.circuit import tuning
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node
 from gr1hw.logic.bits import gate_count, leaf
 from gr1hw.logic.expr import Expr
-
-_SAMPLE_AT = (4, 16, 64)  # needed variables, after which more are looked for all at once
-_STEP = 100  # the work that one step of the search for a cover counts as
-_MOST_CUBES = 400  # a longer cover stays in the factored form in which it was found
 
 
 @dataclass(frozen=True)
@@ -28,12 +25,13 @@ class _Cover:
 
     node: Node
     cubes: int
+    factored: Expr
     name: str = ""
     parts: tuple[_Cover, ...] = ()
 
 
-def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) -> tuple[Node, Node]:
-    """The two sets without each of `names`, in turn, that they can be told apart without."""
+def minimise_support(bdd: Manager, on: Node, off: Node, names: Sequence[str]) -> tuple[Node, Node]:
+    """The on set and off set, with each of `names` in turn quantified if they stay disjoint."""
     left, span, kept = list(names), len(names), 0
     while left:
         group = left[:span]
@@ -45,13 +43,13 @@ def without_needless(bdd: Manager, on: Node, off: Node, names: Sequence[str]) ->
             span = len(group) // 2
         else:
             kept += 1
-            needed = _decisive(bdd, on, off) if kept in _SAMPLE_AT else ()
-            left = [name for name in left[1:] if name not in needed]
+            essential = _essential(bdd, on, off) if kept in tuning.SAMPLE_AT else ()
+            left = [name for name in left[1:] if name not in essential]
     return on, off
 
 
-def _decisive(bdd: Manager, on: Node, off: Node) -> set[str]:
-    """The variables whose flip alone takes one sample from `on` into `off`."""
+def _essential(bdd: Manager, on: Node, off: Node) -> set[str]:
+    """Variables that every function must read: flipping one takes a point of `on` into `off`."""
     sample = bdd.pick(on)
     holds = {bdd.true: True, bdd.false: False}
     found, node = set(), off
@@ -80,10 +78,8 @@ def simplest(bdd: Manager, on: Node, off: Node) -> Function:
         cover = _isop(bdd, lower, upper, 4 * best.cost + 100)
         if cover is None:
             continue
-        formula = _factored(cover)
-        cost = gate_count(formula)
-        if cost <= best.cost:
-            formula = _flat(cover) if cover.cubes <= _MOST_CUBES else formula
+        if (cost := gate_count(cover.factored)) <= best.cost:
+            formula = _flat(cover) if cover.cubes <= tuning.FLAT_CUBES else cover.factored
             node = ~cover.node if negate else cover.node
             best = Function(node, expr.not_(formula) if negate else formula, cost)
     return best
@@ -94,10 +90,10 @@ _Call = Generator[tuple[Node, Node], _Cover, _Cover]
 
 def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
     """An irredundant cover of primes between the bounds (Minato, 1992), if `steps` find one."""
-    empty, full = _Cover(bdd.false, 0), _Cover(bdd.true, 1)
+    empty, full = _Cover(bdd.false, 0, expr.FALSE), _Cover(bdd.true, 1, expr.TRUE)
 
     def expand(lower: Node, upper: Node) -> _Call:
-        bdd.work += _STEP
+        bdd.work += tuning.COVER_STEP_WORK
         name = (lower if lower.level <= upper.level else upper).var
         l0, l1 = bdd.branches(lower)[1:] if lower.var == name else (lower, lower)
         u0, u1 = bdd.branches(upper)[1:] if upper.var == name else (upper, upper)
@@ -107,7 +103,9 @@ def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
         if not low.cubes + high.cubes:
             return rest
         node = bdd.ite(bdd.var(name), high.node, low.node) | rest.node
-        return _Cover(node, low.cubes + high.cubes + rest.cubes, name, (low, high, rest))
+        x, parts = leaf(name), (low, high, rest)
+        split = expr.and_(expr.not_(x), low.factored), expr.and_(x, high.factored), rest.factored
+        return _Cover(node, sum(part.cubes for part in parts), expr.or_(*split), name, parts)
 
     known: dict[tuple[Node, Node], _Cover] = {}
     calls: list[tuple[tuple[Node, Node], _Call]] = []
@@ -142,19 +140,3 @@ def _flat(cover: _Cover) -> Expr:
         elif part.cubes:
             cubes.append(expr.and_(*path))
     return expr.or_(*cubes)
-
-
-def _factored(cover: _Cover) -> Expr:
-    done: dict[int, Expr] = {}
-    stack = [cover]
-    while stack:
-        part = stack[-1]
-        waiting = [p for p in part.parts if id(p) not in done]
-        if waiting:
-            stack += waiting
-        elif stack.pop().parts:
-            x, (low, high, rest) = leaf(part.name), (done[id(p)] for p in part.parts)
-            done[id(part)] = expr.or_(expr.and_(expr.not_(x), low), expr.and_(x, high), rest)
-        else:
-            done[id(part)] = expr.const(part.cubes)
-    return done[id(cover)]

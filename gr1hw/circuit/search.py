@@ -1,8 +1,8 @@
 """The search for small functions that follow a strategy.
 
-What matters most is how few situations the functions must get right. So they are first cut for
-the runs without faults, and then cut again for those states and the few that faults add. Each
-result reaches fewer states than the one before, which makes room for a smaller one.
+What matters most is a small care set. So functions are first extracted for the runs without
+faults, and then again for those states and the few that faults add. Each result reaches fewer
+states than the one before, which leaves more don't-cares for the next.
 """
 
 from __future__ import annotations
@@ -14,40 +14,38 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from gr1hw.circuit import aids
+from gr1hw.circuit import divisors, tuning
+from gr1hw.circuit.care import gentle, gentlest, grown, narrowed, reachable
 from gr1hw.circuit.cover import Function
-from gr1hw.circuit.extract import Plan, definition, extract, plans, with_breaking
-from gr1hw.circuit.situations import gentle, gentlest, grown, narrowed, reachable
+from gr1hw.circuit.extract import Plan, definition, expanded, extract, plans, with_breaking
 from gr1hw.circuit.start import Start, start
 from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy, merged
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import Node, OverBudget
+from gr1hw.logic.bdd import Node
 from gr1hw.logic.bits import gate_count
-
-_BUDGET = 4_000_000  # work for further plans, once there is a design
-_TRY = 1_000_000  # work that an optional step may always take
-_ROOM, _ROOM_PER_WIRE = 10_000, 200  # the largest BDD that an optional step may make
-_PLANS = 5
-_ROUNDS = 3
-_GENTLE_SHARE, _GENTLE_GATES = 1.25, 24  # what breaking fewer guarantees may add to the size
+from gr1hw.logic.work import OverBudget
 
 
 @dataclass(frozen=True)
-class Design:
-    """Functions for the primed wires, each of which may read `aids` and the wires before it."""
+class Extraction:
+    """Functions for the primed wires, each of which may read `divisors` and the wires before it."""
 
     functions: Mapping[str, Function]
-    aids: Mapping[str, Function]
+    divisors: Mapping[str, Function]
     start: Start
     states: Node  # all that it reaches
+
+    @property
+    def aids(self) -> Mapping[str, Function]:
+        return self.divisors
 
     @cached_property
     def cost(self) -> int:
         """About the number of gates."""
         read = {v.name for v in expr.variables(*(f.formula for f in self.functions.values()))}
         if MEMORY_BIT in read:
-            read.add(aids.LEGAL)
-        shared = gate_count(*(aid.formula for name, aid in self.aids.items() if name in read))
+            read.add(divisors.LEGAL)
+        shared = gate_count(*(d.formula for name, d in self.divisors.items() if name in read))
         patches = sum(patch.cost + 2 for patch in self.start.patches.values())
         return sum(function.cost for function in self.functions.values()) + shared + patches
 
@@ -57,7 +55,10 @@ class Design:
         return all(f.cost < max(len(expr.variables(f.formula)), 1) for f in self.functions.values())
 
 
-def search(strategy: Strategy) -> Design:
+Design = Extraction
+
+
+def search(strategy: Strategy) -> Extraction:
     return _Search(strategy).run()
 
 
@@ -66,41 +67,42 @@ class _Search:
         self._strategy = strategy
         self._game = game = strategy.game
         self._bdd = game.bdd
-        game.bdd.declare_on_top(aids.NAMES)
+        game.bdd.declare_on_top(divisors.NAMES)
         plain = strategy.after_fault is not None
         self._may_violate = not plain and not all(c.moves <= game.later.ok for c in strategy.cases)
         self._first = strategy.first if plain else gentlest(game, strategy.first, first=True)
-        self._state_aids = aids.of_state(strategy)
-        self._aids = self._state_aids | (aids.of_faults(strategy) if self._may_violate else {})
-        self._room = _ROOM + _ROOM_PER_WIRE * len(game.wires)
-        self._best: dict[bool, Design] = {}  # by whether it breaks the fewest guarantees
+        self._of_state = divisors.of_state(strategy)
+        of_faults = divisors.of_faults(strategy) if self._may_violate else {}
+        self._divisors = self._of_state | of_faults
+        self._room = tuning.STEP_NODES + tuning.STEP_NODES_PER_WIRE * len(game.wires)
+        self._best: dict[bool, Extraction] = {}  # by whether it breaks the fewest guarantees
 
-    def run(self) -> Design:
+    def run(self) -> Extraction:
         bdd, choices = self._bdd, plans(self._strategy)
         self._try(next(choices), [False, True] if self._may_violate else [False])
         gently = self._choice() is self._best.get(True)
         if not self._is_large:
-            with suppress(OverBudget), bdd.allowance(min(_BUDGET, 6 * bdd.work)):
-                for plan in islice(choices, _PLANS):
+            with suppress(OverBudget), bdd.allowance(min(tuning.SEARCH_WORK, 6 * bdd.work)):
+                for plan in islice(choices, tuning.PLANS):
                     if self._choice().is_read_once:
                         break
                     self._try(plan, [gently])
-                    bdd.checkpoint(bdd.true)  # a try does not say that it ran out
+                    bdd.checkpoint(bdd.true)  # `_try` swallows `OverBudget`
         return self._choice()
 
     @property
     def _is_large(self) -> bool:
-        """Whether the first design has taken so much work that it has to do."""
-        return self._bdd.work > 3 * _BUDGET
+        """Whether the first circuit has taken so much work that it has to do."""
+        return self._bdd.work > tuning.LARGE_WORK
 
-    def _choice(self) -> Design:
-        smallest = min(self._best.values(), key=lambda design: design.cost)
-        kindest = self._best.get(True, smallest)
-        return kindest if kindest.cost <= self._tolerated(smallest.cost) else smallest
+    def _choice(self) -> Extraction:
+        smallest = min(self._best.values(), key=lambda found: found.cost)
+        gentler = self._best.get(True, smallest)
+        return gentler if gentler.cost <= self._tolerated(smallest.cost) else smallest
 
     @staticmethod
     def _tolerated(cost: int) -> float:
-        return _GENTLE_SHARE * cost + _GENTLE_GATES
+        return tuning.GENTLE_SHARE * cost + tuning.GENTLE_GATES
 
     def _try(self, plan: Plan, kinds: list[bool]) -> None:
         strategy, bdd = self._strategy, self._bdd
@@ -110,17 +112,17 @@ class _Search:
             return
         usual = self._without_faults(plan) if self._may_violate else None
         if usual and usual.is_read_once:  # so simple that faults need no special care
-            usual, kinds, self._aids = None, kinds[::-1], self._state_aids
+            usual, kinds, self._divisors = None, kinds[::-1], self._of_state
         if strategy.hardened:  # every state matters
             usual = None
         for gently in kinds:
             if self._best and (self._is_large or (not gently and self._choice().is_read_once)):
                 break
-            # Only a try that does not break the fewest guarantees is sure to succeed.
-            work = max(bdd.work, _TRY) if self._best else math.inf
+            # Only the first try, which need not be gentle, is without a budget.
+            work = max(bdd.work, tuning.STEP_WORK) if self._best else math.inf
             with suppress(OverBudget), bdd.allowance(work, self._room if gently else math.inf):
                 states = self._near(usual, gently) if usual else self._everywhere
-                cases = gentle(self._game, strategy.cases, states) if gently else strategy.cases
+                cases = [gentle(self._game, c, states) if gently else c for c in strategy.cases]
                 self._improve(plan, gently, self._first, cases, states)
 
     @cached_property
@@ -143,21 +145,21 @@ class _Search:
         first = game.playable(self._first & (inside | ~variant.first.legal))
         return first, inside | ~variant.later.legal
 
-    def _without_faults(self, plan: Plan) -> Design:
+    def _without_faults(self, plan: Plan) -> Extraction:
         strategy = self._strategy
         (cases, states), first, within = self._faultless, self._first, self._bdd.true
         for _ in range(2):
             asked = narrowed(strategy, cases, states, within)
-            functions, made = extract(self._game, asked, plan, self._state_aids)
-            opening = start(strategy, first, functions, self._state_aids, plan)
+            functions, made = extract(self._game, asked, plan, self._of_state)
+            opening = start(strategy, first, functions, self._of_state, plan)
             before, legal_start = states, opening.moves & strategy.variant.first.legal
             states = reachable(strategy, legal_start, made)
             if states == before:
                 break
             first, within = self._staying(states)
-        return Design(functions, self._state_aids, opening, states)
+        return Extraction(functions, self._of_state, opening, states)
 
-    def _until_a_fault(self, usual: Design, after_fault: Node) -> tuple[Node, Sequence[Case]]:
+    def _until_a_fault(self, usual: Extraction, after_fault: Node) -> tuple[Node, Sequence[Case]]:
         """What is asked of a controller that is not robust, if it keeps to the `usual` states."""
         strategy = self._strategy
         first, within = self._staying(usual.states)
@@ -165,18 +167,19 @@ class _Search:
         rest = strategy.region & ~self._bdd.any(case.when for case in strict)
         return first, merged(self._game, [*strict, Case(rest, after_fault)])
 
-    def _near(self, usual: Design, gently: bool) -> Node:
+    def _near(self, usual: Extraction, gently: bool) -> Node:
         """The states of `usual` and a few more, if they are easy to describe. Else all."""
         game, bdd = self._game, self._bdd
+        work = max(bdd.work, tuning.STEP_WORK)
         largest = max(bdd.size(case.moves) for case in self._strategy.cases)
-        with suppress(OverBudget), bdd.allowance(max(bdd.work, _TRY), self._room + 2 * largest):
-            unaided = {name: aid.node for name, aid in usual.aids.items()}
-            habit = [bdd.let(unaided, definition(game, *item)) for item in usual.functions.items()]
+        with suppress(OverBudget), bdd.allowance(work, self._room + 2 * largest):
+            functions = usual.functions.items()
+            reuse = [expanded(game, definition(game, *f), usual.divisors) for f in functions]
             first = game.prefer(
                 game.prefer(self._first, usual.start.moves), game.into(usual.states)
             )
             seed = usual.states | game.image(bdd.true, first)
-            return grown(self._strategy, gently, habit, usual.states, seed)
+            return grown(self._strategy, gently, reuse, usual.states, seed)
         return self._everywhere
 
     def _improve(
@@ -186,11 +189,11 @@ class _Search:
         strategy, game, bdd = self._strategy, self._game, self._bdd
         most = self._tolerated(self._choice().cost) if self._best else math.inf
         within = bdd.true if states == strategy.region else game.into(states)
-        for _ in range(_ROUNDS):
+        for _ in range(tuning.ROUNDS):
             try:
                 asked = narrowed(strategy, cases, states, within)
-                shared = self._aids
-                if aids.LEGAL in shared and not game.moore_outputs:
+                shared = self._divisors
+                if divisors.LEGAL in shared and not game.moore_outputs:
                     asked, shared = with_breaking(game, asked, plan, shared)
                 elif gently:  # the gentlest moves are often the same, fault or no fault
                     asked = list(merged(game, asked))
@@ -198,14 +201,14 @@ class _Search:
             except OverBudget:
                 return
             opening = start(strategy, game.playable(first & within), functions, shared, plan)
-            design = Design(functions, shared, opening, states)
-            if gently not in self._best or design.cost < self._best[gently].cost:
-                self._best[gently] = design
-            if strategy.hardened or design.cost >= most or design.is_read_once or self._is_large:
+            found = Extraction(functions, shared, opening, states)
+            if gently not in self._best or found.cost < self._best[gently].cost:
+                self._best[gently] = found
+            if strategy.hardened or found.cost >= most or found.is_read_once or self._is_large:
                 return
             fewer = states
-            with suppress(OverBudget), bdd.allowance(_TRY, self._room):
+            with suppress(OverBudget), bdd.allowance(tuning.STEP_WORK, self._room):
                 fewer = reachable(strategy, opening.moves, made)
             if fewer == states or bdd.size(fewer) > 3 * bdd.size(states) + 100:
                 return
-            states, within, most = fewer, game.into(fewer), design.cost
+            states, within, most = fewer, game.into(fewer), found.cost

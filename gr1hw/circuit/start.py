@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gr1hw.circuit.cover import Function
-from gr1hw.circuit.extract import Plan, definition, extract
+from gr1hw.circuit.extract import Plan, definition, expanded, extract
 from gr1hw.game.strategy import Case, Strategy
 from gr1hw.logic.bdd import Node
 
@@ -22,16 +22,15 @@ def start(
     strategy: Strategy,
     first: Node,
     functions: Mapping[str, Function],
-    aids: Mapping[str, Function],
+    divisors: Mapping[str, Function],
     plan: Plan,
 ) -> Start:
-    """How `functions` can make one of the `first` moves, with as few patches as come easily."""
+    """Reset values with which `functions` make a `first` move. Wires are patched greedily."""
     game, bdd = strategy.game, strategy.game.bdd
     memory = {bit.name: bit.reset for bit in strategy.memory}
-    unaided = {name: aid.node for name, aid in aids.items()}
     patched = []
     for name, function in functions.items():
-        follows = bdd.let(memory, bdd.let(unaided, definition(game, name, function)))
+        follows = bdd.let(memory, expanded(game, definition(game, name, function), divisors))
         moves = bdd.checkpoint(first & follows)
         able = game.cpre(moves)
         if able == bdd.false:

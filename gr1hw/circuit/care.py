@@ -1,6 +1,6 @@
-"""Which situations a circuit meets, and what it may do in them.
+"""Care sets: the states that a circuit reaches, and the moves that it may make in them.
 
-Sets of states leave the memory out: a state that occurs is taken to occur with any memory.
+They leave the memory out: a state that occurs is taken to occur with any memory.
 """
 
 from __future__ import annotations
@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from gr1hw.circuit.aids import NAMES
+from gr1hw.circuit import tuning
+from gr1hw.circuit.divisors import NAMES
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case, Strategy
-from gr1hw.logic.bdd import Node, OverBudget
-
-_COUNTING = 30_000  # the work that counting broken guarantees may take
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.work import OverBudget
 
 
 def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
@@ -30,12 +30,12 @@ def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
     return reached
 
 
-def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, seed: Node) -> Node:
+def grown(strategy: Strategy, gently: bool, reuse: Sequence[Node], usual: Node, seed: Node) -> Node:
     """`seed`, with the few more states that it takes to answer every input.
 
-    The controller is taken to keep to all of `habit` where it may, else to return to a known
-    state. On legal inputs the habit stays in `usual`.
-    Raises `OverBudget` if the set gets intricate.
+    The controller is taken to `reuse` its fault-free functions, which stay in `usual` on legal
+    inputs, wherever they still win, and else to return to a known state. Raises `OverBudget` if
+    the set's BDD grows large.
     """
     game, bdd = strategy.game, strategy.game.bdd
     memory = [bit.name for bit in strategy.memory]
@@ -47,7 +47,7 @@ def grown(strategy: Strategy, gently: bool, habit: Sequence[Node], usual: Node, 
         for case in strategy.cases:
             left = usual_moves = case.when & frontier & open_
             moves = gentlest(game, bdd.checkpoint(case.moves & left)) if gently else case.moves
-            for part in habit:
+            for part in reuse:
                 usual_moves = bdd.checkpoint(usual_moves & part)
             usual_moves = game.playable(usual_moves & moves)
             left &= ~bdd.exists(game.moore_outputs + game.mealy_outputs, usual_moves)
@@ -78,7 +78,7 @@ def narrowed(strategy: Strategy, cases: Iterable[Case], states: Node, within: No
 def gentlest(game: Game, moves: Node, first: bool = False) -> Node:
     """Those of `moves` that break the fewest guarantees, and of those the latest in the spec.
 
-    Where counting them is too much work, it is enough that no further one could have been kept.
+    Where counting them is too much work, any set of kept guarantees will do that is maximal.
     """
     bdd = game.bdd
     ok = (game.first if first else game.later).ok
@@ -88,7 +88,7 @@ def gentlest(game: Game, moves: Node, first: bool = False) -> Node:
     formulas = (c.first if first else c.later for c in game.guarantees if not c.origin.hard)
     at_risk = [node for node in map(game.encode, formulas) if not moves <= node]
     wishes = at_risk
-    with suppress(OverBudget), bdd.allowance(_COUNTING):
+    with suppress(OverBudget), bdd.allowance(tuning.COUNTING_WORK):
         at_most = [moves] * len(at_risk)  # by k: the moves that break at most k guarantees
         for node in at_risk:
             pairs = zip(at_most, [bdd.false, *at_most], strict=False)
@@ -99,13 +99,9 @@ def gentlest(game: Game, moves: Node, first: bool = False) -> Node:
     return moves
 
 
-def gentle(game: Game, cases: Iterable[Case], states: Node) -> list[Case]:
-    """`cases` in `states`, with their `gentlest` moves only."""
-
-    def mend(case: Case) -> Case:
-        if case.moves <= game.later.ok:
-            return case
-        where = game.bdd.exists(game.inputs, case.when & states)
-        return Case(case.when, gentlest(game, game.bdd.checkpoint(case.moves & where)))
-
-    return list(map(mend, cases))
+def gentle(game: Game, case: Case, states: Node) -> Case:
+    """`case` in `states`, with its `gentlest` moves only."""
+    if case.moves <= game.later.ok:
+        return case
+    where = game.bdd.exists(game.inputs, case.when & states)
+    return Case(case.when, gentlest(game, game.bdd.checkpoint(case.moves & where)))
