@@ -12,7 +12,8 @@ from gr1hw.errors import SpecError
 from gr1hw.hdl.interface import Interface
 from gr1hw.logic import expr
 from gr1hw.logic.bits import wires
-from gr1hw.logic.expr import FALSE, TRUE, Expr, Op
+from gr1hw.logic.expr import FALSE, TRUE, Expr
+from gr1hw.logic.expr import rewrite as rewrite
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.frontend import FLIP_FLOPS, LATCHES, Bit, Cell, Design
 
@@ -56,15 +57,6 @@ class Logic:
 
 def logic_of(design: Design, spec: Spec, interface: Interface) -> Logic:
     return _Lowering(design, spec, interface).logic()
-
-
-def rewrite(roots: Sequence[Expr], leaves: Mapping[Expr, Expr]) -> list[Expr]:
-    """The formulas with other formulas in place of some leaves."""
-    done = dict(leaves)
-    for node in expr.walk(*roots, known=done):
-        args = tuple(done[arg] for arg in node.args)
-        done[node] = node if args == node.args else expr.rebuild(node, args)
-    return [done[root] for root in roots]
 
 
 class _Lowering:
@@ -199,7 +191,7 @@ class _Lowering:
         return self._value(cell.parameters["ARST_VALUE"][-1 - index])
 
     def _check_clock_is_no_data(self, roots: Sequence[Expr]) -> None:
-        if any(node is _CLOCK for node in expr.walk(*roots) if node.op is Op.VAR):
+        if _CLOCK in expr.walk(*roots):
             net = self._design.nets[self._interface.clock]
             cause = f"the clock '{self._interface.clock}' is used as data"
             raise SpecError(cause, self._design.location(net.source))
