@@ -6,7 +6,6 @@ value it needs, and `Evaluator.value` keeps the stack.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Generator, Mapping
 from typing import Any, TypeAlias
 
@@ -14,10 +13,12 @@ from gr1hw.errors import LimitReached, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr, Op
 from gr1hw.spec import limits
+from gr1hw.spec.model import Remark
 from gr1hw.spec.monitors import Monitors, Pattern
 from gr1hw.spec.native import functions, operators
 from gr1hw.spec.native.names import Names, arguments_of
-from gr1hw.spec.native.syntax import Node
+from gr1hw.spec.native.ranges import Ranges
+from gr1hw.spec.native.syntax import Node, literal_value
 from gr1hw.spec.native.values import Bus, Misuse, Value, condition, constant, each
 from gr1hw.spec.text import Source, shorten
 
@@ -25,7 +26,6 @@ Scope: TypeAlias = Mapping[str, Value]
 Steps: TypeAlias = Generator[tuple[Node, Scope], Any, Any]
 
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_NUMBER = re.compile(r"0x([0-9a-f]+)|0b([01]+)|([0-9]+)")
 
 
 class Evaluator:
@@ -39,6 +39,12 @@ class Evaluator:
         self._source = source
         self._budget = limits.Budget(4 * len(source.text))
         self._calls: dict[tuple[object, ...], Value] = {}
+        self._ranges = Ranges(names, source)
+        self._remarks: dict[Node, Remark] = {}
+        self._hints: dict[Value | None, str] = {}  # for when one of these values is misused
+
+    def remarks(self) -> list[Remark]:
+        return [*self._ranges.remarks(), *self._remarks.values()]
 
     def value(self, root: Node, scope: Scope) -> Any:
         """A `Value`; for a range node a `range`; for a loop node the scope of each round."""
@@ -64,9 +70,8 @@ class Evaluator:
                     self._account(result, stack.pop()[2], node)
         except Misuse as misuse:
             place = next((n for n, value in stack[-1][2] if value is misuse.culprit), node)
-            raise SpecError(
-                misuse.cause, self._source.at_offset(place.offset), misuse.hint
-            ) from None
+            hint = self._hints.get(misuse.culprit, misuse.hint)
+            raise SpecError(misuse.cause, self._source.at_offset(place.offset), hint) from None
         except LimitReached as error:
             error.location = self._source.at_offset(node.offset)
             raise
@@ -90,14 +95,12 @@ class Evaluator:
         yield from ()
         if node.word in ("true", "false"):
             return expr.const(node.word == "true")
-        match = _NUMBER.fullmatch(node.word.lower().replace("_", ""))
-        if match is None:
+        if (number := literal_value(node)) is None:
             cause = f"'{shorten(node.word)}' is not a number"
             raise Misuse(
                 cause, "write 10, 0b1010 or 0xA, and quote a name that starts with a digit"
             )
-        base = 16 if match[1] else 2 if match[2] else 10
-        return expr.const(limits.number(match[1] or match[2] or match[3], None, base))
+        return expr.const(number)
 
     def _unary(self, node: Node, scope: Scope) -> Steps:
         a = yield node.parts[0], scope
@@ -141,7 +144,7 @@ class Evaluator:
         a = yield node.parts[0], scope
         index = yield node.parts[1], scope
         if isinstance(index, range):
-            found = operators.slice_(a, index)
+            found = operators.slice_(a, self._ranges.indices(node.parts[1], index))
             self._budget.spend(len(found.bits), None)
             return found
         if isinstance(a, Bus) and not (isinstance(index, Expr) and index.op is Op.CONST):
@@ -158,7 +161,7 @@ class Evaluator:
         for index in indices.parts:
             spans = []
             for outer in rounds:
-                span = yield index.parts[1], outer
+                span = self._ranges.indices(index.parts[1], (yield index.parts[1], outer))
                 self._budget.spend(max(span.stop - span.start, 0) * (2 + len(outer)), None)
                 spans.append(span)
             name, pairs = index.parts[0].word, zip(rounds, spans, strict=True)
@@ -188,4 +191,19 @@ class Evaluator:
             else:
                 self._budget.spend(sum(len(a.bits) for a in args if isinstance(a, Bus)), None)
                 self._calls[key] = functions.call(name, args, self._monitors)
+                if name == "prev" and len(args) == 2:
+                    self._check_first_value(node.parts[2], args[1], self._calls[key])
         return self._calls[key]
+
+    def _check_first_value(self, node: Node, first: Value, result: Value) -> None:
+        """`prev(a, 3)` looks like SystemVerilog's `$past(a, 3)`."""
+        if (
+            isinstance(first, Expr)
+            and first.value > 1
+            and node.word[:2].lower() not in ("0x", "0b")
+        ):
+            k = shorten(str(first.value))
+            cause = f"this 'prev' looks one cycle back, and {k} is its value in the first cycle"
+            self._hints[result] = hint = f"to look {k} cycles back, write past(x, {k})"
+            hint += f"; to keep the first value, write it as {shorten(hex(first.value))}"
+            self._remarks[node] = Remark(cause, self._source.at_offset(node.offset), hint)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from gr1hw.errors import SpecError
@@ -23,6 +23,8 @@ class Names:
         self.enums: list[tuple[str, ...]] = []
         self._labels: set[str] = set()
         self.defines: dict[str, Node] = {}
+        self.params: dict[str, Node] = {}
+        self.local_uses: dict[Node, Node | None] = {}  # an index's range; None for an argument
         for statement in statements:
             self._declare_all(statement)
         self._with_next: set[str] = set()
@@ -43,8 +45,8 @@ class Names:
                 self._declare(wire.parts[0])
         elif statement.kind in ("param", "enum", "define"):
             self._declare(parts[0])
-        if statement.kind == "define":
-            self.defines[parts[0].word] = statement
+        if statement.kind in ("define", "param"):
+            (self.defines if statement.kind == "define" else self.params)[parts[0].word] = statement
         if statement.kind in ("signals", "enum") and parts[1] and parts[1].kind == "labels":
             names = parts[1].parts[0].parts
             self._check_distinct(names, "label")
@@ -94,7 +96,7 @@ class Names:
     def _scan(self, formula: Node, arguments: tuple[str, ...] = ()) -> tuple[bool, list[str]]:
         """Check the names in a formula. Return whether it has `next`, and the defines it uses."""
         found, defines = False, []
-        local = dict.fromkeys(arguments)
+        local: dict[str, Node | None] = dict.fromkeys(arguments)
         stack: list[Node | str] = [formula]  # a string ends the scope of that index
         while stack:
             node = stack.pop()
@@ -102,7 +104,9 @@ class Names:
                 del local[node]
                 continue
             parts = [part for part in node.parts if part]
-            if node.kind == "name" and node.word not in local:
+            if node.kind == "name" and node.word in local:
+                self.local_uses[node] = local[node.word]
+            elif node.kind == "name":
                 self._check_use(node, None, local)
                 defines.append(node.word)
             elif node.kind in ("call", "gather"):
@@ -110,19 +114,19 @@ class Names:
                 defines.append(parts.pop(0).word)
                 parts.reverse()  # a loop binds its indices before the formula reads them
             elif node.kind == "index":
-                parts = [parts[1], Node("bind", parts[0].word, parts[0].offset, [])]
+                parts = [parts[1], Node("bind", parts[0].word, parts[0].offset, parts[1:])]
             elif node.kind == "bind":
                 if node.word in local:
                     raise self._error(f"'{node.word}' is already in use here", node, "rename it")
                 self._check_free(node)
-                local[node.word] = None
+                local[node.word] = parts.pop()
             if node.kind in ("gather", "family"):
                 stack += [index.parts[0].word for index in parts[0].parts[0].parts]
             found = found or (node.kind == "unary" and node.word == "next")
             stack += parts if node.kind == "call" else reversed(parts)
         return found, [name for name in defines if name in self.defines]
 
-    def _check_use(self, name: Node, given: int | None, local: dict[str, None]) -> None:
+    def _check_use(self, name: Node, given: int | None, local: Collection[str]) -> None:
         """`given` counts the arguments of a call; it is -1 for a loop, None with no brackets."""
         word = name.word
         wanted = len(arguments_of(self.defines[word])) if word in self.defines else 0

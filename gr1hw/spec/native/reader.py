@@ -61,7 +61,7 @@ class Reader:
             moore=bool(self._all("moore")),
             description=title[1] if title else "",
             parameters=parameters,
-            remarks=tuple(self._remarks),
+            remarks=(*self._evaluator.remarks(), *self._remarks),
         )
         return without_unread_monitors(spec)
 

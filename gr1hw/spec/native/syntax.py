@@ -25,6 +25,7 @@ STATEMENTS = (
 KEYWORDS = (*RESERVED, *STATEMENTS, "if", "in", "reset", "until", "update", "within")
 
 _QUOTED_OR_COMMENT = r'"(?:[^"\\\n]|\\.)*"?|#[^\n]*'
+_NUMBER = re.compile(r"0x([0-9a-f]+)|0b([01]+)|([0-9]+)")
 _LEVELS = (
     "<->",
     "->",
@@ -144,6 +145,17 @@ def parse(source: Source) -> list[Node]:
         place = source.at_offset(error.args[0])
         raise SpecError("comparisons cannot be chained", place, "join them with '&'") from None
     return list(tree.parts)
+
+
+def literal_value(node: Node) -> int | None:
+    """The integer that `node` spells, with or without a minus, if it is one."""
+    negative = node.kind == "unary" and node.word == "-"
+    node = node.parts[0] if negative else node
+    match = node.kind == "literal" and _NUMBER.fullmatch(node.word.lower().replace("_", ""))
+    if not match:
+        return None
+    base = 16 if match[1] else 2 if match[2] else 10
+    return (-1 if negative else 1) * limits.number(match[1] or match[2] or match[3], None, base)
 
 
 def written(text: str) -> str:

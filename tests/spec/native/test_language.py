@@ -51,7 +51,7 @@ RANGES = {"r": range(8), "s": range(8), "x": range(-4, 4), "e": range(3)}
         ("bus(r[N-1-i] for i in 0..N-1) == s", lambda r, s: f"{r:03b}"[::-1] == f"{s:03b}"),
         ("any(r, a)", lambda r, a: r or a),
         ("all(r[0..1])", lambda r: r & 3 == 3),
-        ("all(r[0..-1]) & !any(r[3..2])", lambda: True),
+        ("all(r[0..-1]) & !any(r[3..3-1])", lambda: True),
         ("count(r, s) == 4", lambda r, s: r.bit_count() + s.bit_count() == 4),
         ("at_most_one(r, a)", lambda r, a: r.bit_count() + a <= 1),
         ("exactly_one(r)", lambda r: r.bit_count() == 1),
@@ -145,7 +145,7 @@ def test_names_places_and_texts_of_properties():
         "    | r[1]\n"
         "guarantee pair: for i in 1..2: for j in 0..i-1: always r[i] | r[j]\n"
         "guarantee hard initially r == 0\n"
-        "guarantee none: for i in 1..0: always false\n"
+        "guarantee none: for i in 0..-1: always false\n"
     )
     found = [(p.name, p.hard, p.location.line) for p in spec.assumptions + spec.guarantees]
     assert found == [
