@@ -27,12 +27,13 @@ td code {{ overflow-wrap: anywhere; }}
 .badge.bad {{ background: {waveform.VIOLATION}; color: #fff; }}
 .good {{ color: {waveform.RECOVERY}; font-weight: 600; }}
 .bad {{ color: {waveform.VIOLATION}; font-weight: 600; }}
+.warning {{ padding: 8px 14px; border-radius: 8px; background: #fdf0cf; }}
 .tiles {{ display: flex; flex-wrap: wrap; gap: 12px; margin-top: 20px; }}
 .tile {{ flex: 1 1 110px; padding: 12px 16px; }}
 .tile b {{ display: block; font-size: 24px; }}
 .tile, .card, figure {{ background: #fff; border: 1px solid #dde2e8; border-radius: 8px; }}
 .card, .scroll {{ overflow-x: auto; }}
-.card + .card, .card + details {{ margin-top: 12px; }}
+.card + .card, .card + details, details + .card {{ margin-top: 12px; }}
 table {{ width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }}
 th, td {{ padding: 6px 14px; text-align: left; vertical-align: baseline; }}
 th {{ color: #616e7c; font-size: 13px; white-space: nowrap; }}
@@ -58,6 +59,7 @@ Cell = str | int  # markup, or a count
 def page(spec: Spec, result: SimResult, command: str = "") -> str:
     """`command` is shown as the way to repeat the simulation."""
     verdict = "passed" if result.passed else "failed"
+    gaps = simulation.unexercised(result)
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -68,9 +70,12 @@ def page(spec: Spec, result: SimResult, command: str = "") -> str:
         f'<p class="muted">Fault injection against {_code(spec.source or spec.name)} at robustness '
         f"{_code(result.robustness)}, seed {result.seed}.</p>",
         f'<p class="muted">To repeat it: {_code(command)}</p>' if command else "",
+        *(f'<p class="warning">Never exercised: {escape(gap)}.</p>' for gap in gaps),
         *_totals(result),
         *_verdicts(spec, result),
-        *_counts(spec, result),
+        "<h2>Without faults</h2>",
+        _figure(spec, result.ordinary),
+        *_rules(spec, result),
         "<h2>Scenarios</h2>",
         _text_table(simulation.scenario_rows(result)),
         *_pictures(spec, result),
@@ -157,24 +162,18 @@ def _pictures(spec: Spec, result: SimResult) -> Iterator[str]:
         yield "</details>"
 
 
-def _counts(spec: Spec, result: SimResult) -> Iterator[str]:
-    written = {prop.name: prop for prop in (*spec.assumptions, *spec.guarantees)}
-
-    def table(kind: str, count: str, totals: Mapping[str, int]) -> str:
-        rows = [(*_described(name, written.get(name)), total) for name, total in totals.items()]
-        return _table((kind, "as written", count), rows, words=2)
-
-    if result.violations or result.goals:
-        yield "<h2>Guarantees</h2>"
-        yield table("safety guarantee", "cycles violated", result.violations)
-        yield table("goal", "cycles served", result.goals)
-    if result.faults or result.fairness:
-        yield "<h2>Assumptions</h2>"
-        yield table("safety assumption", "cycles broken", result.faults)
-        yield table("liveness assumption", "cycles met", result.fairness)
+def _rules(spec: Spec, result: SimResult) -> Iterator[str]:
+    written = {prop.name: prop for prop in spec.properties}
+    yield "<h2>Rules</h2>"
+    yield '<p class="muted">Counts and latencies are in cycles.</p>'
+    for (subject, *heads), *rows in simulation.rule_tables(result):
+        cells = [(*_described(str(name), written, result), *numbers) for name, *numbers in rows]
+        yield _table((subject, "as written", *heads), cells, words=2)
 
 
-def _described(name: str, prop: Property | None) -> tuple[str, str]:
-    hard = ' <span class="muted">(hard)</span>' if prop and prop.hard else ""
+def _described(name: str, written: Mapping[str, Property], result: SimResult) -> tuple[str, str]:
+    prop = written.get(name)
+    marks = ' <span class="muted">(hard)</span>' if prop and prop.hard else ""
+    marks += ' <span class="bad">never exercised</span>' if name in result.unexercised else ""
     text = " ".join(prop.text.split()) if prop else ""
-    return escape(name) + hard, _code(text if len(text) <= 300 else text[:299] + "…")
+    return escape(name) + marks, _code(text if len(text) <= 300 else text[:299] + "…")

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import chain, groupby
 from typing import Any
 
 from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
-from gr1hw.verify.sim.result import Failure, Figure, SimResult
+from gr1hw.verify.sim.result import Failure, Figure, SimResult, Unexercised
 
 _MOST_ROWS = 24
 
@@ -32,6 +33,10 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "faults": dict(result.faults),
         "violations": dict(result.violations),
         "goals": dict(result.goals),
+        "triggers": dict(result.triggers),
+        "never_exercised": {name: str(why) for name, why in result.unexercised.items()},
+        "covers": dict(result.covers),
+        "latency": {name: asdict(latency) for name, latency in result.latencies.items()},
         "scenarios": [asdict(scenario) for scenario in result.scenarios],
         "figures": {
             figure.name: {
@@ -64,11 +69,12 @@ def as_text(spec: Spec, result: SimResult) -> str:
         f"seed {result.seed}",
     ]
     verdict = "passed" if result.passed else "FAILED"
+    head = f"{result.module}: {verdict} with robustness '{result.robustness}': {', '.join(totals)}"
+    gaps = (wrapped(gap, "never exercised: ", "  ") for gap in unexercised(result))
     parts = [
-        f"{result.module}: {verdict} with robustness '{result.robustness}': {', '.join(totals)}",
+        "\n".join([head, *gaps]),
         table(scenario_rows(result)),
-        _counts("guarantee", "violations", result.violations),
-        _counts("goal", "served", result.goals),
+        *(table(_condensed(rows)) for rows in rule_tables(result)),
         table(figure_rows(result)),
         "\n".join(wrapped(note, "note: ") for note in result.notes),
         *(_failure(spec, failure, k == 0) for k, failure in enumerate(result.failures)),
@@ -95,12 +101,53 @@ def scenario_rows(result: SimResult) -> Rows:
     return rows if result.goals else [row[:-1] for row in rows]
 
 
-def _counts(subject: str, unit: str, counts: Mapping[str, int]) -> str:
-    """A row for each property. In a long table, those at zero share one."""
-    rows = list(counts.items())
-    if len(rows) > _MOST_ROWS and (zeros := [name for name, number in rows if not number]):
-        rows = [*(row for row in rows if row[1]), (names(zeros, 4), 0)]
-    return table([(subject, unit), *rows]) if rows else ""
+def unexercised(result: SimResult) -> Iterator[str]:
+    """The rules that the simulation says nothing about, by reason."""
+    for reason in Unexercised:
+        if rules := [name for name, why in result.unexercised.items() if why is reason]:
+            yield f"{names(rules, _MOST_ROWS)} ({reason})"
+
+
+def rule_tables(result: SimResult) -> Iterator[Rows]:
+    """The tables with a row for each property. Triggers and all else are counted in cycles."""
+    for subject, unit, counts in (
+        ("guarantee", "violations", result.violations),
+        ("goal", "served", result.goals),
+        ("assumption", "broken", result.faults),
+        ("liveness assumption", "met", result.fairness),
+        ("cover", "reached", result.covers),
+    ):
+        if not result.triggers.keys().isdisjoint(counts):
+            rows = [(name, result.triggers.get(name, "-"), n) for name, n in counts.items()]
+            yield [(subject, "triggered", unit), *rows]
+        elif counts:
+            yield [(subject, unit), *counts.items()]
+    if result.latencies:
+        waits = [
+            (name, each.answers, "-" if each.mean is None else f"{each.mean:.2f}", each.worst)
+            for name, each in result.latencies.items()
+        ]
+        yield [("latency", "answers", "mean", "worst"), *waits]
+
+
+def _condensed(table: Rows) -> Rows:
+    """In a long table, the members of a family share a row, and so do all rows past the limit."""
+    heads, *rows = table
+    if len(rows) <= _MOST_ROWS:
+        return table
+    groups = [list(g) for _, g in groupby(rows, lambda row: str(row[0]).partition("[")[0])]
+    if len(groups) > _MOST_ROWS:
+        groups.sort(key=lambda group: not any(row[-1] for row in group))
+        groups[_MOST_ROWS - 1 :] = [list(chain(*groups[_MOST_ROWS - 1 :]))]
+    columns = (zip(*group, strict=True) for group in groups)
+    return [heads, *((names(labels, 2), *map(_extent, cells)) for labels, *cells in columns)]
+
+
+def _extent(cells: Sequence[str | int]) -> str:
+    """The least and the greatest of a column's numbers, such as `3..12`."""
+    numbers = [f"{cell:,}" if isinstance(cell, int) else cell for cell in cells if cell != "-"]
+    numbers.sort(key=lambda text: (len(text), text))
+    return "..".join(dict.fromkeys(numbers[:1] + numbers[-1:])) or "-"
 
 
 def _failure(spec: Spec, failure: Failure, with_trace: bool) -> str:

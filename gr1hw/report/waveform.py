@@ -5,26 +5,28 @@ from __future__ import annotations
 import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 from gr1hw.verify.sim.result import Episode
 
 _CELL, _ROW, _SWING, _TOP, _CHAR = 28, 24, 14, 42, 7.3  # pixels
+_DIGIT, _WIDEST_CELL, _WAIT_CELL = 6.1, 64, 56  # pixels
 _SPLIT_ROWS = 20  # buses are drawn bit by bit while that takes no more rows than this
 _MAX_ROWS, _MAX_MARK_ROWS, _MAX_LABEL = 48, 6, 30
 
 _INK, _MUTED, _GRID = "#1f2933", "#616e7c", "#e4e7eb"
 FAULT, VIOLATION, RECOVERY, UPSET = "#b45309", "#c81e1e", "#0f7b4f", "#7c3aed"
 _TINTS = {FAULT: "#fdf0cf", VIOLATION: "#fde0e0", UPSET: "#ece3fd"}
-_PENS = {Kind.INPUT: "#1f2933", Kind.OUTPUT: "#1d5fb8", Kind.STATE: "#616e7c"}
+_PENS = {Kind.INPUT: "#1f2933", Kind.OUTPUT: "#1d5fb8", Kind.STATE: _MUTED, Kind.MONITOR: _MUTED}
 
 
 @dataclass(frozen=True)
 class _Wave:
     label: str
     pen: str
-    values: Sequence[int | None]  # None is X or Z
+    values: Sequence[int | str | None]  # None is X or Z; text is what a counter gains in a wait
     vector: Signal | None = None
 
 
@@ -41,12 +43,13 @@ def escape(text: str) -> str:
 
 
 def svg(spec: Spec, episode: Episode) -> str:
-    """One column a cycle: the signals, then what each cycle broke."""
+    """One column for each cycle or folded wait: the signals, then what each cycle broke."""
     waves, left_out = _waves(spec, episode)
     marks = _marks(episode)
     labels = [_short(wave.label) for wave in waves] + [_short(row.label) for row in marks]
     left = round(max(map(len, ["cycle", *labels])) * _CHAR) + 22
-    right = left + _CELL * len(episode.cycles)
+    edges = list(accumulate(_widths(episode, waves), initial=left))
+    right = edges[-1]
     marks_top = _TOP + _ROW * len(waves) + 6
     bottom = marks_top + _ROW * len(marks)
     width, height = max(right + 12, left + 200), bottom + (28 if left_out else 8)
@@ -57,22 +60,22 @@ def svg(spec: Spec, episode: Episode) -> str:
         f"font-family=\"ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace\">",
         f"<title>{escape(episode.title)}</title>",
         f'<rect width="{width}" height="{height}" rx="6" fill="#fff"/>',
-        *_columns(episode, marks, left, bottom),
+        *_columns(episode, marks, edges, bottom),
     ]
     for k, wave in enumerate(waves):
         y = _TOP + _ROW * k + _ROW // 2
         parts.append(_label(wave.label, wave.pen, left, y))
-        parts += _vector(wave, wave.vector, left, y) if wave.vector else _bit(wave, left, y)
+        parts += _vector(wave, wave.vector, edges, y) if wave.vector else _bit(wave, edges, y)
     if marks:
         parts.append(f'<path d="M8 {marks_top - 2}H{right}" stroke="#9aa5b1"/>')
     for k, row in enumerate(marks):
         y = marks_top + _ROW * k + _ROW // 2
         parts.append(_label(row.label, row.pen, left, y))
-        parts += [_marker(row.pen, left + _CELL * t + _CELL // 2, y) for t in row.cycles]
+        parts += [_marker(row.pen, (edges[t] + edges[t + 1]) // 2, y) for t in row.cycles]
     if episode.recovered is not None:
-        parts += _flag("recovered", RECOVERY, left + _CELL * episode.recovered, right, bottom)
+        parts += _flag("recovered", RECOVERY, edges[episode.recovered], right, bottom)
     if episode.loop is not None:
-        x = left + _CELL * episode.loop
+        x = edges[episode.loop]
         parts.append(f'<path d="M{x} 20H{right}V{bottom}" fill="none" stroke="{VIOLATION}"/>')
         parts += _flag("repeats for ever", VIOLATION, x, right, bottom)
     if left_out:
@@ -82,7 +85,7 @@ def svg(spec: Spec, episode: Episode) -> str:
 
 def _waves(spec: Spec, episode: Episode) -> tuple[list[_Wave], int]:
     """The rows to draw, and how many did not fit. Those that never change give way first."""
-    signals = [signal for kind in _PENS for signal in spec.of_kind(kind)]
+    signals = [signal for kind in _PENS for signal in spec.of_kind(kind) if not signal.hidden]
     split = sum(s.width if s.shape is Shape.BUS else 1 for s in signals) <= _SPLIT_ROWS
     waves = []
     for signal in signals:
@@ -93,7 +96,9 @@ def _waves(spec: Spec, episode: Episode) -> tuple[list[_Wave], int]:
                 waves.append(_Wave(f"{signal.name}[{k}]", pen, bits))
         else:
             vector = None if signal.shape is Shape.BOOL else signal
-            waves.append(_Wave(signal.name, pen, values, vector))
+            gains = (cycle.slopes.get(signal.name) for cycle in episode.cycles)
+            shown = [f"{gain:+}" if gain else v for gain, v in zip(gains, values, strict=True)]
+            waves.append(_Wave(signal.name, pen, shown, vector))
     if episode.fault_seen:
         waves.append(_Wave("fault_seen", _MUTED, episode.fault_seen))
     ranked = sorted(range(len(waves)), key=lambda k: len(set(waves[k].values)) == 1)
@@ -116,33 +121,49 @@ def _marks(episode: Episode) -> list[_Marks]:
     return rows
 
 
-def _columns(episode: Episode, marks: list[_Marks], left: int, bottom: int) -> Iterator[str]:
+def _widths(episode: Episode, waves: list[_Wave]) -> list[int]:
+    """Of each column: enough for the numbers and labels that stand in it alone."""
+    widths = [_WAIT_CELL if cycle.repeat > 1 else _CELL for cycle in episode.cycles]
+    for wave in waves:
+        for value, t, end in _levels(wave, range(len(widths) + 1)):
+            if wave.vector and end == t + 1 and isinstance(value, int):
+                needed = round(len(_number(wave.vector, value)[0]) * _DIGIT) + 6
+                widths[t] = max(widths[t], needed if needed <= _WIDEST_CELL else 0)
+    return widths
+
+
+def _columns(episode: Episode, marks: list[_Marks], edges: list[int], bottom: int) -> Iterator[str]:
     tints = {t: _TINTS[row.pen] for row in marks for t in row.cycles}
-    last = episode.start + len(episode.cycles) - 1
-    stride = 1 if last < 1000 else 2 if last < 1_000_000 else 4
-    yield _label("cycle", _MUTED, left, _TOP - 10)
-    for t in range(len(episode.cycles)):
-        x = left + _CELL * t
-        if t in tints:
-            size = f'width="{_CELL}" height="{bottom - _TOP}"'
-            yield f'<rect x="{x}" y="{_TOP}" {size} fill="{tints[t]}"/>'
-        if (episode.start + t) % stride == 0:
-            yield _text(str(episode.start + t), x + _CELL // 2, _TOP - 10, _MUTED, "middle", 11)
-    lines = (f"M{left + _CELL * t} {_TOP}V{bottom}" for t in range(len(episode.cycles) + 1))
+    yield _label("cycle", _MUTED, edges[0], _TOP - 10)
+    free = 0.0  # where the next cycle number may start
+    for t, (number, cycle) in enumerate(Trace(episode.cycles).numbered(episode.start)):
+        x, width = edges[t], edges[t + 1] - edges[t]
+        middle, half = x + width // 2, len(str(number)) * _CHAR / 2
+        if tint := tints.get(t, _GRID if cycle.repeat > 1 else ""):
+            size = f'width="{width}" height="{bottom - _TOP}"'
+            yield f'<rect x="{x}" y="{_TOP}" {size} fill="{tint}"/>'
+        if cycle.repeat > 1:
+            yield _text(f"{cycle.repeat:,} pass", middle, _TOP - 22, _INK, "middle", 10)
+            yield _text("…", middle, _TOP - 10, _MUTED, "middle", 11)
+        elif middle - half >= free:
+            yield _text(str(number), middle, _TOP - 10, _MUTED, "middle", 11)
+            free = middle + half + 2
+    lines = (f"M{x} {_TOP}V{bottom}" for x in edges)
     yield f'<path d="{"".join(lines)}" stroke="{_GRID}"/>'
 
 
-def _levels(wave: _Wave, left: int) -> Iterator[tuple[int | None, int, int]]:
+def _levels(wave: _Wave, edges: Sequence[int]) -> Iterator[tuple[int | str | None, int, int]]:
     """Each stretch of one value, with its left and right edges."""
+    start = 0
     for value, cycles in groupby(wave.values):
-        right = left + _CELL * len(list(cycles))
-        yield value, left, right
-        left = right
+        end = start + len(list(cycles))
+        yield value, edges[start], edges[end]
+        start = end
 
 
-def _bit(wave: _Wave, left: int, y: int) -> Iterator[str]:
+def _bit(wave: _Wave, edges: list[int], y: int) -> Iterator[str]:
     line, high = "", ""
-    for value, x0, x1 in _levels(wave, left):
+    for value, x0, x1 in _levels(wave, edges):
         if value is None:
             yield from _box("X", "X or Z", VIOLATION, x0, x1, y)
             line += f"M{x1} {y}"
@@ -155,10 +176,12 @@ def _bit(wave: _Wave, left: int, y: int) -> Iterator[str]:
     yield f'<path d="{line}" fill="none" stroke="{wave.pen}" stroke-width="1.5"/>'
 
 
-def _vector(wave: _Wave, signal: Signal, left: int, y: int) -> Iterator[str]:
-    for value, x0, x1 in _levels(wave, left):
+def _vector(wave: _Wave, signal: Signal, edges: list[int], y: int) -> Iterator[str]:
+    for value, x0, x1 in _levels(wave, edges):
         if value is None:
             yield from _box("X", "X or Z", VIOLATION, x0, x1, y)
+        elif isinstance(value, str):
+            yield from _box(f"{value} each", f"{value} in each cycle", wave.pen, x0, x1, y)
         else:
             text, full = _number(signal, value)
             yield from _box(text, full, wave.pen, x0, x1, y)
@@ -179,7 +202,7 @@ def _box(text: str, full: str, pen: str, x0: int, x1: int, y: int) -> Iterator[s
     outline = f"M{x0} {y}l3 -{half}H{x1 - 3}l3 {half}l-3 {half}H{x0 + 3}z"
     yield f"<g><title>{escape(full)}</title>"
     yield f'<path d="{outline}" fill="{pen}" fill-opacity=".06" stroke="{pen}"/>'
-    yield _text(_short(text, int((x1 - x0 - 3) / 6.1)), (x0 + x1) // 2, y, pen, "middle", 10)
+    yield _text(_short(text, int((x1 - x0 - 3) / _DIGIT)), (x0 + x1) // 2, y, pen, "middle", 10)
     yield "</g>"
 
 

@@ -54,6 +54,13 @@ def test_numbers_labels_wide_buses_and_undefined_values_are_written_out():
     assert {"-2", "#40", "ab", "ON", "3", "X", "repeats for ever"} < set(words)
 
 
+def test_a_wait_takes_one_column_and_the_cycles_after_it_keep_their_numbers():
+    spec = loads("input a\nstate t: 0..99999 reset 0 update t + 1\n")
+    wait = Cycle({"a": 1, "t": 1}, repeat=49_998, slopes={"t": 1})
+    words = texts(draw(spec, [{"a": 1, "t": 0}, wait, {"a": 1, "t": 49_999}]))
+    assert words["7"] < words["49,998 pass"] == words["+1 each"] < words["50006"] == words["49999"]
+
+
 def test_of_too_many_signals_those_that_change_are_kept():
     names = [f"s{k}" for k in range(60)]
     spec = loads(f"input {', '.join(names)}\n")

@@ -90,6 +90,8 @@ class Campaign:
         if scenario.title:
             name = "" if aim is None else f"Breaking '{self._job.rules.assumptions[aim]}'"
             self.tally.picture(scenario.name, scenario.title.format(name), run, aim)
+        else:
+            self.tally.picture_ordinary(run)
 
     def _pursue(self, run: Run) -> Play:
         """Prolong a run whose violations have not stopped, or in which a goal still waits."""

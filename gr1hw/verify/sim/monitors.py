@@ -9,22 +9,29 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
+from gr1hw.verify.sim.obligations import obligations
 
 
 class Judgement(NamedTuple):
     """One cycle, as bit masks over the name lists of `Rules`."""
 
-    faults: int
-    violations: int
-    out_of_range: int  # outputs and state variables out of range
-    fair: int
-    goals: int
     monitors: int  # the spec's monitor variables in the next cycle, at their place in the word
+    faults: int = 0
+    violations: int = 0
+    out_of_range: int = 0
+    fair: int = 0
+    goals: int = 0
+    triggers: int = 0
+    covers: int = 0
+    requests: int = 0  # this and the next two: see `Obligation`
+    answers: int = 0
+    waiting: int = 0
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,11 @@ class Rules:
     fairness: tuple[str, ...]
     goals: tuple[str, ...]
     ranged: tuple[str, ...]  # outputs and state variables that can leave their range
+    triggered: tuple[str, ...]  # the guarantees and assumptions that have a trigger
+    covers: tuple[str, ...]
+    obligations: tuple[str, ...]
+    unconditional: int  # a mask over `triggered`: the assumptions and the hard guarantees
+    delayed: int  # a mask over `obligations`
     written: int  # how many of `assumptions` are the spec's own
     hard: int  # a mask over `guarantees`
     remembered: int  # the bits of a word that the next cycle's formulas read
@@ -96,11 +108,16 @@ def safety_assumptions(spec: Spec) -> list[Property]:
 
 def as_judged(prop: Property, first: bool) -> Expr:
     """The property in the first or in a later cycle. Primes read the judged cycle."""
-    if prop.when is When.ALWAYS or (first and prop.when is When.INITIALLY):
-        return expr.prime(prop.formula)
-    if first or prop.when is When.INITIALLY:
-        return expr.TRUE if prop.is_safety else expr.FALSE
-    return prop.formula
+    if prop.is_safety:
+        return expr.not_(_occurs(prop.when, expr.not_(prop.formula), first))
+    return _occurs(prop.when, prop.formula, first)
+
+
+def _occurs(when: When, formula: Expr, first: bool) -> Expr:
+    """That `formula` is judged in the first or in a later cycle, and holds there."""
+    if when is When.ALWAYS or (first and when is When.INITIALLY):
+        return expr.prime(formula)
+    return expr.FALSE if first or when is When.INITIALLY else formula
 
 
 def compile_rules(spec: Spec) -> Rules:
@@ -110,12 +127,23 @@ def compile_rules(spec: Spec) -> Rules:
     ranges = _ranges(spec.of_kind(Kind.OUTPUT, Kind.STATE))
     fairness = [p for p in spec.assumptions if not p.is_safety]
     goals = [p for p in spec.guarantees if not p.is_safety]
-    groups = [assumptions, guarantees, ranges, fairness, goals]
+    triggered = [p for p in spec.guarantees + spec.assumptions if p.trigger]
+    owed = list(obligations(spec))
+    events = [  # in the order of `Judgement`
+        *([(p.when, expr.not_(p.formula)) for p in ps] for ps in (assumptions, guarantees, ranges)),
+        *([(p.when, p.formula) for p in ps] for ps in (fairness, goals)),
+        [(p.when, p.trigger) for p in triggered if p.trigger],
+        [(p.when, p.formula) for p in spec.covers],
+        [(When.ALWAYS, o.request) for o in owed],
+        [(When.ALWAYS, o.answer) for o in owed],
+        [(When.ALWAYS, o.waiting) for o in owed],
+    ]
+    first, later = ([[_occurs(*e, cycle) for e in es] for es in events] for cycle in (True, False))
     updates = {s.name: expr.prime(s.update) for s in spec.signals if s.update is not None}
 
-    later = [as_judged(p, first=False) for group in groups for p in group]
-    nodes = list(expr.walk(*later, *updates.values()))
+    nodes = list(expr.walk(*chain(*later), *updates.values()))
     read_back = {node.name for node in nodes if node.op is Op.VAR and not node.primed}
+    assumed = set(_names(spec.assumptions))
     return Rules(
         slots=tuple(slots.values()),
         assumptions=_names(assumptions),
@@ -123,16 +151,25 @@ def compile_rules(spec: Spec) -> Rules:
         fairness=_names(fairness),
         goals=_names(goals),
         ranged=_names(ranges),
+        triggered=_names(triggered),
+        covers=_names(spec.covers),
+        obligations=_names(o.prop for o in owed),
+        unconditional=_mask(p.hard or p.name in assumed for p in triggered),
+        delayed=_mask(o.delayed for o in owed),
         written=sum(p.is_safety for p in spec.assumptions),
-        hard=sum(1 << k for k, p in enumerate(guarantees) if p.hard),
+        hard=_mask(p.hard for p in guarantees),
         remembered=sum(slots[name].mask for name in read_back),
         monitors_at_reset=sum(slots[s.name].write(0, s.reset) for s in spec.of_kind(Kind.MONITOR)),
         constants=tuple(sorted({node.value for node in nodes if node.op is Op.CONST})),
         moore=spec.moore,
         source="\n".join(
-            line for first in (True, False) for line in _function(first, groups, updates, slots)
+            [*_function("first", first, updates, slots), *_function("later", later, updates, slots)]
         ),
     )
+
+
+def _mask(flags: Iterable[bool]) -> int:
+    return sum(flag << k for k, flag in enumerate(flags))
 
 
 def _names(properties: Iterable[Property]) -> tuple[str, ...]:
@@ -154,22 +191,21 @@ def _lay_out(spec: Spec) -> dict[str, Slot]:
 
 
 def _function(
-    first: bool, groups: list[list[Property]], updates: dict[str, Expr], slots: dict[str, Slot]
+    name: str, masks: list[list[Expr]], updates: dict[str, Expr], slots: dict[str, Slot]
 ) -> Iterator[str]:
     """Straight-line code with one local per node, so that no formula is too deep to compile."""
-    formulas = [[as_judged(p, first) for p in group] for group in groups]
     local: dict[Expr, str] = {}
-    yield f"def {'first' if first else 'later'}(before, now):"
-    for node in expr.walk(*(f for group in formulas for f in group), *updates.values()):
+    yield f"def {name}(before, now):"
+    for node in expr.walk(*chain(*masks), *updates.values()):
         local[node] = f"v{len(local)}"
         yield f" {local[node]} = {_operation(node, [local[arg] for arg in node.args], slots)}"
-    yield " m0 = m1 = m2 = m3 = m4 = monitors = 0"
-    for number, (group, judged) in enumerate(zip(groups, formulas, strict=True)):
-        for k, (prop, formula) in enumerate(zip(group, judged, strict=True)):
-            yield f" if {'not ' if prop.is_safety else ''}{local[formula]}: m{number} |= 1 << {k}"
-    for name, update in updates.items():
-        yield f" monitors |= {local[update]} << {slots[name].offset} & {slots[name].mask:#x}"
-    yield " return Judgement(m0, m1, m2, m3, m4, monitors)"
+    results = [f"m{number}" for number in range(len(masks))]
+    yield f" monitors = {' = '.join(results)} = 0"
+    for result, formulas in zip(results, masks, strict=True):
+        yield from (f" if {local[f]}: {result} |= 1 << {k}" for k, f in enumerate(formulas))
+    for signal, update in updates.items():
+        yield f" monitors |= {local[update]} << {slots[signal].offset} & {slots[signal].mask:#x}"
+    yield f" return Judgement(monitors, {', '.join(results)})"
 
 
 _INFIX = {

@@ -43,9 +43,17 @@ _PROMISES = {
 }
 
 
+class Unexercised(StrEnum):
+    """Why a simulation says nothing about a rule."""
+
+    UNTRIGGERED = "never triggered"
+    AFTER_FAULTS = "triggered only after faults"
+    UNANSWERED = "triggered, but never answered by the module"
+
+
 @dataclass(frozen=True)
 class Episode:
-    """Consecutive cycles of one run. A run lasts from one reset to the next."""
+    """Consecutive cycles of one run, with long waits folded. A run starts at a reset."""
 
     title: str
     start: int  # the number of the first cycle shown; a run's first cycle is 0
@@ -94,6 +102,15 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Latency:
+    """The cycles from a request to its answer, before any fault. 0 is the request's own cycle."""
+
+    answers: int  # one that is held over several cycles counts once
+    mean: float | None
+    worst: int  # also of the requests that were withdrawn, or still open when their run ended
+
+
+@dataclass(frozen=True)
 class SimResult:
     module: str
     robustness: Robustness
@@ -106,10 +123,15 @@ class SimResult:
     violations: Mapping[str, int]  # by safety guarantee
     fairness: Mapping[str, int]  # by liveness assumption: the cycles in which it held
     goals: Mapping[str, int]  # by liveness guarantee: the cycles in which it was served
+    triggers: Mapping[str, int]  # by property that has a trigger: the cycles in which it occurred
+    unexercised: Mapping[str, Unexercised]
+    covers: Mapping[str, int]  # the cycles, before any fault, in which each held
+    latencies: Mapping[str, Latency]  # by response rule and goal
     scenarios: tuple[ScenarioTotals, ...]
     figures: tuple[Figure, ...]
     checks: tuple[Check, ...]  # those that apply to this spec at this robustness
     failures: tuple[Failure, ...]  # the first of each check that failed, earliest first
+    ordinary: Episode  # the most eventful cycles without a fault
     episodes: tuple[Episode, ...]  # one example of each kind of fault
     notes: tuple[str, ...] = ()  # what this simulation could not exercise
     waves: Path | None = None  # the VCD file that was written, if any

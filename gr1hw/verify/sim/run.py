@@ -52,6 +52,7 @@ class Run:
         self.before: int | None = None
         self.state = START
         self.undefined = False  # the last cycle showed X or Z, and so ends the run
+        self.fault_free = 0  # the cycles before the first fault or upset
         self.disturbances = 0
         self.last_disturbance = -1
         self.last_violation = -1
@@ -81,13 +82,15 @@ class Run:
         word = action.inputs | int(pins or "0", 2) << self._input_bits | monitors
         judged = self._monitor(self.before, word)
         if action.flips or self.undefined:
-            judged = Judgement(0, 0, 0, 0, 0, judged.monitors)
+            judged = Judgement(judged.monitors)
 
         disturbed = bool(judged.faults or action.flips)
         violating = bool(judged.violations or judged.out_of_range)
         if disturbed:
             self.disturbances += 1
             self.last_disturbance = now
+        elif not self.disturbances:
+            self.fault_free += 1
         if violating:
             self.last_violation = now
         self.owed &= ~judged.fair

@@ -19,7 +19,7 @@ class Scenario:
     name: str
     share: int  # of the cycles, relative to the other scenarios
     play: Callable[[Run], Play]
-    title: str = ""  # of its waveform in the report, if it is to have one
+    title: str = ""  # of the waveform of its faults; without one it may show ordinary operation
 
 
 class Sequences:

@@ -19,7 +19,7 @@ from gr1hw.verify.sim.dut import find_dut
 from gr1hw.verify.sim.environment import plan_moves
 from gr1hw.verify.sim.exchange import BenchSetup
 from gr1hw.verify.sim.monitors import Rules, compile_rules
-from gr1hw.verify.sim.result import DEFAULT_CYCLES, Check, Figure, SimResult
+from gr1hw.verify.sim.result import DEFAULT_CYCLES, Check, Figure, SimResult, Unexercised
 from gr1hw.verify.sim.scoreboard import COST_LABELS, Costs, Proven, applicable, listed
 from gr1hw.verify.sim.tally import Tally
 
@@ -76,6 +76,7 @@ def simulate(
         if waves:
             write_atomically(waves, (folder / harness.DUMP).read_bytes())
 
+    assert tally.ordinary  # the first run is always offered
     return SimResult(
         module=dut.name,
         robustness=robustness,
@@ -88,10 +89,15 @@ def simulate(
         violations=tally.violations,
         fairness=tally.fairness,
         goals=tally.goals,
+        triggers=tally.coverage.triggers,
+        unexercised=_unexercised(tally),
+        covers=tally.coverage.covers,
+        latencies=tally.coverage.latencies(),
         scenarios=tuple(tally.scenarios.values()),
         figures=tuple(_figures(tally, proof)),
         checks=applicable(rules, robustness, job.proven),
         failures=tuple(tally.failures.values()),
+        ordinary=tally.ordinary,
         episodes=tally.episodes(),
         notes=tuple(_notes(tally, job, upsets)),
         waves=waves,
@@ -131,6 +137,17 @@ def _figures(tally: Tally, proof: Proof | None) -> Iterator[Figure]:
         yield Figure("upset_recovery", label, tally.upset_recovery, Bound())
 
 
+def _unexercised(tally: Tally) -> dict[str, Unexercised]:
+    """A rule that failed for want of an answer has been exercised."""
+    failed = {name for name, times in tally.violations.items() if times}
+    failed.update(tally.goals if Check.LIVENESS in tally.failures else ())
+    return {
+        name: reason
+        for name, reason in tally.coverage.unexercised().items()
+        if reason is not Unexercised.UNANSWERED or name not in failed
+    }
+
+
 def _never(counts: Mapping[str, int]) -> str:
     return listed([name for name, times in counts.items() if not times])
 
@@ -144,6 +161,8 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
         yield f"the environment was never fair, as {never} never held: liveness is untested"
     elif Check.LIVENESS not in tally.failures and (never := _never(tally.goals)):
         yield f"no cycle served {never}, but no run showed starvation"
+    if never := _never(tally.coverage.covers):
+        yield f"no run without a fault reached the cover {never}"
     if tally.undecided and not tally.failures:
         yield "a long run ended with violations going on or a goal waiting: simulate more cycles"
     if tally.cornered:

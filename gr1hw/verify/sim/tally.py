@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from gr1hw.verify.sim import episodes
-from gr1hw.verify.sim.monitors import Rules, indices
+from gr1hw.verify.sim.coverage import Coverage, add_counts
+from gr1hw.verify.sim.monitors import Rules
 from gr1hw.verify.sim.result import Check, Episode, Failure, ScenarioTotals
 from gr1hw.verify.sim.run import Run
 from gr1hw.verify.sim.scoreboard import Costs, Finding, costs
@@ -22,6 +22,7 @@ class Tally:
         self.violations = dict.fromkeys(rules.guarantees, 0)
         self.fairness = dict.fromkeys(rules.fairness, 0)
         self.goals = dict.fromkeys(rules.goals, 0)
+        self.coverage = Coverage(rules)
         self.costs = Costs(0, 0, 0)
         self.upset_recovery = 0
         self.undecided = False  # a prolonged run ended with violations going on or a goal waiting
@@ -29,7 +30,9 @@ class Tally:
         self.failures: dict[Check, Failure] = {}
         self.failed_run = (0, 0)  # the times at which the run of the first failure starts and ends
         self._pictures: dict[tuple[str, int], Episode] = {}
-        self._interest: dict[tuple[str, int], tuple[int, ...]] = {}
+        self._interest: dict[tuple[str, int], episodes.Interest] = {}
+        self.ordinary: Episode | None = None
+        self._ordinary_interest: episodes.Interest = ()
 
     def add(self, scenario: str, run: Run, findings: Iterable[Finding]) -> None:
         judged = [step.judged for step in run.steps]
@@ -38,10 +41,11 @@ class Tally:
         self.faulty += sum(bool(j.faults) for j in judged)
         self.violating += violating
         self.upsets += sum(bool(step.action.flips) for step in run.steps)
-        _count(self.faults, [j.faults for j in judged])
-        _count(self.violations, [j.violations for j in judged])
-        _count(self.fairness, [j.fair for j in judged])
-        served = _count(self.goals, [j.goals for j in judged])
+        add_counts(self.faults, (j.faults for j in judged))
+        add_counts(self.violations, (j.violations for j in judged))
+        add_counts(self.fairness, (j.fair for j in judged))
+        served = add_counts(self.goals, (j.goals for j in judged))
+        self.coverage.add(run)
         for _, observed in costs(run):
             self.costs = Costs(*map(max, self.costs, observed))
 
@@ -76,6 +80,10 @@ class Tally:
                     episodes.around_failure(run, finding),
                 )
 
+    def picture_ordinary(self, run: Run) -> None:
+        if better := episodes.ordinary(run, self._ordinary_interest):
+            self._ordinary_interest, self.ordinary = better
+
     def picture(self, scenario: str, title: str, run: Run, assumption: int | None = None) -> None:
         """Keep the run's last faults as the scenario's example, if they show more than the old."""
         steps = run.steps
@@ -103,13 +111,3 @@ class Tally:
         order = list(self.scenarios)
         keys = sorted(self._pictures, key=lambda key: (order.index(key[0]), key[1]))
         return tuple(self._pictures[key] for key in keys)
-
-
-def _count(totals: dict[str, int], masks: Sequence[int]) -> int:
-    """Add the masks' bits to the totals of the same position, and say how many there were."""
-    names, added = list(totals), 0
-    for mask, times in Counter(masks).items():
-        for k in indices(mask):
-            totals[names[k]] += times
-            added += times
-    return added

@@ -7,6 +7,7 @@ import pytest
 
 from gr1hw.game.solve import check
 from gr1hw.library import load
+from gr1hw.logic.trace import Trace
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.sim.result import Check
@@ -43,7 +44,8 @@ def test_a_violation_without_a_fault_is_found_late_in_a_long_run():
     assert causes(tally) == {"correct": "'echo' violated with no earlier fault"}
     failure = tally.failures[Check.CORRECT]
     assert (failure.scenario, failure.cycle) == ("none", 450)
-    assert failure.episode.cycles[450 - failure.episode.start].violations == ("echo",)
+    rows = dict(Trace(failure.episode.cycles).numbered(failure.episode.start))
+    assert rows[450].violations == ("echo",)
 
 
 def test_the_cycle_of_the_first_fault_may_violate():

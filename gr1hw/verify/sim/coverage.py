@@ -1,0 +1,94 @@
+"""Functional coverage: which triggers and covers occurred, and how long each response took."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gr1hw.verify.sim.monitors import Judgement, Rules, indices, members
+from gr1hw.verify.sim.result import Latency, Unexercised
+from gr1hw.verify.sim.run import Run
+
+
+@dataclass
+class _Waits:
+    """The totals of one obligation."""
+
+    answers: int = 0  # an answer that is held over several cycles counts once
+    waited: int = 0  # cycles, summed over those answers
+    worst: int = 0
+    requested: bool = False
+
+
+class Coverage:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self.triggers = dict.fromkeys(rules.triggered, 0)
+        self.covers = dict.fromkeys(rules.covers, 0)
+        self._binding = 0  # the triggers that occurred while their rule could not be broken
+        self._waits = [_Waits() for _ in rules.obligations]
+
+    def add(self, run: Run) -> None:
+        judged = [step.judged for step in run.steps]
+        legal = judged[: run.fault_free]
+        upset = next((t for t, step in enumerate(run.steps) if step.action.flips), len(run))
+        add_counts(self.triggers, (j.triggers for j in judged))
+        add_counts(self.covers, (j.covers for j in legal))
+        for triggers in {j.triggers for j in legal}:
+            self._binding |= triggers
+        for triggers in {j.triggers for j in judged[:upset]}:
+            self._binding |= triggers & self._rules.unconditional
+        if self._waits:
+            self._time(legal)
+
+    def _time(self, judged: Sequence[Judgement]) -> None:
+        delayed, totals = self._rules.delayed, self._waits
+        since: dict[int, int] = {}  # the cycle of the oldest request of each waiting obligation
+        waiting = requests = served_before = requested = 0
+        for cycle, j in enumerate(judged):
+            is_open = waiting | j.requests & ~delayed | requests & delayed
+            served = j.answers & is_open
+            for k in indices(served & ~served_before):
+                wait = cycle - since[k] if waiting >> k & 1 else delayed >> k & 1
+                totals[k].answers += 1
+                totals[k].waited += wait
+                totals[k].worst = max(totals[k].worst, wait)
+            for k in indices(waiting & ~j.waiting):
+                totals[k].worst = max(totals[k].worst, cycle - since.pop(k))
+            for k in indices(j.waiting & ~waiting):
+                since[k] = cycle - (delayed >> k & 1)
+            waiting, requests, served_before = j.waiting, j.requests, served
+            requested |= requests
+        for k, start in since.items():
+            totals[k].worst = max(totals[k].worst, len(judged) - start)
+        for k in indices(requested):
+            totals[k].requested = True
+
+    def latencies(self) -> dict[str, Latency]:
+        return {
+            name: Latency(w.answers, w.waited / w.answers if w.answers else None, w.worst)
+            for name, w in zip(self._rules.obligations, self._waits, strict=True)
+        }
+
+    def unexercised(self) -> dict[str, Unexercised]:
+        binding = set(members(self._binding, self._rules.triggered))
+        found = {
+            name: Unexercised.AFTER_FAULTS if times else Unexercised.UNTRIGGERED
+            for name, times in self.triggers.items()
+            if name not in binding
+        }
+        for name, waits in zip(self._rules.obligations, self._waits, strict=True):
+            if waits.requested and not waits.answers:
+                found.setdefault(name, Unexercised.UNANSWERED)
+        return found
+
+
+def add_counts(totals: dict[str, int], masks: Iterable[int]) -> int:
+    """Add the masks' bits to the totals of the same position, and say how many there were."""
+    names, added = list(totals), 0
+    for mask, times in Counter(masks).items():
+        for k in indices(mask):
+            totals[names[k]] += times
+            added += times
+    return added
