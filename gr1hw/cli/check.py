@@ -45,7 +45,7 @@ def refuse(spec: Spec, options: Options, refusal: Unrealizable | NotRobust, repl
     _diagnose(spec, options, found, reply)
 
 
-def _diagnose(spec: Spec, options: Options, found: solve.Verdict, reply: Reply) -> None:
+def _diagnose(spec: Spec, options: Options, found: solve.Realizability, reply: Reply) -> None:
     from gr1hw.game.diagnosis import diagnose
 
     progress.report("diagnosing")

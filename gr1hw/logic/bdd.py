@@ -22,7 +22,7 @@ from gr1hw.logic.expr import Expr, Op, walk
 from gr1hw.logic.memory import collector_paused as collector_paused
 from gr1hw.logic.memory import new_cudd
 from gr1hw.logic.work import OverBudget as OverBudget
-from gr1hw.logic.work import WorkMeter, price
+from gr1hw.logic.work import WorkMeter, charge_shared, price
 
 Node: TypeAlias = Any
 
@@ -58,6 +58,7 @@ class Manager(WorkMeter):
 
     def __init__(self) -> None:
         super().__init__()
+        charge_shared(tuning.NEW_MANAGER)
         self._dd = backend()
         self._native = self._dd.__name__ == "dd.cudd"
         self._bdd, true = new_cudd(self._dd) if self._native else (bdd := self._dd.BDD(), bdd.true)
@@ -136,6 +137,7 @@ class Manager(WorkMeter):
         else:
             due = due and 4 * size > live and size > tuning.LINEAR_NODES * count
         if due:
+            charge_shared(live * count // tuning.SIFT_STEPS_A_UNIT)
             self.reorder()
             self._sifted_size, self._sifted_work = (
                 max(len(self._bdd), tuning.SMALL_NODES),

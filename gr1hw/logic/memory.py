@@ -25,7 +25,7 @@ def new_cudd(cudd: Any) -> tuple[Any, Any]:
     """
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     # The estimate sizes CUDD's cache, and dd refuses one that the machine does not have.
-    manager = cudd.BDD(memory_estimate=min(tuning.CUDD_BYTES, physical // 2))
+    manager = cudd.BDD(min(tuning.CUDD_BYTES, physical // 2), tuning.CUDD_CACHE)
     true = manager.true
     with _lock:
         _managers[:] = [old for old in _managers if len(old)]

@@ -4,6 +4,8 @@
 CALL = 20  # work: Python's own share of one operation
 PAIRS_A_UNIT = 4000  # pairs of operand nodes: an operation visits few of those that it could
 CACHED_NODES = 50_000  # nodes: at this size a BDD outgrows the CPU's cache, and each costs double
+SIFT_STEPS_A_UNIT = 16  # steps of sifting, measured on the bundled arbiters
+NEW_MANAGER = 10_000  # work: CUDD clears its tables, and a spec is encoded anew
 
 # Sifting takes a step for each node and variable, so it has to be rare.
 REVIEW_WORK = 50_000  # work: the least between two decisions whether to sift
@@ -12,4 +14,5 @@ LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
+CUDD_CACHE = 1 << 16  # entries at first, which CUDD doubles as needed: dd's default takes 20 ms
 CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It is no limit.

@@ -32,8 +32,8 @@ class WorkMeter:
     def charge(self, work: int, nodes: int = 0) -> None:
         """Count `work`, which was or will be spent on a BDD of size `nodes`."""
         self.work += work
-        if (shared := _shared.get()) and shared is not self:
-            shared.charge(work)
+        if self is not _shared.get():
+            charge_shared(work)
         if self.work > self._limit or nodes > self._most_nodes:
             raise OverBudget
 
@@ -49,6 +49,12 @@ class WorkMeter:
 
 
 _shared: ContextVar[WorkMeter | None] = ContextVar("shared", default=None)
+
+
+def charge_shared(work: int) -> None:
+    """Count `work` against the enclosing `allowance`, if there is one, and against no manager."""
+    if meter := _shared.get():
+        meter.charge(work)
 
 
 @contextmanager

@@ -34,9 +34,10 @@ def as_data(asked: Robustness, strongest: str | None) -> dict[str, Any]:
     }
 
 
-def met(spec: Spec, robustness: Robustness) -> str:
+def met(spec: Spec, robustness: Robustness, best: bool = False) -> str:
     machine = " as a Moore machine" if spec.moore else ""
-    return f"{spec.name}: realizable{machine}, with robustness '{robustness}'"
+    strongest = ", the strongest that can be met" if best else ""
+    return f"{spec.name}: realizable{machine}, with robustness '{robustness}'" + strongest
 
 
 def diagnosis_data(diagnosis: Diagnosis) -> dict[str, Any]:

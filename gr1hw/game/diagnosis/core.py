@@ -7,7 +7,8 @@ from copy import copy
 from dataclasses import replace
 
 from gr1hw import progress
-from gr1hw.game.encoding import Game
+from gr1hw.game.encoding import Game, Variant
+from gr1hw.logic.expr import variables
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property, Spec
 
@@ -63,3 +64,43 @@ def subgame(game: Game, spec: Spec) -> Game:
     part.first = replace(game.first, legal=legal[0], ok=ok[0])
     part.later = replace(game.later, legal=legal[1], ok=ok[1])
     return part
+
+
+def cone(spec: Spec, assumptions: Sequence[Property], guarantees: Sequence[Property]) -> Spec:
+    """The cone of influence: only these properties, and the signals that they depend on."""
+    read = signals_read(spec, [*assumptions, *guarantees])
+    return Spec(
+        spec.name,
+        tuple(signal for signal in spec.signals if signal.name in read),
+        as_written(spec.assumptions, assumptions),
+        as_written(spec.guarantees, guarantees),
+        spec.moore,
+        spec.format,
+    )
+
+
+def signals_read(spec: Spec, properties: Sequence[Property]) -> set[str]:
+    """The signals that `properties` read, themselves or through monitors."""
+    formulas = [prop.formula for prop in properties]
+    formulas += (prop.trigger for prop in properties if prop.trigger)
+    formulas += (prop.response.waiting for prop in properties if prop.response)
+    read: set[str] = set()
+    while formulas:
+        new = {leaf.name for leaf in variables(*formulas)} - read
+        read |= new
+        formulas = [update for name in new if (update := spec.by_name[name].update)]
+    return read
+
+
+def families(properties: Sequence[Property]) -> list[list[Property]]:
+    """The properties grouped by the statement that made them."""
+    groups: dict[object, list[Property]] = {}
+    for prop in properties:
+        groups.setdefault((prop.rule, prop.location), []).append(prop)
+    return list(groups.values())
+
+
+def keeping_hard(game: Game) -> Variant:
+    """The variant in which the hard guarantees of `game.spec` bind under faults."""
+    hard = {prop.name for prop in game.spec.guarantees if prop.hard}
+    return game.keeping([clause for clause in game.guarantees if clause.origin.name in hard])

@@ -15,7 +15,7 @@ from gr1hw.game.diagnosis.tuning import LONGEST_EXAMPLE
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Verdict, check
+from gr1hw.game.solve import Realizability, check
 from gr1hw.logic import expr
 from gr1hw.logic.trace import Trace
 from gr1hw.logic.work import OverBudget, allowance
@@ -24,7 +24,7 @@ from gr1hw.spec.model import Kind, Property, Robustness, Spec
 _LEVELS = (None, *Robustness)
 
 
-def explain(spec: Spec, verdict: Verdict, work: int) -> Diagnosis:
+def explain(spec: Spec, verdict: Realizability, work: int) -> Diagnosis:
     """Explain the weakest level that cannot be met. Conflict, example and hint each get `work`."""
     level = tuple(Robustness)[_LEVELS.index(verdict.strongest)]
     if not verdict.realizable and not verdict.hard_conflict:
@@ -68,7 +68,7 @@ def _conflict(spec: Spec, level: Robustness) -> tuple[tuple[Property, ...], bool
     return as_written(spec.guarantees, core), minimal
 
 
-def _example(game: Game, level: Robustness, verdict: Verdict) -> Trace | None:
+def _example(game: Game, level: Robustness, verdict: Realizability) -> Trace | None:
     hard = {prop.name for prop in game.spec.guarantees if prop.hard}
     lost = game.keeping([clause for clause in game.guarantees if clause.origin.name in hard])
     controller = None
@@ -79,7 +79,9 @@ def _example(game: Game, level: Robustness, verdict: Verdict) -> Trace | None:
     return play(lost, counter_strategy(lost, level), controller, LONGEST_EXAMPLE)
 
 
-def _hint(spec: Spec, verdict: Verdict, conflict: Sequence[Property], level: Robustness) -> str:
+def _hint(
+    spec: Spec, verdict: Realizability, conflict: Sequence[Property], level: Robustness
+) -> str:
     hard = [prop.name for prop in conflict if prop.hard]
     hints = []
     with suppress(OverBudget):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gr1hw.game.diagnosis.words import quoted
-from gr1hw.game.solve import Verdict
+from gr1hw.game.solve import Realizability
 from gr1hw.logic.evaluate import evaluate
 from gr1hw.logic.trace import Trace
 from gr1hw.spec.model import Property, Robustness, When
 
 
-def story(verdict: Verdict, conflict: Sequence[Property], trace: Trace | None) -> str:
+def story(verdict: Realizability, conflict: Sequence[Property], trace: Trace | None) -> str:
     names = quoted(prop.name for prop in conflict)
     if verdict.hard_conflict:
         hard = quoted(prop.name for prop in conflict if prop.hard)

@@ -7,7 +7,7 @@ from gr1hw.spec.model import Kind, Remark, Spec
 
 
 def unused_signals(spec: Spec) -> list[Remark]:
-    formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
+    formulas = [prop.formula for prop in spec.properties]
     formulas += [signal.update for signal in spec.signals if signal.update is not None]
     read = {leaf.name for leaf in variables(*formulas)}
     return [

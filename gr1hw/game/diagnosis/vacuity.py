@@ -2,47 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from gr1hw.game import gr1
-from gr1hw.game.diagnosis.core import as_written, shrink, subgame
-from gr1hw.game.diagnosis.tuning import SIDE_SHARE, WARNING_SHARE, WORK
+from gr1hw.game.diagnosis.core import as_written, cone, shrink, subgame
+from gr1hw.game.diagnosis.runs import all_reachable, endless
 from gr1hw.game.diagnosis.words import quoted
-from gr1hw.game.encoding import Fairness, Game, Step, Variant
+from gr1hw.game.encoding import Fairness, Game, Relations, Variant
+from gr1hw.game.layered import Layered
 from gr1hw.game.layers import Layers
-from gr1hw.game.solve import Verdict
 from gr1hw.logic.bdd import Node
-from gr1hw.logic.work import OverBudget, allowance
-from gr1hw.spec.model import Property, Remark, Robustness, When
+from gr1hw.spec.model import Property, Remark, Robustness, Spec, When
 
 
-def vacuity(verdict: Verdict) -> Remark | None:
-    """The gravest warning that applies, if any. May raise `OverBudget`."""
-    game = verdict.game
-    if not game.spec.assumptions:
-        return None
-    won = verdict.plain.layers(Robustness.NONE) if verdict.realizable else None
-    if won is None:
-        return _contradiction(game)
-    variant, region = won.variant, won.stack[0].region
+def contradiction(spec: Spec) -> Iterator[Remark]:
+    """A warning if no run meets the assumptions, whatever the outputs."""
+
+    def has_no_run(part: Game) -> bool:
+        return bool(part.first.legal & part.first.rules & part.into(_viable(part)) == false)
+
+    if not spec.assumptions:
+        return
+    game = Game(cone(spec, spec.assumptions, ()))
+    false = game.bdd.false
+    if has_no_run(game):
+        core = _fewest(game, has_no_run)
+        yield Remark(
+            f"the assumptions cannot be met: no run satisfies {quoted(p.name for p in core)}"
+            + " together" * (len(core) > 1),
+            core[0].location,
+            "the guarantees bind only while the assumptions hold, so mend these first",
+        )
+
+
+def may_block(game: Game) -> bool:
+    """Whether the controller could block its environment anywhere. This needs no game solved."""
+    return bool(_blockable(game, game.bdd.true) != game.bdd.false)
+
+
+def blocking(solver: Layered) -> Iterator[Remark]:
+    """A warning if every controller that meets the spec blocks, always or after some inputs."""
+    game, variant = solver.game, solver.variant
+    if not may_block(game) or (won := solver.layers(Robustness.NONE)) is None:
+        return
+    region = won.stack[0].region
+
+    def opens(part: Game, blocked: Node) -> bool:
+        first = replace(variant.first, legal=part.first.legal)
+        return replace(variant, first=first).can_start(blocked, won.arena)
+
     blockable = _blockable(game, region)
-    if blockable == game.bdd.false and game.first.legal != game.bdd.false:
-        return None
-    if variant.can_start(blockable, won.arena):
-        if remark := _contradiction(game):
-            return remark
-        if not _ever_fair(variant, won):
-            claim = "the controller wins only by"
-            return _blame(game, region, claim, lambda g, b: _opens_into(g, variant, b, won.arena))
-    with suppress(OverBudget):
-        with allowance(WORK // WARNING_SHARE // SIDE_SHARE):
-            stuck = _driven_to_block(variant, won)
-        if stuck != game.bdd.false:
-            claim = "after some legal inputs the controller wins only by"
-            return _blame(game, region, claim, lambda _, blocked: stuck <= blocked)
-    return None
+    if opens(game, blockable) and not _ever_fair(variant, won):
+        yield _blame(game, region, "the controller wins only by", opens)
+    elif blockable != game.bdd.false and (stuck := _stuck(variant, won)) != game.bdd.false:
+        claim = "after some legal inputs the controller wins only by"
+        yield _blame(game, region, claim, lambda _, blocked: stuck <= blocked)
 
 
 def _blockable(game: Game, region: Node) -> Node:
@@ -69,39 +84,9 @@ def _blockable(game: Game, region: Node) -> Node:
             return blocked
 
 
-def _endless(game: Game, moves: Node, recurring: Sequence[Fairness]) -> Node:
-    """The states with an infinite run of `moves` in which each of `recurring` recurs."""
-    bdd, chosen = game.bdd, game.moore_outputs + game.inputs + game.mealy_outputs
-
-    def cpre(step: Node) -> Node:
-        return bdd.checkpoint(bdd.and_exists(chosen, moves, step))
-
-    def shrunk(region: Node) -> Node:
-        region = gr1.greatest(region, lambda states: cpre(game.into(states)))
-        for condition in recurring:
-            reached = region & cpre(condition.node & game.into(region))
-            while reached != region and not (more := region & cpre(game.into(reached))) <= reached:
-                reached |= more
-            region = reached
-        return region
-
-    return gr1.greatest(bdd.true, shrunk)
-
-
-def _contradiction(game: Game) -> Remark | None:
-    def has_no_run(part: Game) -> bool:
-        endless = _endless(part, part.later.legal & part.later.rules, part.fair)
-        return bool(part.first.legal & part.first.rules & part.into(endless) == part.bdd.false)
-
-    if not has_no_run(game):
-        return None
-    core = _fewest(game, has_no_run)
-    return Remark(
-        f"the assumptions cannot be met: no run satisfies {quoted(p.name for p in core)}"
-        + " together" * (len(core) > 1),
-        core[0].location,
-        "the guarantees bind only while the assumptions hold, so mend these first",
-    )
+def _viable(game: Game) -> Node:
+    """The states from which some run meets the assumptions."""
+    return endless(game, game.later.legal & game.later.rules, [f.node for f in game.fair])
 
 
 def _fewest(game: Game, suffice: Callable[[Game], bool]) -> Sequence[Property]:
@@ -129,15 +114,15 @@ def _blame(game: Game, region: Node, claim: str, enough: Callable[[Game, Node], 
     return Remark(f"{claim} {how}", blamed[0].location, hint)
 
 
-def _opens_into(game: Game, variant: Variant, states: Node, arena: Node) -> bool:
-    first = replace(variant.first, legal=game.first.legal)
-    return replace(variant, first=first).can_start(states, arena)
-
-
-def _winning_moves(game: Game, step: Step, region: Node, arena: Node) -> Node:
+def _winning_moves(game: Game, step: Relations, region: Node, arena: Node) -> Node:
     """The answers to legal inputs that keep the controller winning."""
     moves = game.bdd.ite(step.legal, step.ok & game.into(region), game.into(arena))
     return step.legal & game.playable(step.rules & moves)
+
+
+def _fair(game: Game, moves: Node) -> Node:
+    """The states from which some run of `moves` meets every liveness assumption and goal."""
+    return endless(game, moves, [f.node for f in (*game.fair, *game.goals)])
 
 
 def _ever_fair(variant: Variant, won: Layers) -> bool:
@@ -146,22 +131,21 @@ def _ever_fair(variant: Variant, won: Layers) -> bool:
     first, later = (
         _winning_moves(game, s, region, won.arena) for s in (variant.first, variant.later)
     )
-    fair = _endless(game, later, [*game.fair, *game.goals])
+    fair = _fair(game, later)
     return bool(first & game.into(fair) != game.bdd.false)
 
 
-def _driven_to_block(variant: Variant, won: Layers) -> Node:
+def _stuck(variant: Variant, won: Layers) -> Node:
     """States with no fair run left, if the environment can drive every controller into some.
 
     Inputs by which the environment dooms itself, whatever the outputs, do not count.
     """
     game, bdd, region = variant.game, variant.game.bdd, won.stack[0].region
-    viable = game.into(_endless(game, game.later.legal & game.later.rules, game.fair))
+    viable = game.into(_viable(game))
     first, later = (
         replace(
             step,
-            legal=step.legal
-            & bdd.and_exists(game.moore_outputs + game.mealy_outputs, own.rules, viable),
+            legal=step.legal & bdd.and_exists(game.controlled, own.rules, viable),
         )
         for step, own in ((variant.first, game.first), (variant.later, game.later))
     )
@@ -169,7 +153,7 @@ def _driven_to_block(variant: Variant, won: Layers) -> Node:
 
     def hopeful(states: Node) -> Node:
         moves = _winning_moves(game, later, states, won.arena)
-        return states & _endless(game, moves, [*game.fair, *game.goals])
+        return states & _fair(game, moves)
 
     safe = game.answerable(won.allowed) if game.moore_outputs else bdd.true
     arena = gr1.Arena(game, later.ok & later.rules, ~later.legal, safe)
@@ -179,10 +163,7 @@ def _driven_to_block(variant: Variant, won: Layers) -> Node:
     while narrowed != kept:
         solution = gr1.solve(arena, narrowed, lambda z: variant.can_start(z, won.arena))
         if solution is None:
-            moves = _winning_moves(game, later, region, won.arena)
-            reached = game.image(bdd.true, _winning_moves(game, first, region, won.arena))
-            while not (more := game.image(reached, moves)) <= reached:
-                reached |= more
-            return stuck & reached
+            moves = (_winning_moves(game, step, region, won.arena) for step in (first, later))
+            return stuck & all_reachable(game, *moves)
         kept, narrowed = solution.region, hopeful(solution.region)
     return bdd.false

@@ -171,7 +171,9 @@ def test_without_budget_it_says_what_is_left_open():
     assert found.gave_up == (
         "the search for fewer conflicting guarantees ran out of budget",
         "the search for an example ran out of budget",
-        "the check that the environment can meet its assumptions ran out of budget",
+        "the check whether the environment can meet its assumptions ran out of budget",
+        "the check whether the controller corners or starves its environment ran out of budget",
+        "the check whether every trigger can occur ran out of budget",
     )
 
 

@@ -1,0 +1,138 @@
+"""What is suspicious about a spec, whatever its verdict. Every command and the API ask here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from gr1hw.errors import Gr1Error
+from gr1hw.game.diagnosis import tuning
+from gr1hw.game.diagnosis.core import cone, keeping_hard
+from gr1hw.game.diagnosis.result import Diagnosis
+from gr1hw.game.diagnosis.tautologies import tautologies
+from gr1hw.game.diagnosis.triggers import dead_triggers
+from gr1hw.game.diagnosis.unused import unused_signals
+from gr1hw.game.diagnosis.vacuity import blocking, contradiction, may_block
+from gr1hw.game.encoding import Game
+from gr1hw.game.layered import Layered
+from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.expr import TRUE
+from gr1hw.logic.work import OverBudget, allowance
+from gr1hw.spec.load import read
+from gr1hw.spec.model import Remark, Spec
+from gr1hw.spec.monitors import relax_deadlines
+
+
+def warnings_of(spec: Spec, solved: Layered | Game | None = None) -> list[Remark]:
+    """The warnings beside `spec.remarks`, and one for each check that ran out of budget.
+
+    `solved` saves work if it is the game of `spec`, or a solver of it. Its variable order may
+    change, so build any circuit first.
+    """
+    found = inspect(spec, solved, tuning.WARNING_WORK)
+    hint = "'gr1hw check' has a larger budget"
+    return [*found.remarks, *(Remark(sentence, hint=hint) for sentence in found.gave_up)]
+
+
+@collector_paused()
+def inspect(spec: Spec, solved: Layered | Game | None, work: int) -> Diagnosis:
+    """The warnings, and the checks left open. Each check gets `work`."""
+    checks = _Checks(spec, solved, work)
+    unmet = checks.ask("whether the environment can meet its assumptions", contradiction(spec))
+    if not unmet:
+        checks.ask("whether the controller corners or starves its environment", checks.blocking())
+    checks.ask("whether a rule is constantly true", checks.of_rules(tautologies))
+    if not unmet and any(prop.trigger for prop in (*spec.assumptions, *spec.guarantees)):
+        question = "whether every trigger can occur"
+        checks.ask(question, checks.of_rules(checks.triggers))
+        if question in checks.open:
+            checks.ask(question, checks.of_rules(checks.free_triggers))
+    return Diagnosis(
+        remarks=(*checks.remarks, *unused_signals(spec)),
+        gave_up=tuple(f"the check {question} ran out of budget" for question in checks.open),
+    )
+
+
+class _Checks:
+    """The checks of one spec, which share its game. Each runs lazily, under the budget of `ask`."""
+
+    def __init__(self, spec: Spec, solved: Layered | Game | None, work: int) -> None:
+        self._spec, self._solved, self._work = spec, solved, work
+        self._solvers: dict[Spec, Layered | None] = {}
+        self.remarks: list[Remark] = []
+        self.open: dict[str, None] = {}  # the questions that ran out of budget
+
+    def ask(self, question: str, check: Iterator[Remark]) -> bool:
+        """Whether `check` warns. What it has found when the budget runs out still counts."""
+        before = len(self.remarks)
+        try:
+            with allowance(self._work):
+                self.remarks.extend(check)
+        except OverBudget:
+            self.open[question] = None
+        return len(self.remarks) > before
+
+    def _solver(self, spec: Spec) -> Layered:
+        if spec not in self._solvers:
+            self._solvers[spec] = None  # an encoding that runs out of budget is not tried again
+            self._solvers[spec] = _solver(spec, self._solved)
+        if (solver := self._solvers[spec]) is None:
+            raise OverBudget
+        return solver
+
+    def blocking(self) -> Iterator[Remark]:
+        spec = self._spec
+        # Most specs are settled by their assumptions alone, before the whole game is encoded.
+        if spec.assumptions and may_block(Game(cone(spec, spec.assumptions, ()))):
+            yield from blocking(self._solver(spec))
+
+    def of_rules(self, check: Callable[[Spec], Iterator[Remark]]) -> Iterator[Remark]:
+        """A rule gets one warning, and none if a parameter has switched it off."""
+        said = {remark.location for remark in self.remarks} - {None}
+        others = cache(lambda: [{r.location for r in check(s)} for s in _switched(self._spec)])
+        for remark in check(self._spec):
+            if remark.location not in said and all(remark.location in at for at in others()):
+                yield remark
+
+    def triggers(self, spec: Spec) -> Iterator[Remark]:
+        solver = self._solver(_without_long_deadlines(spec))
+        return dead_triggers(solver, self._work // tuning.SIDE_SHARE)
+
+    def free_triggers(self, spec: Spec) -> Iterator[Remark]:
+        """As `triggers` for a controller without guarantees, which is a far smaller game."""
+        free = tuple(replace(prop, formula=TRUE, response=None) for prop in spec.guarantees)
+        return self.triggers(cone(replace(spec, guarantees=free), spec.assumptions, free))
+
+
+def _solver(spec: Spec, solved: Layered | Game | None) -> Layered:
+    game = solved.game if isinstance(solved, Layered) else solved
+    if game is None or game.spec != spec:
+        return Layered(keeping_hard(Game(spec)))
+    return solved if isinstance(solved, Layered) else Layered(keeping_hard(game))
+
+
+def _without_long_deadlines(spec: Spec) -> Spec:
+    """`spec` itself or, if its guarantees' deadlines count far, with `eventually` for them."""
+    deadlines = (prop.response.deadline or 0 for prop in spec.guarantees if prop.response)
+    bits = sum(cycles.bit_length() for cycles in deadlines)
+    return relax_deadlines(spec) if bits > tuning.DEADLINE_BITS else spec
+
+
+def _switched(spec: Spec) -> Iterator[Spec]:
+    """`spec` with 2 for a size of 1, or with a parameter flipped that can only be 0 or 1."""
+
+    def given(name: str, value: int) -> Spec | None:
+        with suppress(Gr1Error):
+            if text := spec.read_from:
+                return read(replace(text, params={**text.params, name: value}))
+        return None
+
+    for name, value in spec.parameters:
+        if value in (0, 1):
+            two = given(name, 2)
+            if two is None:
+                yield from filter(None, [given(name, 1 - value)])
+            elif value == 1:
+                yield two
