@@ -14,14 +14,14 @@ from gr1hw.files import write_atomically
 from gr1hw.options import Options
 from gr1hw.report import proof as proof_report
 from gr1hw.report import synthesis
-from gr1hw.spec.model import Spec
+from gr1hw.spec.model import Remark, Spec
 from gr1hw.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from amaranth.lib import wiring
 
 Source: TypeAlias = str | PathLike[str]
-Level: TypeAlias = Literal["full", "recover", "none"]
+Level: TypeAlias = Literal["full", "recover", "none", "best"]
 
 
 class _GameOptions(TypedDict, total=False):
@@ -54,7 +54,7 @@ class Verdict:
     """Whether a spec can be met. It is true if that is so at the robustness asked for."""
 
     robustness: str
-    """The level that was asked for."""
+    """The level that was asked for. For "best" it is `strongest`, if there is one."""
     strongest: str | None
     """The strongest level that can be met, up to that one. None if the spec is unrealizable."""
 
@@ -80,6 +80,11 @@ class Design:
     """Size, paths, proven figures and times, under the keys of `gr1hw synth --json`."""
     _result: synthesis.Synthesis = field(repr=False, compare=False)
 
+    @property
+    def robustness(self) -> str:
+        """The level that the controller has, which is what "best" came to."""
+        return self._result.options.level.value
+
     def component(self) -> wiring.Component:
         """A new Amaranth component with the same circuit, in the `sync` domain."""
         from gr1hw.hdl.component import Controller
@@ -94,10 +99,13 @@ class Design:
 def check(spec: Source, **options: Unpack[_GameOptions]) -> Verdict:
     """Say whether `spec` can be met. Its arguments are those of `controller`."""
     from gr1hw.game import solve
+    from gr1hw.game.diagnosis import warnings_of
 
     loaded, chosen = _read("check", spec, options, _GameOptions)
-    strongest = solve.check(loaded, chosen.level, chosen.engine).strongest
-    return Verdict(chosen.level.value, strongest and strongest.value)
+    found = solve.check(loaded, chosen.level, chosen.engine)
+    _warn(loaded, warnings_of(loaded, found.plain), stacklevel=3)
+    level = found.strongest if found.strongest in chosen.levels else None
+    return Verdict((level or chosen.level).value, found.strongest and found.strongest.value)
 
 
 def synthesize(spec: Source, **options: Unpack[_ModuleOptions]) -> Design:
@@ -129,7 +137,9 @@ def controller(spec: Source, **options: Unpack[_CircuitOptions]) -> wiring.Compo
     from gr1hw.hdl.component import Controller
 
     interface = flow.interface_of(loaded, chosen)
-    return Controller(loaded, flow.solve(loaded, chosen, Stopwatch()).circuit.netlist, interface)
+    solution = flow.solve(loaded, chosen, Stopwatch())
+    _warn(loaded, solution.warnings, stacklevel=3)
+    return Controller(loaded, solution.circuit.netlist, interface)
 
 
 def _read(
@@ -140,13 +150,18 @@ def _read(
             raise TypeError(f"{caller}() got an unexpected keyword argument '{name}'")
     options = Options(**{name: value for name, value in given.items() if value is not None})
     spec = options.load(source, is_text=isinstance(source, str) and "\n" in source)
-    for remark in spec.remarks:
-        warnings.warn(f"{remark.location or spec.name}: {remark.cause}", stacklevel=3)
+    _warn(spec, spec.remarks)
     return spec, options
+
+
+def _warn(spec: Spec, remarks: Sequence[Remark], stacklevel: int = 4) -> None:
+    for remark in remarks:
+        warnings.warn(f"{remark.location or spec.name}: {remark.cause}", stacklevel=stacklevel)
 
 
 def _design(spec: Spec, options: Options, watch: Stopwatch) -> Design:
     result = flow.synthesize(spec, options, spec.name, watch)
+    _warn(spec, result.warnings)
     proven = result.proof is not None and result.proof.proven
     if result.proof and not proven:
         warnings.warn(f"{spec.name} is {proof_report.status(result.proof)}", stacklevel=3)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from gr1hw.logic.bdd import backend, collector_paused
 from gr1hw.options import Options
 from gr1hw.report import header
 from gr1hw.report.synthesis import Synthesis
-from gr1hw.spec.model import Robustness, Spec
+from gr1hw.spec.model import Remark, Robustness, Spec
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 
@@ -27,6 +28,8 @@ class Solution:
     circuit: Circuit
     engine: str
     kept: tuple[str, ...]
+    level: Robustness
+    warnings: tuple[Remark, ...]
 
 
 class Refuted(CheckFailed):
@@ -76,12 +79,33 @@ def budget_of(options: Options) -> int | None:
 def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
     from gr1hw.circuit.build import build
     from gr1hw.game import solve as game
+    from gr1hw.game.diagnosis import warnings_of
 
     backend()  # importing the BDD library is not solving
     with watch.stage("solve", "solving"):
-        strategy = game.solve(spec, options.level, options.engine, options.harden)
+        try:
+            strategy = game.solve(spec, options.level, options.engine, options.harden)
+        except NotRobust as refusal:
+            if (level := Robustness(refusal.strongest)) not in options.levels:
+                raise
+            strategy = game.solve(spec, level, options.engine, options.harden)
     with watch.stage("build", "building the circuit"):
-        return Solution(build(strategy, options.status), strategy.engine, strategy.kept)
+        circuit = build(strategy, options.status)
+    warnings = tuple(warnings_of(spec, strategy.game))
+    return Solution(circuit, strategy.engine, strategy.kept, strategy.robustness, warnings)
+
+
+def best_proof(options: Options, attempt: Callable[[Options], Proof]) -> tuple[Options, Proof]:
+    """The options of the strongest of `options.levels` that is proven, and their proof.
+
+    If none is, those of the strongest that is not refuted, or else of the weakest.
+    """
+    tried = []
+    for level in options.levels:
+        tried.append((chosen := options.at(level), proof := attempt(chosen)))
+        if proof.proven:
+            return chosen, proof
+    return next((each for each in tried if not each[1].refuted), tried[-1])
 
 
 def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Synthesis:
@@ -95,7 +119,7 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
     name = module_name(stem) if options.module is None else options.module
     check_names(spec, interface, name)
     solution = solve(spec, options, watch)
-    netlist = solution.circuit.netlist
+    options, netlist = options.at(solution.level), solution.circuit.netlist
     with watch.stage("emit", "writing Verilog"):
         from gr1hw.hdl import verilog
 
@@ -122,7 +146,16 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
         _accept(proof, solution.kept)
     text = verilog.with_header(module.text, header.lines(spec, options, proof))
     return Synthesis(
-        spec, options, interface, solution.engine, solution.kept, netlist, module.name, text, proof
+        spec,
+        options,
+        interface,
+        solution.engine,
+        solution.kept,
+        netlist,
+        module.name,
+        text,
+        proof,
+        solution.warnings,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from gr1hw.errors import SpecError
 from gr1hw.spec.model import Robustness, Spec
 
 _CHOICES = {
-    "robustness": tuple(Robustness),
+    "robustness": (*Robustness, "best"),
     "engine": ("auto", "streett"),
     "optimize": ("latency", "area"),
 }
@@ -49,7 +49,18 @@ class Options:
 
     @property
     def level(self) -> Robustness:
-        return Robustness(self.robustness)
+        """The level to try first."""
+        return self.levels[0]
+
+    @property
+    def levels(self) -> list[Robustness]:
+        """The levels that will do, strongest first. Only `best` has several."""
+        if self.robustness != "best":
+            return [Robustness(self.robustness)]
+        return [Robustness.FULL, Robustness.RECOVER] + [Robustness.NONE] * (not self.harden)
+
+    def at(self, level: Robustness) -> Options:
+        return replace(self, robustness=level.value)
 
     def load(self, source: str | PathLike[str], is_text: bool = False) -> Spec:
         from gr1hw.library import load

@@ -102,8 +102,8 @@ def _promise(command: argparse.ArgumentParser, harden: bool, negatable: bool = F
     group = command.add_argument_group("the promise")
     group.add_argument(
         "--robustness",
-        choices=("full", "recover", "none"),
-        help="what holds once assumptions break (default: full)",
+        choices=("full", "recover", "none", "best"),
+        help="what holds once assumptions break; best takes the strongest (default: full)",
     )
     group.add_argument(
         "--engine",

@@ -23,10 +23,13 @@ def run_check(args: Namespace, reply: Reply) -> None:
     backend()  # importing the BDD library is not solving
     with watch.stage("solve", "solving"):
         found = solve.check(spec, options.level, options.engine)
+    best = len(options.levels) > 1
+    if found.strongest and best:
+        options = options.at(found.strongest)
     data = verdict.as_data(options.level, found.strongest)
     data.update(engine=found.engine, seconds=watch.seconds())
     if found.strongest is options.level:
-        reply.conclude(0, verdict.met(spec, options.level), data)
+        reply.conclude(0, verdict.met(spec, options.level, best), data)
     else:
         refusal = solve.refusal(found, options.level)
         hint = refusal.hint and f"; {refusal.hint}"

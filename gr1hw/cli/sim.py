@@ -14,6 +14,7 @@ from gr1hw.cli.reply import Reply
 from gr1hw.cli.subject import failure_dump, read_subject
 from gr1hw.cli.synth import synthesize
 from gr1hw.errors import CheckFailed, Gr1Error, LimitReached, SpecError
+from gr1hw.game.diagnosis import warnings_of
 from gr1hw.options import Options
 from gr1hw.report import notices, simulation
 from gr1hw.report import proof as proof_report
@@ -39,9 +40,15 @@ def run_sim(args: Namespace, reply: Reply) -> None:
     obstacle = None
     if args.verilog:
         top = options.module
+        warn(warnings_of(spec), reply)
         proof, obstacle = _prove(args, spec, options, verilog, watch)
+        if proof:
+            options = options.at(proof.robustness)
+        elif len(options.levels) > 1:
+            cause = "--robustness best needs the proof to tell which level the module has"
+            raise SpecError(cause, hint="name the level")
     elif made := synthesize(spec, options, stem, watch, reply):
-        verilog, top, proof = made.verilog, made.module, made.proof
+        verilog, top, proof, options = made.verilog, made.module, made.proof, made.options
     else:
         return
 
@@ -105,15 +112,18 @@ def _prove(
     interface = flow.interface_of(spec, options)
     with watch.stage("prove", "proving"):
         try:
-            proof = prove(
-                spec,
-                verilog,
-                interface,
-                robustness=options.level,
-                harden=options.harden,
-                top=options.module,
-                file=args.verilog,
-                budget=flow.budget_of(options),
+            _, proof = flow.best_proof(
+                options,
+                lambda chosen: prove(
+                    spec,
+                    verilog,
+                    interface,
+                    robustness=chosen.level,
+                    harden=chosen.harden,
+                    top=chosen.module,
+                    file=args.verilog,
+                    budget=flow.budget_of(chosen),
+                ),
             )
         except (SpecError, LimitReached) as error:
             if options.prove:

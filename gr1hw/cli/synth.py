@@ -11,7 +11,6 @@ from gr1hw.cli.check import refuse
 from gr1hw.cli.common import check_outputs, options_of, read_spec, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import NotRobust, SpecError, Unrealizable
-from gr1hw.game.diagnosis.unused import unused_signals
 from gr1hw.options import Options
 from gr1hw.report import notices, synthesis, verdict
 from gr1hw.report import proof as proof_report
@@ -34,7 +33,7 @@ def run_synth(args: Namespace, reply: Reply) -> None:
     if args.monitor and _monitor_name(args) == (options.module or flow.module_name(stem)):
         cause = f"the controller and the monitor would both be the module {_monitor_name(args)}"
         raise SpecError(cause, hint="give their files different names")
-    warn([*spec.remarks, *unused_signals(spec)], reply)
+    warn(spec.remarks, reply)
     if result := synthesize(spec, options, stem, watch, reply):
         if (
             options.harden
@@ -56,11 +55,13 @@ def synthesize(
 ) -> Synthesis | None:
     """The result, or None once the command has failed and said why."""
     try:
-        return flow.synthesize(spec, options, stem, watch)
+        result = flow.synthesize(spec, options, stem, watch)
+        warn(result.warnings, reply)
+        return result
     except (flow.Refuted, flow.NotHardened) as error:
         reply.send("error", notices.of_error(error))
         text = proof_report.refutation_text(spec, error.proof.refuted[0])
-        data = verdict.as_data(options.level, options.level)
+        data = verdict.as_data(error.proof.robustness, error.proof.robustness)
         if isinstance(error, NotRobust):
             data["verdict"] = "not_robust"
         reply.conclude(error.exit_code, text, {**data, "proof": proof_report.as_data(error.proof)})

@@ -9,7 +9,8 @@ from gr1hw.cli.common import check_outputs, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.cli.subject import failure_dump, read_subject
 from gr1hw.errors import CheckFailed, LimitReached
-from gr1hw.flow import interface_of
+from gr1hw.flow import best_proof, interface_of
+from gr1hw.game.diagnosis import warnings_of
 from gr1hw.report import proof as proof_report
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import prove
@@ -21,16 +22,20 @@ def run_verify(args: Namespace, reply: Reply) -> None:
     with watch.stage("read", "reading"):
         verilog, spec, options = read_subject(args, reply)
     warn(spec.remarks, reply)
+    warn(warnings_of(spec), reply)
     interface = interface_of(spec, options)
     with watch.stage("prove", "proving"):
-        proof = prove(
-            spec,
-            verilog,
-            interface,
-            robustness=options.level,
-            harden=options.harden,
-            top=options.module,
-            file=args.verilog,
+        options, proof = best_proof(
+            options,
+            lambda chosen: prove(
+                spec,
+                verilog,
+                interface,
+                robustness=chosen.level,
+                harden=chosen.harden,
+                top=chosen.module,
+                file=args.verilog,
+            ),
         )
     text = proof_report.as_text(spec, proof)
     files = {}

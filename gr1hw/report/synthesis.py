@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gr1hw.circuit.netlist import Netlist
     from gr1hw.hdl.interface import Interface
     from gr1hw.options import Options
-    from gr1hw.spec.model import Spec
+    from gr1hw.spec.model import Remark, Spec
     from gr1hw.verify.proof import Proof
 
 
@@ -29,6 +29,7 @@ class Synthesis:
     module: str
     verilog: str
     proof: Proof | None
+    warnings: tuple[Remark, ...] = ()  # about the spec, beside its own remarks
 
 
 def as_data(result: Synthesis, seconds: Mapping[str, float]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
+from gr1hw import progress
 from gr1hw.errors import Gr1Error
 from gr1hw.game.diagnosis import tuning
 from gr1hw.game.diagnosis.core import cone, keeping_hard
@@ -39,6 +40,7 @@ def warnings_of(spec: Spec, solved: Layered | Game | None = None) -> list[Remark
 @collector_paused()
 def inspect(spec: Spec, solved: Layered | Game | None, work: int) -> Diagnosis:
     """The warnings, and the checks left open. Each check gets `work`."""
+    progress.report("looking for vacuity")
     checks = _Checks(spec, solved, work)
     unmet = checks.ask("whether the environment can meet its assumptions", contradiction(spec))
     if not unmet:
