@@ -59,7 +59,7 @@ Cell = str | int  # markup, or a count
 def page(spec: Spec, result: SimResult, command: str = "") -> str:
     """`command` is shown as the way to repeat the simulation."""
     verdict = "passed" if result.passed else "failed"
-    gaps = simulation.unexercised(result)
+    gaps = (gap[0].upper() + gap[1:] for gap in simulation.warnings(result))
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -70,7 +70,7 @@ def page(spec: Spec, result: SimResult, command: str = "") -> str:
         f'<p class="muted">Fault injection against {_code(spec.source or spec.name)} at robustness '
         f"{_code(result.robustness)}, seed {result.seed}.</p>",
         f'<p class="muted">To repeat it: {_code(command)}</p>' if command else "",
-        *(f'<p class="warning">Never exercised: {escape(gap)}.</p>' for gap in gaps),
+        *(f'<p class="warning">{escape(gap)}.</p>' for gap in gaps),
         *_totals(result),
         *_verdicts(spec, result),
         "<h2>Without faults</h2>",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import chain, groupby
@@ -11,7 +12,7 @@ from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
-from gr1hw.verify.sim.result import Failure, Figure, SimResult, Unexercised
+from gr1hw.verify.sim.result import Failure, Figure, Shortfall, SimResult, Unexercised
 
 _MOST_ROWS = 24
 
@@ -55,7 +56,8 @@ def as_data(result: SimResult) -> dict[str, Any]:
             }
             for failure in result.failures
         ],
-        "notes": list(result.notes),
+        "notes": [*warnings(result), *result.notes],
+        "too_few_cycles": result.shortfall and asdict(result.shortfall),
         "waves": result.waves and str(result.waves),
     }
 
@@ -70,7 +72,7 @@ def as_text(spec: Spec, result: SimResult) -> str:
     ]
     verdict = "passed" if result.passed else "FAILED"
     head = f"{result.module}: {verdict} with robustness '{result.robustness}': {', '.join(totals)}"
-    gaps = (wrapped(gap, "never exercised: ", "  ") for gap in unexercised(result))
+    gaps = (wrapped(gap, rest="  ") for gap in warnings(result))
     parts = [
         "\n".join([head, *gaps]),
         table(scenario_rows(result)),
@@ -101,11 +103,22 @@ def scenario_rows(result: SimResult) -> Rows:
     return rows if result.goals else [row[:-1] for row in rows]
 
 
-def unexercised(result: SimResult) -> Iterator[str]:
-    """The rules that the simulation says nothing about, by reason."""
+def warnings(result: SimResult) -> Iterator[str]:
+    """What a pass says nothing about."""
     for reason in Unexercised:
         if rules := [name for name, why in result.unexercised.items() if why is reason]:
-            yield f"{names(rules, _MOST_ROWS)} ({reason})"
+            yield f"never exercised: {names(rules, _MOST_ROWS)} ({reason})"
+    if result.shortfall:
+        yield _advice(result.shortfall)
+
+
+def _advice(shortfall: Shortfall) -> str:
+    flags = " ".join(f"-p {shlex.quote(f'{p}={n}')}" for p, n in shortfall.parameters.items())
+    scale = f"with {flags}" if flags else "in the spec"
+    return (
+        f"too few cycles: '{shortfall.timer}' takes {count(shortfall.length, 'cycle')} to expire. "
+        f"Use --cycles {shortfall.cycles_needed}, or scale the timers down {scale}"
+    )
 
 
 def rule_tables(result: SimResult) -> Iterator[Rows]:

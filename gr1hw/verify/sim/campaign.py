@@ -71,6 +71,7 @@ class Campaign:
             if len(run) - planned > 8 * tuning.QUIET_CYCLES:
                 tally.undecided |= bool(self._unrecovered(run) or self._starving(run))
             self._close(scenario, run)
+            tally.undecided |= self._scoreboard.outlasted
             if tally.cycles >= reviews[-1]:
                 reviews.pop()
                 yield from self._review()
@@ -78,7 +79,8 @@ class Campaign:
     def _play(self, run: Run, play: Play, limit: int) -> Cycles:
         while len(run) < limit and not run.undefined and (action := next(play, None)):
             run.record(action, (yield not len(run), action))
-            self._graph.learn(run)
+            if len(run) <= tuning.GRAPH_DEPTH:
+                self._graph.learn(run)
 
     def _close(self, scenario: Scenario, run: Run) -> None:
         if not len(run):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import IntEnum
 from random import Random
 
@@ -46,9 +47,16 @@ class Driver:
     def cornered(self, run: Run) -> bool:
         return self.moves.pick(self.moves.sets(run.before).legal, run.before, 0) is None
 
-    def legal(self, run: Run) -> int:
+    def provoking(self, run: Run, sets: Iterable[int], inputs: int) -> int:
+        """`inputs`, moved into each of the sets in turn. The later ones prevail."""
+        for root in sets:
+            moved = self.moves.pick(root, run.before, inputs)
+            inputs = inputs if moved is None else moved
+        return inputs
+
+    def legal(self, run: Run, preferred: int | None = None) -> int:
         """A legal input, unless there is none. It serves a liveness assumption that is overdue."""
-        preferred = self.stimulus.preferred(run.before)
+        preferred = self.stimulus.preferred(run.before) if preferred is None else preferred
         overdue = len(run) - run.round_started - self._slack
         # Steering may wait for an output that never comes, so it alternates with random inputs, in
         # phases that double in length.
@@ -84,9 +92,12 @@ class Driver:
             preferred = self.nearest_legal(run, preferred) ^ self.stimulus.one_bit()
         return self.moves.pick(root, run.before, preferred)
 
-    def approach(self, run: Run, assumption: int) -> int:
-        """A legal input that comes closer to a state in which this assumption can be broken."""
-        if run.before is not None and self.rng.random() < 0.95:
+    def approach(self, run: Run, assumption: int, steady: bool = False) -> int:
+        """A legal input that comes closer to a state in which this assumption can be broken.
+
+        Some inputs are random instead, unless it is to be `steady`: they would restart a timer.
+        """
+        if run.before is not None and (steady or self.rng.random() < 0.95):
             root = self.moves.towards_breaking[assumption]
             inputs = self.moves.pick(root, run.before, self.stimulus.any_density())
             if inputs is not None:

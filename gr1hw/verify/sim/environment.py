@@ -6,19 +6,21 @@ stop early when their work budget runs out, which costs coverage but never a wro
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, count, islice
 
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
 from gr1hw.logic.bits import Blaster, split_wire, wires
 from gr1hw.logic.expr import Expr
 from gr1hw.logic.work import OverBudget
-from gr1hw.spec.model import Kind, Property, Spec
+from gr1hw.spec.model import Kind, Property, Spec, When
 from gr1hw.verify.sim import tuning
 from gr1hw.verify.sim.monitors import Rules, as_judged, safety_assumptions
 from gr1hw.verify.sim.moves import ANY, NOTHING, InputSets, Moves
+from gr1hw.verify.sim.obligations import obligations
+from gr1hw.verify.sim.timers import Timer, find_timers
 
 Quantifier = Callable[[Sequence[str], Node], Node]
 
@@ -31,7 +33,7 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
 
     safe = game.survivors(later, bdd.true, bdd.forall)
     viable = game.survivors(later, bdd.true, bdd.exists)
-    while True:
+    for _ in range(tuning.FAIRNESS_PASSES):
         allowed = later & game.into(viable, bdd.exists)
         routes = [game.route(allowed, target) for target in game.fair]
         can_be_fair = game.all([viable, *(states for states, _ in routes)])
@@ -54,11 +56,22 @@ def plan_moves(spec: Spec, rules: Rules) -> Moves:
             legal & game.into(safe, bdd.forall, is_first),
             *(~part for part in parts),
         ]
-    return _export(bdd, roots, steering, rules)
+    events = [
+        *game.timers.values(),
+        *(o.waiting if o.request is expr.FALSE else o.request for o in obligations(spec)),
+        *(p.trigger for p in spec.guarantees + spec.assumptions if p.trigger),
+        *(p.formula for p in spec.covers),
+    ]
+    provoking = [bdd.true] * len(events)
+    with suppress(OverBudget), bdd.allowance(tuning.PLANNING_WORK, tuning.STEERING_NODES):
+        for k, event in enumerate(events):
+            provoking[k] = game.provoking(event)
+    return _export(bdd, roots + steering + provoking, rules)
 
 
-def _export(bdd: Manager, options: list[Node], steering: list[Node], rules: Rules) -> Moves:
-    table = bdd.export(options + steering)
+def _export(bdd: Manager, roots: list[Node], rules: Rules) -> Moves:
+    """`roots` are the sets in the order of the fields of `Moves`."""
+    table = bdd.export(roots)
     offsets = {slot.signal.name: slot.offset for slot in rules.slots}
     input_bits = rules.bits(Kind.INPUT)
     masks = {}
@@ -69,12 +82,16 @@ def _export(bdd: Manager, options: list[Node], steering: list[Node], rules: Rule
     for name, low, high in table.rows:
         nodes += (masks[name], low, high), (masks[name], low ^ 1, high ^ 1)
 
-    half, refs = len(options) // 2, table.roots
+    refs = iter(table.roots)
+
+    def sets(names: Sized) -> tuple[int, ...]:
+        return tuple(islice(refs, len(names)))
+
     first, later = (
-        InputSets(refs[k], refs[k + 1], refs[k + 2], refs[k + 3 : k + half]) for k in (0, half)
+        InputSets(next(refs), next(refs), next(refs), sets(rules.assumptions)) for _ in range(2)
     )
-    towards, fair = refs[len(options) :], len(rules.fairness)
-    return Moves(tuple(nodes), input_bits, first, later, towards[:fair], towards[fair:])
+    rest = rules.fairness, rules.assumptions, rules.timers, rules.obligations
+    return Moves(tuple(nodes), input_bits, first, later, *map(sets, rest), tuple(refs))
 
 
 class _Game:
@@ -85,6 +102,8 @@ class _Game:
         self._spec = spec
         self._blaster = Blaster()
         self._declared: set[str] = set()
+        self._nodes: dict[Expr, Node] = {}
+        self.timers = find_timers(spec)
         safety = safety_assumptions(spec)
         self.later = [self._property(p, first=False) for p in safety]
         self.first = [self._property(p, first=True) for p in safety]
@@ -110,11 +129,13 @@ class _Game:
 
     def _node(self, formula: Expr) -> Node:
         """Wires are declared as they first occur, which interleaves buses that are compared."""
-        for leaf in expr.variables(formula):
-            if leaf.name not in self._declared:
-                self._declared.add(leaf.name)
-                self.bdd.declare(leaf.name, primed(leaf.name))
-        return self.bdd.conjunction([formula])
+        if formula not in self._nodes:
+            for leaf in expr.variables(formula):
+                if leaf.name not in self._declared:
+                    self._declared.add(leaf.name)
+                    self.bdd.declare(leaf.name, primed(leaf.name))
+            self._nodes[formula] = self.bdd.conjunction([formula])
+        return self._nodes[formula]
 
     def _resolved(self, leaf: Expr, first: bool) -> Expr:
         """A monitor of this cycle as a function of the cycle before; other variables stay."""
@@ -147,12 +168,27 @@ class _Game:
 
     def survivors(self, legal: Node, states: Node, answers: Quantifier) -> Node:
         """nu Z. states & exists inputs. legal & into(Z), on a quarter of the work that is left."""
-        bdd, old = self.bdd, None
+        bdd = self.bdd
         with suppress(OverBudget), bdd.allowance(self.work_left // 4):
-            while old is None or states != old:
+            for _ in range(tuning.LOOKAHEAD):
                 staying = bdd.and_exists(self.inputs, legal, self.into(states, answers))
-                old, states = states, bdd.checkpoint(states & staying)
+                if states <= staying:
+                    break
+                states = bdd.checkpoint(states & staying)
         return states
+
+    def provoking(self, event: Expr) -> Node:
+        """The inputs that bring `event` about if the outputs stay, or else for some outputs."""
+        bdd = self.bdd
+        if not any(variable.primed for variable in expr.variables(event)):
+            event = expr.prime(event)
+        possible = self._node(self._blaster.boolean(event))
+        inputs = self.inputs
+        possible = bdd.exists([v for v in bdd.support(possible) if v not in inputs], possible)
+        certain = self._property(Property("", When.STEP, event), first=False)
+        driven = self._now(Kind.OUTPUT, Kind.STATE)
+        certain = bdd.let({name: bdd.var(name.removesuffix("'")) for name in driven}, certain)
+        return bdd.checkpoint(bdd.ite(bdd.exists(self.inputs, certain), certain, possible))
 
     def expose(self, legal: Node, assumption: Node) -> Node:
         """The moves that come closer to a state in which `assumption` can be broken."""
@@ -164,14 +200,16 @@ class _Game:
     def route(self, allowed: Node, target: Node) -> tuple[Node, Node]:
         """The states that can reach a `target` cycle, and the moves that come closer to one.
 
-        Moves that work whatever the module answers come first. If the budget ends the search, all
-        states are presumed to get there.
+        Moves that work whatever the module answers come first. After the first rounds, timers jump.
+        If the budget ends the search, all states are presumed to get there.
         """
         bdd = self.bdd
         reached = moves = bdd.false
         with suppress(OverBudget), bdd.allowance(self.work_left):
-            while reached != bdd.true:
-                closer = target | self.after(reached)
+            for distance in count():
+                jumps = distance >= tuning.SHORTEST_TIMER
+                near = reached | self._waiting_for(reached) if jumps else reached
+                closer = target | self.after(near)
                 for answers in (bdd.forall, bdd.exists):
                     new = allowed & ~reached & answers(self._now(Kind.OUTPUT, Kind.STATE), closer)
                     if new != bdd.false:
@@ -181,3 +219,24 @@ class _Game:
                 moves = bdd.checkpoint(moves | new)
                 reached |= bdd.exists(self.inputs, new)
         return bdd.true, moves
+
+    def _waiting_for(self, states: Node) -> Node:
+        """The states in which a timer runs, and that are among `states` at a later count."""
+        bdd, found = self.bdd, self.bdd.false
+        read = {split_wire(name)[0] for name in bdd.support(states)}
+        for timer, condition in self.timers.items():
+            if timer.name in read:
+                in_range = self._spec.by_name[timer.name].in_range()
+                running = self._node(self._blaster.boolean(expr.and_(condition, in_range)))
+                found |= running & self._earlier(timer, states & running)
+        return found
+
+    def _earlier(self, timer: Timer, states: Node) -> Node:
+        """`states` with any earlier count: some bit is yet to change, and those below are free."""
+        bdd, found = self.bdd, self.bdd.false
+        signal = self._spec.by_name[timer.name]
+        for k, name in enumerate(wires(signal)):
+            later = (timer.step > 0) != (signal.signed and k == signal.width - 1)
+            found |= bdd.cube({name: not later}) & bdd.let({name: later}, states)
+            states = bdd.checkpoint(bdd.exists([name], states))
+        return found

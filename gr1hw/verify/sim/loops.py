@@ -4,8 +4,9 @@ No time limit is right for every design, so the verdict rests on loops (lassos).
 registers and the spec's state return to an earlier value, the cycles between can repeat for ever:
 a violation among them never ends, and a goal that they miss never comes.
 
-A module with a long counter of its own may close no loop in time. Then only the spec's state is
-compared, which gives a *suspicion*. That fails a run once it has lasted for the bench's timeout.
+A module may close no loop in time, or its registers may be unknown. Then only the spec's state is
+compared, which gives a *suspicion*. That fails a run once it has lasted for the bench's timeout,
+unless the module is seen to count: it may be waiting for a timer of its own.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.sim.run import JudgedCycle, Run
@@ -106,6 +108,16 @@ def starving_loop(run: Run, robustness: Robustness) -> Window | None:
             if k < len(entries) and (not unmet or entries[k] < unfair_since):
                 return Window(entries[k], cycle, owed)
     return None
+
+
+def counts(run: Run, window: Window) -> bool:
+    """Whether a register bit changes once or twice late in the window, as a counter's top does."""
+    once = twice = often = 0
+    late = run.steps[window.start + len(window) // 4 : window.end + 1]
+    for before, now in pairwise(step.sample.register_bits for step in late):
+        changed = before ^ now
+        once, twice, often = once | changed, twice | once & changed, often | twice & changed
+    return once != often
 
 
 def _repeats(run: Run) -> int:

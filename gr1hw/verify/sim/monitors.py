@@ -16,6 +16,7 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 from gr1hw.verify.sim.obligations import obligations
+from gr1hw.verify.sim.timers import Timer, find_timers
 
 
 class Judgement(NamedTuple):
@@ -65,6 +66,7 @@ class Rules:
     triggered: tuple[str, ...]  # the guarantees and assumptions that have a trigger
     covers: tuple[str, ...]
     obligations: tuple[str, ...]
+    timers: tuple[Timer, ...]
     unconditional: int  # a mask over `triggered`: the assumptions and the hard guarantees
     delayed: int  # a mask over `obligations`
     written: int  # how many of `assumptions` are the spec's own
@@ -154,6 +156,7 @@ def compile_rules(spec: Spec) -> Rules:
         triggered=_names(triggered),
         covers=_names(spec.covers),
         obligations=_names(o.prop for o in owed),
+        timers=tuple(find_timers(spec)),
         unconditional=_mask(p.hard or p.name in assumed for p in triggered),
         delayed=_mask(o.delayed for o in owed),
         written=sum(p.is_safety for p in spec.assumptions),

@@ -28,6 +28,9 @@ class Moves:
     later: InputSets
     towards_fair: tuple[int, ...]  # by liveness assumption: legal moves that come closer to it
     towards_breaking: tuple[int, ...]  # the same, for a state in which each assumption can break
+    running: tuple[int, ...]  # by timer: the inputs, legal or not, under which it counts
+    requesting: tuple[int, ...]  # the same for each obligation's request
+    triggering: tuple[int, ...]  # and for each trigger and each cover
 
     def sets(self, before: int | None) -> InputSets:
         return self.first if before is None else self.later

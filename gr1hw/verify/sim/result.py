@@ -111,6 +111,16 @@ class Latency:
 
 
 @dataclass(frozen=True)
+class Shortfall:
+    """The cycles are too few for the longest timer."""
+
+    timer: str  # the monitor or, if the spec does not name that, a rule that reads it
+    length: int  # in cycles
+    cycles_needed: int
+    parameters: Mapping[str, int]  # with these the cycles are enough; empty if none were found
+
+
+@dataclass(frozen=True)
 class SimResult:
     module: str
     robustness: Robustness
@@ -134,6 +144,7 @@ class SimResult:
     ordinary: Episode  # the most eventful cycles without a fault
     episodes: tuple[Episode, ...]  # one example of each kind of fault
     notes: tuple[str, ...] = ()  # what this simulation could not exercise
+    shortfall: Shortfall | None = None
     waves: Path | None = None  # the VCD file that was written, if any
 
     @property

@@ -11,6 +11,8 @@ from gr1hw.verify.sim.monitors import Judgement, Rules
 START: Hashable = "start"
 """The state before the first cycle."""
 
+_UNDEFINED_AS_ZERO = str.maketrans("XZxz", "0000")
+
 
 class Action(NamedTuple):
     """What the bench does to the module in one cycle."""
@@ -28,6 +30,11 @@ class Sample(NamedTuple):
     fault_seen: str  # for display only; empty if the module has no such port
     time_ns: int
 
+    @property
+    def register_bits(self) -> int:
+        """The registers, in the order of `Action.flips`."""
+        return int(self.registers.translate(_UNDEFINED_AS_ZERO) or "0", 2)
+
 
 class JudgedCycle(NamedTuple):
     action: Action
@@ -38,9 +45,6 @@ class JudgedCycle(NamedTuple):
     violating: bool  # a guarantee or an output's range is broken
     visible: int  # the spec's state: the bits that the next cycle's formulas read
     state: Hashable  # `visible` and the module's registers: the state of their product
-
-
-_UNDEFINED_AS_ZERO = str.maketrans("XZxz", "0000")
 
 
 class Run:
@@ -68,11 +72,6 @@ class Run:
 
     def __len__(self) -> int:
         return len(self.steps)
-
-    @property
-    def registers(self) -> int:
-        """The module's registers after the last cycle, in the order of `Action.flips`."""
-        return int(self.steps[-1].sample.registers.translate(_UNDEFINED_AS_ZERO) or "0", 2)
 
     def record(self, action: Action, sample: Sample) -> None:
         now = len(self.steps)

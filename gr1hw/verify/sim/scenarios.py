@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count, cycle
 
+from gr1hw.verify.sim import tuning
 from gr1hw.verify.sim.driver import Driver, Lookahead
 from gr1hw.verify.sim.explorer import Explorer
 from gr1hw.verify.sim.graph import StateGraph
 from gr1hw.verify.sim.run import Action, Run
+from gr1hw.verify.sim.waiting import TimerSequence
 
 Play = Iterator[Action]
 
@@ -17,7 +19,7 @@ Play = Iterator[Action]
 @dataclass(frozen=True)
 class Scenario:
     name: str
-    share: int  # of the cycles, relative to the other scenarios
+    share: float  # of the cycles, relative to the other scenarios
     play: Callable[[Run], Play]
     title: str = ""  # of the waveform of its faults; without one it may show ordinary operation
 
@@ -40,6 +42,7 @@ class Sequences:
         named = [k for k in driver.breakable if k < driver.rules.written]
         ranges = [k for k in driver.breakable if k >= driver.rules.written]
         self._named, self._ranges = cycle(named), cycle(ranges)
+        self._triggers = cycle(driver.moves.triggering)
         legal, wild = (Explorer(graph, driver, faults) for faults in (False, True))
         faults = bool(driver.breakable)
         scenarios = (
@@ -54,6 +57,7 @@ class Sequences:
             (ranges, Scenario("out of range", 3, lambda run: self._aimed(run, self._ranges), "{}")),
             (faults, Scenario("random rate", 7, self._random_rate, "Faults at a random rate")),
             (faults, Scenario("storm", 9, self._storm, "The end of a storm of faults")),
+            (driver.moves.triggering, Scenario("each trigger", 5, self._triggered)),
             (True, Scenario("periodic", 8, self._periodic)),
             (True, Scenario("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
             (
@@ -63,6 +67,24 @@ class Sequences:
             (register_bits, Scenario("upsets", 25, self._upset, "An upset of the registers")),
         )
         self.scenarios = [scenario for applies, scenario in scenarios if applies]
+        if driver.rules.timers:
+            self.scenarios += self._timer_scenarios(faults)
+
+    def _timer_scenarios(self, faults: bool) -> list[Scenario]:
+        """Their share grows with the longest wait that fits. Faults get what legal waits leave."""
+        cycles, (least, most) = self._cycles, tuning.TIMER_SHARES
+        lengths = (timer.cycles + 2 * tuning.QUIET_CYCLES for timer in self._driver.rules.timers)
+        longest = max((n for n in lengths if n <= tuning.LONGEST_WAIT * cycles), default=0) / cycles
+        share = max(min(max(2 * tuning.CYCLES_A_COUNT * longest, least), most), longest)
+        faulty = min(share / 2, max(share - 3 * longest, 0)) if faults else 0
+        weight = sum(scenario.share for scenario in self.scenarios) / (1 - share)
+        legal = TimerSequence(self._driver, round((share - faulty) * cycles), faults=False)
+        wild = TimerSequence(self._driver, round(faulty * cycles), faults=True)
+        scenarios = (
+            Scenario("timers", (share - faulty) * weight, legal.play),
+            Scenario("timer faults", faulty * weight, wild.play, "A fault as a timer expires"),
+        )
+        return [scenario for scenario in scenarios if scenario.share]
 
     def _length(self, shortest: int, longest: int) -> int:
         """A random length, cut down where the whole simulation is short."""
@@ -138,12 +160,26 @@ class Sequences:
         driver = self._driver
         if driver.breaks_later(aim):
             yield from self.legal(run, self._rng.randint(1, self._length(2, 12)))
-        for _ in range(self._length(60, 300)):
+        name = driver.rules.assumptions[aim]
+        waits = [timer.cycles for timer in driver.rules.timers if name in timer.readers]
+        wait = max((n for n in waits if n <= self._cycles // tuning.CYCLES_A_COUNT), default=0)
+        for _ in range(self._length(60, 300) + wait):
             inputs = driver.breaking(run, aim)
-            yield Action(driver.approach(run, aim) if inputs is None else inputs)
+            yield Action(driver.approach(run, aim, wait > 0) if inputs is None else inputs)
             if run.steps[-1].judged.faults >> aim & 1:
                 break
         yield from self.legal(run, self._length(12, 16))
+
+    def _triggered(self, run: Run) -> Play:
+        """Legal inputs that make triggers and covers occur, each in turn."""
+        driver = self._driver
+        for _ in range(self._length(8, 24)):
+            sets = [next(self._triggers)]
+            for _ in range(self._rng.randint(1, 4)):
+                inputs = driver.provoking(run, sets, driver.stimulus.any_density())
+                yield Action(driver.legal(run, inputs))
+                if run.disturbances:
+                    return
 
     def _at_rate(self, run: Run, rate: float, length: int) -> Play:
         for _ in range(length):
@@ -177,7 +213,7 @@ class Sequences:
         yield from self.legal(run, self._rng.randint(1, self._length(2, 16)))
         turn, many = divmod(next(self._upsets), 2)
         contents = (turn * self._stride - 1) % (1 << self._register_bits)
-        flips = contents ^ run.registers if many else 0
+        flips = contents ^ run.steps[-1].sample.register_bits if many else 0
         yield Action(self._driver.legal(run), flips or 1 << turn % self._register_bits)
         yield from self.legal(run, self._length(12, 24))
         if self._rng.random() < 0.3:

@@ -83,6 +83,7 @@ class Scoreboard:
         self._robustness = robustness
         self._proven = proven
         self.timeout = timeout
+        self.outlasted = False  # a wait went past the timeout while the module was counting
 
     def findings(self, run: Run) -> Iterator[Finding]:
         yield from self._safety(run)
@@ -102,6 +103,13 @@ class Scoreboard:
             return False
         upset = any(step.action.flips for step in run.steps)
         return check not in (self._proven.holds_after_upsets if upset else self._proven.holds)
+
+    def _timed_out(self, run: Run, window: loops.Window) -> bool:
+        if len(window) < self.timeout:
+            return False
+        counts = loops.counts(run, window)
+        self.outlasted |= counts
+        return not counts
 
     def _safety(self, run: Run) -> Iterator[Finding]:
         rules, faulted = self._rules, False
@@ -138,7 +146,7 @@ class Scoreboard:
             yield Finding(Check.RECOVERY, cause, loop.end, loop.start)
         elif self.may_suspect(run, Check.RECOVERY):
             window = loops.suspected_violations(run)
-            if window and len(window) >= self.timeout:
+            if window and self._timed_out(run, window):
                 broken, late = self._broken(run, window), f"{len(window):,} cycles"
                 cause = f"no recovery: {broken} still violated {late} after the last fault"
                 yield Finding(Check.RECOVERY, cause + _IF_SLOW, window.end)
@@ -152,7 +160,7 @@ class Scoreboard:
             yield Finding(Check.LIVENESS, cause, loop.end, loop.start)
         elif len(run) >= self.timeout and self.may_suspect(run, Check.LIVENESS):
             window = loops.suspected_starvation(run, self._robustness)
-            if window and len(window) >= self.timeout:
+            if window and self._timed_out(run, window):
                 starved = listed(members(window.goals, self._rules.goals))
                 cause = f"starvation: {starved} not served in {len(window):,} fair cycles"
                 yield Finding(Check.LIVENESS, cause + _IF_SLOW, window.end)

@@ -20,6 +20,7 @@ from gr1hw.verify.sim.environment import plan_moves
 from gr1hw.verify.sim.exchange import BenchSetup
 from gr1hw.verify.sim.monitors import Rules, compile_rules
 from gr1hw.verify.sim.result import DEFAULT_CYCLES, Check, Figure, SimResult, Unexercised
+from gr1hw.verify.sim.scaling import shortfall
 from gr1hw.verify.sim.scoreboard import COST_LABELS, Costs, Proven, applicable, listed
 from gr1hw.verify.sim.tally import Tally
 
@@ -100,6 +101,7 @@ def simulate(
         ordinary=tally.ordinary,
         episodes=tally.episodes(),
         notes=tuple(_notes(tally, job, upsets)),
+        shortfall=shortfall(spec, cycles),
         waves=waves,
     )
 
@@ -164,7 +166,10 @@ def _notes(tally: Tally, job: Job, upsets: bool) -> Iterator[str]:
     if never := _never(tally.coverage.covers):
         yield f"no run without a fault reached the cover {never}"
     if tally.undecided and not tally.failures:
-        yield "a long run ended with violations going on or a goal waiting: simulate more cycles"
+        yield (
+            "a long run ended with violations going on or a goal waiting, and the module may only "
+            "be slow: simulate more cycles, or prove it"
+        )
     if tally.cornered:
         yield "runs that were to have no fault came to states in which no input is legal"
     if not job.observable:

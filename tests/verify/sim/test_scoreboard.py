@@ -93,17 +93,31 @@ def test_violations_without_end_fail_where_recovery_is_promised(level, failed):
     assert all("can repeat for ever" in cause for cause in causes(tally).values())
 
 
-def test_a_counter_that_never_repeats_hides_nothing():
-    def stuck(state, a, bad):
-        return (a and not state & 1,), state + 2 | bad
+def scrambled(state):
+    """The next of two thousand million states, all of whose bits keep changing. Bit 0 stays."""
+    return (state // 2 + 1) * 48271 % (2**31 - 1) * 2 | state & 1
 
-    def mute(age, go, bad):
-        return (0,), age + 1
+
+def test_a_state_that_never_repeats_hides_nothing():
+    def stuck(state, a, bad):
+        return (a and not state & 1,), scrambled(state) | bad
+
+    def mute(state, go, bad):
+        return (0,), scrambled(state)
 
     lost = causes(drive(job_for(loads(ECHO), cycles=2500), stuck))
     assert list(lost) == ["recovery"] and "cycles after the last fault" in lost["recovery"]
     starved = causes(drive(job_for(loads(SERVER), cycles=2500), mute))
     assert starved["liveness"].startswith("starvation: 'serve' not served in 1,")
+
+
+def test_a_module_that_counts_may_be_waiting_for_its_own_timer():
+    def slow(age, go, bad):
+        return (age == 50_000,), (age + 1) % 50_001
+
+    for text, step in ((ECHO, sulk(50_000)), (SERVER, slow)):
+        tally = drive(job_for(loads(text), cycles=3000), step)
+        assert (causes(tally), tally.undecided) == ({}, True)
 
 
 def test_too_few_cycles_leave_such_a_module_undecided():
@@ -113,10 +127,10 @@ def test_too_few_cycles_leave_such_a_module_undecided():
 
 
 def test_a_proof_clears_a_module_that_outlasts_the_bench():
-    job = job_for(loads(ECHO), cycles=3000)
-    assert list(causes(drive(job, sulk(1400)))) == ["recovery"]
+    job = job_for(loads(ECHO), cycles=3000, observable=False)
+    assert list(causes(drive(job, sulk(1400), hidden=-1))) == ["recovery"]
     proven = Proven(holds=frozenset({Check.RECOVERY}))
-    assert causes(drive(replace(job, proven=proven), sulk(1400))) == {}
+    assert causes(drive(replace(job, proven=proven), sulk(1400), hidden=-1)) == {}
 
 
 def test_state_that_is_not_seen_closes_no_loop():
