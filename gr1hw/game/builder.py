@@ -101,7 +101,9 @@ class StrategyBuilder:
         game, layers = self._game, self._layers
         yield from self._by_goal(layers.within(0) & self._legal, self._forward)
         left = layers.arena & self._legal & ~layers.within(0)
-        for cost in range(layers.highest + 1):
+        for cost in range(layers.highest + 2):
+            if left == game.bdd.false:
+                break
             here = layers.within(cost)
             offers = [
                 *self._by_goal(here, self._forward),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -18,11 +18,13 @@ class Iterate:
     """States on the way to a goal. Each iterate holds those before it.
 
     From the states that are new in it, the controller can meet the goal, enter an earlier iterate,
-    or stay in this one while the liveness assumption `waits_for` does not hold.
+    or stay in this one while the liveness assumption `waits_for` does not hold. After a
+    jump they may go anywhere in `onto`, as a counter runs meanwhile.
     """
 
     states: Node
-    waits_for: int | None
+    waits_for: int | None = None
+    onto: Node | None = None
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def solve(
     Each goal's result is at once the next goal's Z, and all sets are kept inside Z.
     """
     goals = goals or goals_of(arena.game)
-    region = greatest(within, arena.cpre)
+    region = arena.game.jumps.greatest(within, arena.cpre)
     iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
     # Similar goals stand together in a spec, so they are visited in bisection order. A goal that
     # shrank Z is a suspect, and is solved again as soon as another goal has left Z unchanged.
@@ -107,7 +109,7 @@ def solve(
         else:
             suspects.append(index)
             agenda, settled = agenda + settled, []
-            region = greatest(reached, arena.cpre)
+            region = arena.game.jumps.greatest(reached, arena.cpre)
     return Winning(region, tuple(iterates))
 
 
@@ -119,47 +121,50 @@ def _reach(
     arena: Arena, goal: Fairness, region: Node, bounds: _Bounds
 ) -> tuple[Node, tuple[Iterate, ...]]:
     """The mu Y of one goal, in a `region` that the controller can stay in."""
-    game, false = arena.game, arena.game.bdd.false
-    iterates: list[Iterate] = []
-    reached = false
+    game, numbers = arena.game, count()
+    if game.jumps.counters:  # jumps put the rounds out of step with those of the last time
+        bounds = {}
 
     def onward(states: Node) -> Node:
         return game.into(states) | (goal.node & game.into(region))
 
-    for round_ in count():
-        before = reached
-        if goal.of_state:
-            start = region & (goal.node | arena.cpre(before))
-        else:
-            start = region & arena.cpre_moves(onward(before))
-        if not start <= reached:
-            reached |= start
-            iterates.append(Iterate(reached, None))
+    def pre(states: Node) -> Node:
+        return goal.node | arena.cpre(states) if goal.of_state else arena.cpre_moves(onward(states))
+
+    def round_(before: Node, within: Node) -> Iterator[Iterate]:
+        number = next(numbers)
+        reached = start = before | (within & pre(before))
+        yield Iterate(reached)
         for index, fair in enumerate(game.fair):
-            if reached == region:
+            if within <= reached:
                 break
-            bound = region & bounds.get((round_, index), region)
+            bound = within & bounds.get((number, index), within)
             if fair.of_state and goal.of_state:
                 held = _wait_in_states(arena, start, bound & ~fair.node & ~start)
             else:
                 held = _wait_in_moves(arena, onward(before), ~fair.node, bound)
-            bounds[round_, index] = held
-            if not held <= reached:
-                reached |= held
-                iterates.append(Iterate(reached, index))
-        if reached in (before, region):
-            break
-    return reached, tuple(iterates)
+            bounds[number, index] = held
+            reached |= held
+            yield Iterate(reached, index)
+
+    iterates = tuple(
+        gain if isinstance(gain, Iterate) else Iterate(gain.states, onto=gain.onto)
+        for gain in game.jumps.iterates(game.bdd.false, pre, round_, region)
+    )
+    return iterates[-1].states if iterates else game.bdd.false, iterates
 
 
 def _wait_in_states(arena: Arena, start: Node, waiting: Node) -> Node:
     if waiting == arena.game.bdd.false:
         return start
-    return start | greatest(waiting, lambda x: arena.cpre(start | x))
+    return start | arena.game.jumps.greatest(waiting, lambda x: arena.cpre(start | x))
 
 
 def _wait_in_moves(arena: Arena, onward: Node, waiting: Node, region: Node) -> Node:
-    return greatest(region, lambda x: arena.cpre_moves(onward | (waiting & arena.game.into(x))))
+    game = arena.game
+    return game.jumps.greatest(
+        region, lambda x: arena.cpre_moves(onward | (waiting & game.into(x)))
+    )
 
 
 def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterate]) -> Node:
@@ -168,7 +173,7 @@ def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterat
     kept, below = moves & goal.node, bdd.false
     for iterate in iterates:
         here = moves & (iterate.states & ~below & ~goal.node)
-        step = here & game.into(below)
+        step = here & game.into(below if iterate.onto is None else iterate.onto)
         if iterate.waits_for is not None:
             step |= (here & ~game.fair[iterate.waits_for].node) & game.into(iterate.states)
         kept, below = bdd.checkpoint(kept | step), iterate.states

@@ -24,7 +24,8 @@ class Layered:
         self._won: dict[Robustness, Layers | None] = {}
 
     def wins(self, level: Robustness) -> bool:
-        return self.layers(level) is not None
+        faultless = self.variant.first.legal & self.variant.later.legal == self.game.bdd.true
+        return self.layers(Robustness.NONE if faultless else level) is not None
 
     def layers(self, level: Robustness) -> Layers | None:
         """The layers of the largest arena in which `level` can be met, or None if it cannot."""
@@ -44,7 +45,7 @@ class Layered:
 
     def _narrow(self, layers: Layers | None, level: Robustness) -> Layers | None:
         while layers is not None:
-            layers = layers.completed()
+            layers = layers.completed(counting=False)
             region = layers.stack[-1].region
             if level is Robustness.FULL:
                 for goal in self.game.goals:
@@ -65,7 +66,7 @@ class Layered:
             return None
         if level is Robustness.NONE:
             return StrategyBuilder(layers, level).plain()
-        return StrategyBuilder(layers.steered(), level).robust()
+        return StrategyBuilder(layers.counted().steered(), level).robust()
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""

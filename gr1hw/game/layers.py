@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-from gr1hw.game import gr1
+from gr1hw.game import gr1, tuning
 from gr1hw.game.encoding import Relations, Variant
 from gr1hw.game.gr1 import Arena, Iterate
 from gr1hw.logic.bdd import Node
+from gr1hw.logic.work import OverBudget
 
 
 @dataclass(frozen=True)
@@ -16,17 +21,26 @@ class Layer:
     """States that need at most `cost` more violating cycles if no more faults come.
 
     Each layer holds those before it. From one without iterates, any move may go a layer down.
+    One with `onto` stands for a whole wait: any move may go there, as a counter runs meanwhile.
+    From such a layer on, `cost` only orders the layers.
     """
 
     cost: int
     region: Node
     iterates: tuple[tuple[Iterate, ...], ...] | None
+    onto: Node | None = None
+
+
+class _Won(NamedTuple):
+    states: Node
+    iterates: tuple[tuple[Iterate, ...], ...] | None
 
 
 def safety_region(variant: Variant, within: Node) -> Node:
     """The states from which the rules can be kept for ever, inside `within`, under any inputs."""
-    bdd = variant.game.bdd
-    return gr1.greatest(within, Arena(variant.game, variant.later.rules, bdd.false, bdd.true).cpre)
+    game = variant.game
+    arena = Arena(game, variant.later.rules, game.bdd.false, game.bdd.true)
+    return game.jumps.greatest(within, arena.cpre)
 
 
 @dataclass(frozen=True)
@@ -64,23 +78,48 @@ class Layers:
 
     founded = with_plain  # until the diagnosis has moved
 
-    def completed(self) -> Layers:
-        """With all layers. In layer k+1 the controller may also leave, by any move, for layer k."""
+    def completed(self, counting: bool = True) -> Layers:
+        """With all layers. In layer k+1 the controller may also leave, by any move, for layer k.
+
+        Without `counting`, a state that can do so at once makes a layer with no GR(1) solve.
+        These layers cover the same states for less work, but their costs are only upper bounds.
+        """
         game, later = self.variant.game, self.variant.later
         if self.stack[-1].region == self.arena:
             return self
-        stack = list(self.stack)
-        while (top := stack[-1]).region != self.arena:
-            leave = game.bdd.and_exists(game.mealy_outputs, later.rules, game.into(top.region))
+
+        def next_layer(below: Node, within: Node) -> Iterator[_Won]:
+            leave = game.bdd.and_exists(game.mealy_outputs, later.rules, game.into(below))
             arena = Arena(game, self.good, ~later.legal | leave, self._safe)
-            if self.arena <= arena.cpre(game.bdd.false):
-                stack.append(Layer(top.cost + 1, self.arena, None))
-                break
-            won = gr1.solve(arena, self.arena, lambda z: z != stack[-1].region)
-            if won is None:
-                break
-            stack.append(Layer(top.cost + 1, won.region, won.iterates))
+            at_once = within & arena.cpre(game.bdd.false)
+            if at_once == within or not (counting or at_once <= below):
+                yield _Won(below | at_once, None)
+            elif won := gr1.solve(arena, within, lambda z: not z <= below):
+                yield _Won(below | won.region, won.iterates)
+
+        def pre(states: Node) -> Node:
+            return Arena(game, later.rules, ~later.legal, self._safe).cpre(states)
+
+        stack, top = list(self.stack), self.stack[-1].region
+        patience = tuning.EXACT_LAYERS if counting else 0
+        for gain in game.jumps.iterates(top, pre, next_layer, self.arena, patience):
+            how = (gain.iterates, None) if isinstance(gain, _Won) else (None, gain.onto)
+            stack.append(Layer(stack[-1].cost + 1, gain.states, *how))
         return replace(self, stack=tuple(stack))
+
+    def counted(self) -> Layers:
+        """With the least costs in place of upper bounds.
+
+        Whether two deadlines are missed in one cycle or in two depends on the difference of their
+        counters. If that takes too much work, the bounds stay.
+        """
+        if self.highest < 2:
+            return self
+        game = self.variant.game
+        work = tuning.COUNTING_WORK if game.jumps.counters else math.inf
+        with suppress(OverBudget), game.bdd.allowance(work):
+            return replace(self, stack=self.stack[:1]).completed()
+        return self
 
     def steered(self) -> Layers:
         """With a layer below layer 0, if keeping to one makes the worst isolated fault cheaper."""
@@ -130,20 +169,25 @@ class Layers:
     def descending(self) -> Node:
         """The allowed moves into a layer that needs fewer violations."""
         game = self.variant.game
-        lower = [(layer.region, game.into(self.within(layer.cost - 1))) for layer in self.stack]
-        return self.allowed & game.by_rank(lower)
+        ranks = [
+            (
+                layer.region,
+                game.into(self.within(layer.cost - 1) if layer.onto is None else layer.onto),
+            )
+            for layer in self.stack
+        ]
+        return self.allowed & game.by_rank(ranks)
 
     def iterates(self, goal: int) -> tuple[Iterate, ...]:
         """One chain of iterates through all layers."""
         chain: list[Iterate] = []
         below = self.variant.game.bdd.false
         for layer in self.stack:
-            for iterate in (
-                layer.iterates[goal] if layer.iterates else [Iterate(layer.region, None)]
-            ):
+            whole = Iterate(layer.region, onto=layer.onto)
+            for iterate in layer.iterates[goal] if layer.iterates else [whole]:
                 if not iterate.states <= below:
                     below |= iterate.states
-                    chain.append(Iterate(below, iterate.waits_for))
+                    chain.append(replace(iterate, states=below))
         return tuple(chain)
 
     def cheapest(

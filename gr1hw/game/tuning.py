@@ -2,3 +2,19 @@
 
 CLUSTER_NODES = 100
 """BDD nodes up to which factors are joined: below this, a call costs more than its nodes."""
+
+LONG_BITS = 6
+"""Bits from which a counter is jumped over. Below that, a round for each count is as cheap."""
+
+MOST_INTERLEAVED = 5
+"""Counters whose bits are interleaved because they time the same outputs. Each one more makes
+the transition relation about five times as large."""
+
+MOST_LOOSELY_INTERLEAVED = 3
+"""The same, for counters that meet only through other rules or through inputs."""
+
+EXACT_LAYERS = 16
+"""Violating cycles up to which a wait is ranked cycle by cycle. Each takes a GR(1) solve."""
+
+COUNTING_WORK = 5_000_000
+"""Work for finding the fewest violations of every state, in a game with long counters."""

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 from gr1hw import progress
 from gr1hw.game.encoding import Fairness
-from gr1hw.game.gr1 import Arena, greatest
+from gr1hw.game.gr1 import Arena
 from gr1hw.game.layers import Layers
 from gr1hw.logic.bdd import Node
+from gr1hw.logic.jumps import Operator
+
+
+class _Rank(NamedTuple):
+    states: Node
+    moves: Node
 
 
 class Urgency(NamedTuple):
@@ -16,7 +24,7 @@ class Urgency(NamedTuple):
     assumption fails for good, and then they violate only finitely often after the last fault."""
 
     region: Node
-    ranks: list[tuple[Node, Node]]  # for `Game.by_rank`
+    ranks: list[_Rank]  # for `Game.by_rank`
 
 
 def urgency(layers: Layers, goal: Fairness) -> Urgency:
@@ -24,45 +32,53 @@ def urgency(layers: Layers, goal: Fairness) -> Urgency:
     pre(G | Y' | !A_i & (!ok_e & V' | U' | ok_s & X')), for every input, legal or not."""
     game = layers.variant.game
     arena = Arena(game, layers.allowed, game.bdd.false, layers.arena)
-    steps: list[tuple[Node, Node]] = []
-    reached = game.bdd.false
-    while reached != layers.arena:
-        progress.report("solving under faults", len(steps), game.bdd.size(reached))
-        before = reached
-        onward = goal.node | game.into(reached)
-        reached = reached | arena.cpre_moves(onward)
-        if reached != before:
-            steps.append((reached, onward))
-            continue
-        for fair in game.fair:
-            waiting = _wait(layers, arena, onward, ~fair.node)
-            if waiting and not waiting[-1][0] <= reached:
-                steps += waiting
-                reached |= waiting[-1][0]
-        if reached == before:
-            break
-    return Urgency(reached, steps)
+    rounds = count()
+
+    def onward(states: Node) -> Node:
+        return goal.node | game.into(states)
+
+    def round_(before: Node, within: Node) -> Iterator[_Rank]:
+        progress.report("solving under faults", next(rounds), game.bdd.size(before))
+        moves = onward(before)
+        reached = before | (within & arena.cpre_moves(moves))
+        yield _Rank(reached, moves)
+        for fair in game.fair if reached == before else ():
+            for rank in _wait(layers, arena, moves, ~fair.node, within):
+                reached |= rank.states
+                yield _Rank(reached, rank.moves)
+
+    ranks = _ranks(arena, onward, round_, layers.arena)
+    return Urgency(ranks[-1].states if ranks else game.bdd.false, ranks)
 
 
-def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node) -> list[tuple[Node, Node]]:
-    """The iterates of U in the last round of V."""
+def _wait(layers: Layers, arena: Arena, onward: Node, unfair: Node, outer: Node) -> list[_Rank]:
+    """The iterates of U in the last round of V, which starts at `outer`."""
     game, later = layers.variant.game, layers.variant.later
-    outer = layers.arena
+
+    def free(states: Node) -> Node:
+        return onward | (unfair & (refreshed | game.into(states)))
+
+    def round_(before: Node, within: Node) -> Iterator[_Rank]:
+        exits, waits = free(before), unfair & later.ok
+        held = game.jumps.greatest(
+            within, lambda x: arena.cpre_moves(exits | (waits & game.into(x)))
+        )
+        yield _Rank(before | held, exits | (waits & game.into(held)))
+
     while True:
-        steps: list[tuple[Node, Node]] = []
-        reached = game.bdd.false
         refreshed = ~later.legal & game.into(outer)
-        while reached != outer:
-            free = onward | (unfair & (refreshed | game.into(reached)))
+        ranks = _ranks(arena, free, round_, outer)
+        if not ranks or ranks[-1].states == outer:
+            return ranks
+        outer = ranks[-1].states
 
-            def moves(states: Node, free: Node = free) -> Node:
-                return free | (unfair & later.ok & game.into(states))
 
-            held = greatest(outer, lambda x: arena.cpre_moves(moves(x)))
-            if held == reached:
-                break
-            reached = held
-            steps.append((held, moves(held)))
-        if reached == outer:
-            return steps
-        outer = reached
+def _ranks(
+    arena: Arena, onward: Operator, round_: Callable[[Node, Node], Iterator[_Rank]], within: Node
+) -> list[_Rank]:
+    """A least fixpoint with its moves. `onward` gives those that make progress into a set."""
+    game = arena.game
+    gains = game.jumps.iterates(
+        game.bdd.false, lambda x: arena.cpre_moves(onward(x)), round_, within
+    )
+    return [g if isinstance(g, _Rank) else _Rank(g.states, onward(g.onto)) for g in gains]

@@ -27,7 +27,7 @@ class Arm:
     step: int | None  # `value` is the counter plus this; None if it does not read the counter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Counter:
     """A word that adds constants to itself or is loaded. Exactly one arm applies in each cycle."""
 

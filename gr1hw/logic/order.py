@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from gr1hw.logic.expr import Expr, conjuncts, variables
 
@@ -46,3 +46,17 @@ def initial_order(wires: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
         goal = {wire: pull[wire] / mass[wire] if mass[wire] else place[wire] for wire in order}
         order = sorted(order, key=goal.__getitem__)
     return best
+
+
+def interleaved(
+    order: Sequence[str], words: Sequence[Sequence[str]], controls: Collection[str]
+) -> list[str]:
+    """`order` with the wires of `words` side by side, by significance, below their `controls`.
+
+    The sum or difference of two words has a small BDD in no other order.
+    """
+    width = max(map(len, words))
+    block = [word[k] for k in reversed(range(width)) for word in words if k < len(word)]
+    rest = [wire for wire in order if wire not in block]
+    place = max((k + 1 for k, wire in enumerate(rest) if wire in controls), default=0)
+    return rest[:place] + block + rest[place:]
