@@ -12,6 +12,7 @@ from pathlib import Path
 from gr1hw.errors import SpecError
 from gr1hw.spec.load import load_file, loads, specs_in
 from gr1hw.spec.model import Spec
+from gr1hw.spec.parameters import Parameter
 from gr1hw.spec.validate import suggest
 
 __all__ = ["Entry", "entries", "has", "load", "resolve", "text"]
@@ -26,13 +27,13 @@ class Entry:
 
     name: str
     description: str
-    parameters: tuple[tuple[str, int], ...]  # each with its default
+    parameters: tuple[tuple[str, Parameter], ...]  # each with its default
 
 
 def load(
     source: str | Path,
     *,
-    params: Mapping[str, int] | None = None,
+    params: Mapping[str, Parameter] | None = None,
     format: str | None = None,
     hard: Sequence[str] = (),
     moore: bool = False,
@@ -95,7 +96,7 @@ def text(name: str) -> str:
     return _texts()[family] if clients is None else _CLIENTS.sub(str(clients), _texts()[family])
 
 
-def resolve(name: str, params: Mapping[str, int]) -> str:
+def resolve(name: str, params: Mapping[str, Parameter]) -> str:
     """The name with its number, if it takes one: `arbiter` with N = 8 is `arbiter8`."""
     family, clients = _split(name)
     if not (default := _CLIENTS.search(_texts()[family])):

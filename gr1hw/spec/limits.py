@@ -8,6 +8,7 @@ MAX_FILE_BYTES = 8_000_000
 MAX_NESTING = 10_000  # brackets, or calls of definitions, inside one another
 MAX_SIGNAL_BITS = 1_024
 MAX_TOTAL_BITS = 16_384
+MAX_DIMENSIONS = 16
 MAX_NUMBER_BITS = 4_096  # a literal, or any value that a formula can take on the way
 MAX_EXPANSION = 1_000_000  # operators and indices that loops and definitions add to a file's own
 
@@ -30,6 +31,11 @@ def check_width(name: str, bits: int, location: Location | None) -> None:
 def check_total(bits: int, location: Location | None) -> None:
     if bits > MAX_TOTAL_BITS:
         raise exceeded("the signals have too many bits in all", MAX_TOTAL_BITS, location)
+
+
+def check_dimensions(count: int, location: Location | None) -> None:
+    if count > MAX_DIMENSIONS:
+        raise exceeded("the array has too many dimensions", MAX_DIMENSIONS, location)
 
 
 def check_number(bits: int, location: Location | None) -> None:

@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 
 from gr1hw.errors import Location, SpecError
-from gr1hw.spec import limits
 from gr1hw.spec.model import Property, Spec, SpecText
-from gr1hw.spec.text import Source, decode, listing, tidy
+from gr1hw.spec.parameters import Parameter, checked_parameter
+from gr1hw.spec.text import Source, check_size, listing, read_file, tidy
 from gr1hw.spec.validate import check_params, suggest, validate
 
 # Content is tried in this order: the formats with the most telling marks come first.
@@ -33,7 +33,7 @@ EXTENSIONS = {
 def load_file(
     source: str | Path,
     *,
-    params: Mapping[str, int] | None = None,
+    params: Mapping[str, Parameter] | None = None,
     format: str | None = None,
     hard: Sequence[str] = (),
     moore: bool = False,
@@ -45,7 +45,12 @@ def load_file(
     or by line number.
     """
     file = os.fspath(source)
-    text, guessed = decode(_read_bytes(file), file)
+    try:
+        text, guessed = read_file(file)
+    except SpecError as error:
+        if not os.path.exists(file):
+            error.hint = suggest(file, specs_in(Path(file).parent))
+        raise
     spec = read(SpecText(text, file, Path(file).stem, params or {}, format, hard, moore))
     if guessed:
         _refuse_guessed_names(spec)
@@ -56,39 +61,21 @@ def loads(
     text: str,
     *,
     name: str = "spec",
-    params: Mapping[str, int] | None = None,
+    params: Mapping[str, Parameter] | None = None,
     format: str | None = None,
     hard: Sequence[str] = (),
     moore: bool = False,
 ) -> Spec:
     """Read the spec in `text`. The options are those of `load_file`."""
-    _check_size(len(text), name)
+    check_size(len(text), name)
     stem = Path(name).stem if Path(name).suffix.lower() in EXTENSIONS else name
     return read(SpecText(text, name, stem, params or {}, format, hard, moore))
-
-
-def _check_size(size: int, file: str) -> None:
-    if size > limits.MAX_FILE_BYTES:
-        raise limits.exceeded("the spec has too many bytes", limits.MAX_FILE_BYTES, Location(file))
-
-
-def _read_bytes(file: str) -> bytes:
-    try:
-        with open(file, "rb") as stream:
-            data = stream.read(limits.MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
-        hint = suggest(file, specs_in(Path(file).parent))
-        raise SpecError(f"cannot read {file}: no such file", hint=hint) from None
-    except (OSError, ValueError) as error:
-        raise SpecError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from None
-    _check_size(len(data), file)
-    return data
 
 
 def specs_in(folder: Path) -> list[str]:
     try:
         return sorted(str(p) for p in folder.iterdir() if p.suffix.lower() in EXTENSIONS)
-    except OSError:
+    except (OSError, ValueError):
         return []
 
 
@@ -103,14 +90,11 @@ def _refuse_guessed_names(spec: Spec) -> None:
 
 def read(given: SpecText) -> Spec:
     """The spec of a text. To try an edit, pass `replace(spec.read_from, text=edited)`."""
-    for key, value in given.params.items():
-        if not isinstance(value, int):
-            raise SpecError(f"the parameter {key} must be an integer, not {value!r}")
-        limits.check_number(value.bit_length(), None)
+    params = {key: checked_parameter(key, value) for key, value in given.params.items()}
     text, file = tidy(given.text), given.file
     format = _format_of(text, file, given.format)
-    spec: Spec = _reader(format).read(text, file, given.params)
-    check_params(given.params, dict(spec.parameters), file)
+    spec: Spec = _reader(format).read(text, file, params)
+    check_params(params, dict(spec.parameters), file)
     spec = replace(
         spec,
         name=given.name,
@@ -118,7 +102,7 @@ def read(given: SpecText) -> Spec:
         moore=spec.moore or given.moore,
         format=format,
         source=Path(file).name,
-        digest=hashlib.sha256(text.encode()).hexdigest(),
+        digest=hashlib.sha256("\0".join([text, *dict(spec.imports).values()]).encode()).hexdigest(),
         read_from=replace(given, text=text, format=format),
     )
     validate(spec)

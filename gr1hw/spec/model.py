@@ -17,6 +17,7 @@ from itertools import filterfalse
 from gr1hw.errors import Location
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
+from gr1hw.spec.parameters import Parameter
 from gr1hw.spec.reads import ReadsAny
 
 
@@ -174,7 +175,7 @@ class SpecText:
     text: str
     file: str
     name: str
-    params: Mapping[str, int] = field(default_factory=dict)
+    params: Mapping[str, Parameter] = field(default_factory=dict)
     format: str | None = None
     hard: Sequence[str] = ()
     moore: bool = False
@@ -196,14 +197,15 @@ class Spec:
     moore: bool = False
     format: str = "gr1"
     description: str = ""
-    parameters: tuple[tuple[str, int], ...] = ()
+    parameters: tuple[tuple[str, Parameter], ...] = ()
     source: str = ""  # the file's name without its folder, or the bundled name
-    digest: str = field(default="", compare=False)  # SHA-256 of the text, as decoded and tidied
+    digest: str = field(default="", compare=False)  # SHA-256 of the tidied text and its imports
     remarks: tuple[Remark, ...] = field(default=(), compare=False)
     covers: tuple[Property, ...] = ()
     preferences: tuple[Property, ...] = ()
     clock: str = field(default="", compare=False)  # as written, such as `50 MHz`
     durations: tuple[Duration, ...] = field(default=(), compare=False)
+    imports: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # paths and texts
     read_from: SpecText | None = field(default=None, compare=False, repr=False)
 
     @property

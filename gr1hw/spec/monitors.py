@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from gr1hw.errors import Location
 from gr1hw.logic import expr
@@ -13,10 +14,13 @@ from gr1hw.spec import limits
 from gr1hw.spec.model import Kind, Property, Response, Shape, Signal, Spec, When
 from gr1hw.spec.reads import ReadsAny
 
+_Holder = TypeVar("_Holder", Signal, Property, Response)
+
 
 @dataclass(frozen=True)
 class Pattern:
-    """After `trigger`: `eventually goal`, `goal within cycles` or `hold until goal`.
+    """After `trigger`: `eventually goal`, `goal within earliest..cycles`, `hold for cycles` or
+    `hold until goal`.
 
     With `delayed`, the obligation starts in the cycle after the trigger. With `from_reset`, one is
     open in the first cycle. No formula has primes.
@@ -26,6 +30,7 @@ class Pattern:
     goal: Expr
     hold: Expr = TRUE
     cycles: int = 0
+    earliest: int = 0
     trigger: Expr | None = None
     delayed: bool = False
     from_reset: bool = False
@@ -41,9 +46,32 @@ class Monitors:
         self.reads_next = ReadsAny()
         self._taken = dict.fromkeys(taken, 1)
         self._previous: dict[tuple[Expr, int], Expr] = {}
+        self._runs: dict[Expr, dict[int, Expr]] = {}  # for each x, the counter of each held(x, N)
+        self._past_bits = 0
         self._patterns: dict[Pattern, tuple[Expr, Response | None]] = {}
         self._remembered: dict[Expr, Expr] = {}  # x for each prev(x)
         self._next: dict[Expr, Expr] = {}
+
+    def reserve(self, names: Iterable[str]) -> None:
+        self._taken.update(dict.fromkeys(names, 1))
+
+    def added_to(self, spec: Spec) -> Spec:
+        """`spec` with the monitors that it reads. All `held` of one formula share one counter."""
+        longest = {
+            counter.name: counters[max(counters)]
+            for counters in self._runs.values()
+            for cycles, counter in counters.items()
+            if cycles < max(counters)
+        }
+        spec = replace(spec, signals=(*spec.signals, *self.signals.values()))
+        if longest:
+            shared = {
+                self.signals[name].ref(primed): expr.prime(counter, primed)
+                for name, counter in longest.items()
+                for primed in (False, True)
+            }
+            spec = _rewritten(spec, shared)
+        return without_unread_monitors(spec)
 
     def following(self, formula: Expr) -> Expr:
         """`next formula`. The next value of `prev(x)` is `x`, which takes no monitor."""
@@ -55,16 +83,41 @@ class Monitors:
                 done[node] = expr.rebuild(node, [done[arg] for arg in node.args])
         return done[formula]
 
-    def previous(self, formula: Expr, start: int = 0) -> Expr:
+    def previous(self, formula: Expr, start: int = 0, name: str = "") -> Expr:
         """The value of `formula` in the cycle before, and `start` in the first cycle."""
         if formula is expr.const(start):
             return formula
         if (formula, start) not in self._previous:
             lo, hi = min(formula.lo, start, 0), max(formula.hi, start)
-            monitor = self.new(self._name_for(formula), lo, hi, start)
+            monitor = self.new(name or self._name_for(formula), lo, hi, start)
             self._previous[formula, start] = self.set(monitor, formula)
             self._remembered[monitor] = formula
         return self._previous[formula, start]
+
+    def past(self, formula: Expr, cycles: int) -> Expr:
+        """The value of `formula` so many cycles before. That takes a register for each cycle."""
+        stem = self._name_for(formula).replace("prev", "past", 1)
+        for depth in range(1, cycles + 1 if formula is not FALSE else 0):
+            if (formula, 0) not in self._previous:
+                self._past_bits += expr.width_of(formula.lo, formula.hi)
+                if self._past_bits > limits.MAX_TOTAL_BITS:
+                    what = "'past' keeps every cycle in between, which takes too many bits"
+                    hint = "'held', 'within' and 'for' take only a counter"
+                    raise limits.exceeded(what, limits.MAX_TOTAL_BITS, self.location, hint)
+            formula = self.previous(formula, name=f"{stem}_{depth}" if depth > 1 else "")
+        return formula
+
+    def held(self, condition: Expr, cycles: int) -> Expr:
+        """Whether `condition` held in each of so many cycles before this one."""
+        if cycles <= 1 or condition is FALSE:
+            return self.previous(condition) if cycles else TRUE
+        counters, most = self._runs.setdefault(condition, {}), expr.const(cycles)
+        if cycles not in counters:
+            wish = f"held_{condition.name}" if condition.op is Op.VAR else f"{self.owner}_held"
+            run = counters[cycles] = self.new(wish, hi=cycles)
+            longer = expr.ite(expr.lt(run, most), expr.add(run, TRUE), run)
+            self.set(run, expr.ite(condition, longer, FALSE))
+        return expr.le(most, counters[cycles])
 
     def _name_for(self, formula: Expr) -> str:
         if formula.op is Op.CONST:
@@ -106,7 +159,9 @@ class Monitors:
         if when is When.EVENTUALLY and trigger is TRUE:
             self._patterns[pattern] = pattern.goal, None
         if pattern not in self._patterns:
-            build = self._deadline if pattern.word == "within" else self._obligation
+            build = {"within": self._deadline, "for": self._lasting}.get(
+                pattern.word, self._obligation
+            )
             now, late = (FALSE, trigger) if pattern.delayed else (trigger, FALSE)
             self._patterns[pattern] = build(pattern, now, late)
         formula, response = self._patterns[pattern]
@@ -136,14 +191,30 @@ class Monitors:
         deadline = pattern.cycles + pattern.delayed
         if deadline == 0:
             owed = and_(now, not_(pattern.goal))
-            return expr.implies(now, pattern.goal), _response(pattern, owed, 0, FALSE)
+            met = FALSE if pattern.earliest else pattern.goal
+            return expr.implies(now, met), _response(pattern, owed, 0, FALSE)
         age = self.new(f"{self.owner}_age", hi=deadline, reset=int(pattern.from_reset))
         due = expr.le(expr.const(deadline), age)
         is_open, unmet = or_(not_(expr.eq(age, FALSE)), now), not_(pattern.goal)
         older = TRUE if deadline == 1 else expr.add(age, TRUE)
         self.set(age, expr.ite(and_(is_open, unmet, not_(due)), older, late))
         response = _response(pattern, and_(is_open, unmet), deadline, age)
-        return expr.implies(due, pattern.goal), response
+        early = and_(is_open, pattern.goal, expr.lt(age, expr.const(response.earliest)))
+        return and_(
+            expr.implies(due, pattern.goal), not_(early) if pattern.earliest else TRUE
+        ), response
+
+    def _lasting(self, pattern: Pattern, now: Expr, late: Expr) -> tuple[Expr, None]:
+        """A counter: the age of the latest trigger, whose obligation is the last to end."""
+        last = pattern.cycles - 1 + pattern.delayed
+        if pattern.cycles == 0 or last == 0 or now is TRUE:
+            return expr.implies(now, pattern.hold) if pattern.cycles else TRUE, None
+        age = self.new(f"{self.owner}_age", hi=last, reset=int(pattern.from_reset))
+        running = not_(expr.eq(age, FALSE))
+        goes_on = and_(running, pattern.hold, expr.lt(age, expr.const(last)))
+        older = FALSE if last == 1 else expr.ite(goes_on, expr.add(age, TRUE), FALSE)
+        self.set(age, expr.ite(or_(and_(now, pattern.hold), late), TRUE, older))
+        return expr.implies(or_(running, now), pattern.hold), None
 
 
 def _response(pattern: Pattern, waiting: Expr, deadline: int | None, monitor: Expr) -> Response:
@@ -152,9 +223,35 @@ def _response(pattern: Pattern, waiting: Expr, deadline: int | None, monitor: Ex
         pattern.goal,
         waiting,
         deadline,
+        earliest=pattern.earliest and pattern.earliest + pattern.delayed,
         monitors=(monitor.name,) if monitor.op is Op.VAR else (),
         delayed=pattern.delayed,
         from_reset=pattern.from_reset,
+    )
+
+
+def _rewritten(spec: Spec, replacements: Mapping[Expr, Expr]) -> Spec:
+    """`spec` with the replacements made in every formula that it holds."""
+    done = dict(replacements)
+
+    def change(holder: _Holder, *fields: str) -> _Holder:
+        old = {name: formula for name in fields if (formula := getattr(holder, name))}
+        for node in expr.walk(*old.values(), known=done):
+            done[node] = expr.rebuild(node, [done[arg] for arg in node.args])
+        new: dict[str, Any] = {name: done[formula] for name, formula in old.items()}
+        return replace(holder, **new)
+
+    def in_property(prop: Property) -> Property:
+        response = prop.response and change(prop.response, "trigger", "goal", "waiting")
+        return replace(change(prop, "formula", "trigger"), response=response)
+
+    return replace(
+        spec,
+        signals=tuple(change(signal, "update") for signal in spec.signals),
+        assumptions=tuple(map(in_property, spec.assumptions)),
+        guarantees=tuple(map(in_property, spec.guarantees)),
+        covers=tuple(map(in_property, spec.covers)),
+        preferences=tuple(map(in_property, spec.preferences)),
     )
 
 
@@ -194,6 +291,6 @@ def relax_deadlines(spec: Spec, names: Container[str] | None = None) -> Spec:
         return replace(new, text=prop.text)
 
     assumptions, guarantees = map(relaxed, spec.assumptions), map(relaxed, spec.guarantees)
-    spec = replace(spec, assumptions=tuple(assumptions), guarantees=tuple(guarantees))
-    signals = (*spec.signals, *monitors.signals.values())
-    return without_unread_monitors(replace(spec, signals=signals))
+    return monitors.added_to(
+        replace(spec, assumptions=tuple(assumptions), guarantees=tuple(guarantees))
+    )

@@ -12,6 +12,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from gr1hw.errors import Location, SpecError
+from gr1hw.spec import limits
 
 if TYPE_CHECKING:
     from lark import Lark, UnexpectedInput
@@ -26,6 +27,24 @@ _MARKS = (
 _BLANK = re.compile("[\t\v\f\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def read_file(file: str) -> tuple[str, bool]:
+    """What `decode` makes of the file."""
+    try:
+        with open(file, "rb") as stream:
+            data = stream.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise SpecError(f"cannot read {file}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise SpecError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from None
+    check_size(len(data), file)
+    return decode(data, file)
+
+
+def check_size(size: int, file: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise limits.exceeded("the spec has too many bytes", limits.MAX_FILE_BYTES, Location(file))
 
 
 def decode(data: bytes, file: str) -> tuple[str, bool]:

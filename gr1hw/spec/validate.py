@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from gr1hw.errors import Location, SpecError
 from gr1hw.logic.expr import Expr, Op, walk
@@ -27,7 +27,7 @@ def unknown_name(
     return SpecError(f"unknown {what} '{shorten(name)}'", location, suggest(name, known))
 
 
-def check_params(given: Mapping[str, int], declared: Collection[str], file: str) -> None:
+def check_params(given: Iterable[str], declared: Collection[str], file: str) -> None:
     """Refuse a value for a parameter that the spec does not have."""
     for name in given:
         if name not in declared:

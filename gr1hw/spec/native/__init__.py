@@ -6,15 +6,16 @@ import re
 from collections.abc import Mapping
 
 from gr1hw.spec.model import Spec
+from gr1hw.spec.native.imports import Sources
 from gr1hw.spec.native.reader import Reader
 from gr1hw.spec.native.syntax import STATEMENTS
-from gr1hw.spec.text import Source
+from gr1hw.spec.parameters import Parameter
 
 __all__ = ["read", "sniff"]
 
 
-def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
-    return Reader(Source(text, file)).spec(params)
+def read(text: str, file: str, params: Mapping[str, Parameter]) -> Spec:
+    return Reader(Sources(text, file)).spec(params)
 
 
 def sniff(text: str) -> bool:
@@ -22,4 +23,6 @@ def sniff(text: str) -> bool:
     first = re.search(r"^ *([^#\s]\w*)", text, re.MULTILINE)
     if first is None or first[1][0] == "[":
         return False
-    return first[1] in STATEMENTS or bool(re.search(r"^ *guarantee +\w", text, re.MULTILINE))
+    return first[1] in (*STATEMENTS, "for") or bool(
+        re.search(r"^ *guarantee +\w", text, re.MULTILINE)
+    )

@@ -11,7 +11,7 @@ from gr1hw.spec.native.syntax import RESERVED, Node
 from gr1hw.spec.text import Source
 from gr1hw.spec.validate import suggest, unknown_name
 
-_LTL = {"G": "always", "F": "eventually", "X": "next", "not": "!", "past": "prev"}
+_LTL = {"G": "always", "F": "eventually", "X": "next", "not": "!"}
 
 
 class Names:
@@ -21,6 +21,8 @@ class Names:
         self._source = source
         self.declared: dict[str, Node] = {}
         self.enums: list[tuple[str, ...]] = []
+        self.types: dict[str, tuple[str, ...]] = {}  # the enums that have a name
+        self.clock: Node | None = None
         self._labels: set[str] = set()
         self.defines: dict[str, Node] = {}
         self.params: dict[str, Node] = {}
@@ -33,14 +35,28 @@ class Names:
             for formula in _formulas(statement):
                 self._scan(formula)
 
-    def uses_next(self, formula: Node, indices: tuple[str, ...] = ()) -> bool:
+    def uses_next(self, formula: Node) -> bool:
         """Whether `next` is written in the formula or in a definition that it uses."""
-        found, defines = self._scan(formula, indices)
-        return found or not self._with_next.isdisjoint(defines)
+        stack = [formula]
+        while stack:
+            node = stack.pop()
+            named = node.kind == "name" and node not in self.local_uses
+            if (node.kind, node.word) == ("unary", "next") or (
+                named and node.word in self._with_next
+            ):
+                return True
+            stack += filter(None, node.parts)
+        return False
 
     def _declare_all(self, statement: Node) -> None:
         parts = statement.parts
-        if statement.kind == "signals":
+        if statement.kind == "clock":
+            if self.clock:
+                cause = f"the clock is also declared {self._where(self.clock, statement)}"
+                raise self._error(cause, statement, "a controller has one clock")
+            self.clock = statement
+        elif statement.kind == "signals":
+            parts = parts[1:]
             for wire in parts[0].parts:
                 self._declare(wire.parts[0])
         elif statement.kind in ("param", "enum", "define"):
@@ -51,6 +67,8 @@ class Names:
             names = parts[1].parts[0].parts
             self._check_distinct(names, "label")
             self.enums.append(labels_of(parts[1]))
+            if statement.kind == "enum":
+                self.types[parts[0].word] = self.enums[-1]
             for name in names:
                 if name.word not in self._labels:
                     self._declare(name)
@@ -65,8 +83,12 @@ class Names:
             hint = f'choose another name, or write it in quotes: "{name.word}"'
             raise self._error(f"'{name.word}' is a reserved word", name, hint)
         if name.word in self.declared:
-            line = self._source.at_offset(self.declared[name.word].offset).line
-            raise self._error(f"'{name.word}' is also declared on line {line}", name, "rename one")
+            where = self._where(self.declared[name.word], name)
+            raise self._error(f"'{name.word}' is also declared {where}", name, "rename one")
+
+    def _where(self, node: Node, seen_from: Node) -> str:
+        there, here = (self._source.at_offset(n.offset) for n in (node, seen_from))
+        return f"on line {there.line}" + f" of {there.file}" * (there.file != here.file)
 
     def _check_distinct(self, names: list[Node], what: str) -> None:
         seen = set()
@@ -163,9 +185,14 @@ def _formulas(statement: Node) -> Iterator[Node]:
     parts = statement.parts
     if statement.kind == "param":
         yield from filter(None, parts[1:])
-    elif statement.kind == "property":
-        yield parts[2]
+    elif statement.kind in ("property", "clock"):
+        yield parts[-1]
     elif statement.kind == "signals":
-        yield from filter(None, [wire.parts[1] for wire in parts[0].parts] + parts[2:])
-        if parts[1] and parts[1].kind == "range":
-            yield parts[1]
+        loop, wires, type_, *monitor = parts
+        found = [size for wire in wires.parts for size in wire.parts[1:]] + monitor
+        found += [type_] if type_ and type_.kind == "range" else []
+        yield (
+            Node("family", "", statement.offset, [loop, *found])
+            if loop
+            else Node("items", "", 0, found)
+        )

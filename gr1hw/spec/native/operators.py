@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,30 +11,36 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import limits
 from gr1hw.spec.monitors import Pattern
+from gr1hw.spec.native.durations import Time
 from gr1hw.spec.native.values import (
     PATTERNS,
+    Array,
     Bus,
     Choice,
     Misuse,
     Rule,
     Value,
     alike,
+    amount,
     condition,
     constant,
     describe,
+    each,
     number,
     numbers,
+    rounded_down,
 )
 
 _BITWISE: dict[str, Callable[..., Expr]] = {"&": expr.and_, "|": expr.or_, "^": expr.xor}
 _ARITHMETIC = {"+": expr.add, "-": expr.sub, "*": expr.mul}
-_ORDER = {"<": expr.lt, "<=": expr.le, ">": expr.lt, ">=": expr.le}
+_ORDER = ("<", "<=", ">", ">=")
+_EXACT = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 def unary(word: str, a: Value) -> Value:
     """Any prefix but `next`, which needs the monitors."""
     if word == "-":
-        return expr.sub(expr.FALSE, number(a))
+        return binary(word, expr.FALSE, a)
     if word == "~" and isinstance(a, Bus):
         return Bus(tuple(map(expr.not_, a.bits)))
     if word in ("!", "~"):
@@ -52,14 +60,17 @@ def binary(word: str, a: Value, b: Value) -> Value:
     if word in ("==", "!="):
         return equal(a, b) if word == "==" else expr.not_(equal(a, b))
     if word in _ORDER:
-        x, y = numbers(a, b)
-        return _ORDER[word](x, y) if "<" in word else _ORDER[word](y, x)
+        return _ordered(a, b, "=" in word) if "<" in word else _ordered(b, a, "=" in word)
+    if (exact := _of_durations(word, a, b)) is not None:
+        return exact
     if word in _ARITHMETIC:
         return _ARITHMETIC[word](number(a), number(b))
     if word == "until":
         return Pattern(word, hold=condition(a), goal=condition(b))
     if word == "within":
-        return Pattern(word, condition(a), cycles=_at_least(0, b, "the number of cycles"))
+        return within(a, expr.FALSE, b)
+    if word == "for":
+        return Pattern(word, expr.FALSE, condition(a), cycles(b))
     if word in ("/", "%"):
         return (expr.div if word == "/" else expr.mod)(number(a), _at_least(1, b, "a divisor"))
     distance = _at_least(0, b, "the distance of a shift")
@@ -67,6 +78,44 @@ def binary(word: str, a: Value, b: Value) -> Value:
     if word == "<<":
         return expr.mul(number(a), expr.const(1 << distance))
     return expr.div(number(a), 1 << distance)
+
+
+def within(goal: Value, earliest: Value, deadline: Value) -> Pattern:
+    first, last = cycles(earliest), cycles(rounded_down(deadline))
+    return Pattern("within", condition(goal), cycles=last, earliest=first)
+
+
+def cycles(value: Value) -> int:
+    return _at_least(0, value, "the number of cycles")
+
+
+def _ordered(a: Value, b: Value, or_equal: bool) -> Expr:
+    """`a < b` or `a <= b`. A duration is rounded so that the comparison stays exact."""
+    if isinstance(a, Time) and isinstance(b, Time):
+        return expr.const(a.cycles <= b.cycles if or_equal else a.cycles < b.cycles)
+    return (
+        expr.le(*numbers(a, rounded_down(b))) if or_equal else expr.lt(*numbers(rounded_down(a), b))
+    )
+
+
+def _of_durations(word: str, a: Value, b: Value) -> Value | None:
+    """Arithmetic on a duration and a constant or another duration, which rounds nothing yet."""
+    times = [x for x in (a, b) if isinstance(x, Time)]
+    if not times or word not in (*_EXACT, "%", "<<", ">>"):
+        return None
+    if any(not isinstance(x, Time) and number(x).op is not Op.CONST for x in (a, b)):
+        return None
+    x, y = amount(a, ""), amount(b, "")
+    if word == "/" and len(times) == 2 and y > 0:
+        return expr.const(x // y)
+    if word not in _EXACT or (
+        word in "*/" and isinstance(b, Time) and (word == "/" or len(times) == 2)
+    ):
+        hint = "durations can be added and subtracted, and multiplied or divided by a number"
+        raise Misuse(f"'{word}' cannot take {describe(times[-1])}", hint, times[-1])
+    if word == "/":
+        _at_least(1, b, "a divisor")
+    return replace(times[0], cycles=_EXACT[word](x, y))
 
 
 def _at_least(least: int, value: Value, what: str) -> int:
@@ -110,7 +159,18 @@ def bitwise(word: str, operands: Sequence[Value]) -> Value:
     return Bus(tuple(join(*column) for column in columns))
 
 
+def _paired(a: Value, b: Value) -> dict[int, tuple[Value, Value]] | None:
+    """If both are arrays with the same indices, their elements side by side."""
+    if isinstance(a, Array) and isinstance(b, Array) and a.items.keys() == b.items.keys():
+        return {index: (item, b.items[index]) for index, item in a.items.items()}
+    return None
+
+
 def equal(a: Value, b: Value) -> Expr:
+    if (pairs := _paired(a, b)) is not None:
+        return expr.and_(*(equal(x, y) for x, y in pairs.values()))
+    if isinstance(a, Time) and isinstance(b, Time):
+        return expr.const(a.cycles == b.cycles)
     for bus, other in ((a, b), (b, a)):
         if isinstance(bus, Bus) and bus.whole is None:
             try:
@@ -121,6 +181,8 @@ def equal(a: Value, b: Value) -> Expr:
 
 
 def choose(test: Expr, a: Value, b: Value) -> Value:
+    if (arrays := _paired(a, b)) is not None:
+        return Array({index: choose(test, x, y) for index, (x, y) in arrays.items()})
     if shared := alike(a, b):
         return Choice({enum: expr.ite(test, x, y) for enum, (x, y) in shared.items()})
     if widths := [len(value.bits) for value in (a, b) if isinstance(value, Bus)]:
@@ -132,8 +194,10 @@ def choose(test: Expr, a: Value, b: Value) -> Value:
     return expr.ite(test, number(a), number(b))
 
 
-def select(a: Value, index: Value) -> Expr:
-    """One bit. An index that is not constant gives false where it is outside the bus."""
+def select(a: Value, index: Value) -> Value:
+    """One bit, row or element. An index that is not constant gives 0 where there is none."""
+    if isinstance(a, Array) or (isinstance(a, Bus) and a.rows):
+        return _element(_elements(a), index)
     position = number(index)
     if isinstance(a, Bus) and position.op is not Op.CONST:
         hits = (expr.and_(expr.eq(position, expr.const(k)), b) for k, b in enumerate(a.bits))
@@ -149,9 +213,41 @@ def select(a: Value, index: Value) -> Expr:
     return expr.bit(whole, k)
 
 
-def slice_(a: Value, indices: range) -> Bus:
+def _elements(a: Array | Bus) -> dict[int, Value]:
+    if isinstance(a, Array):
+        return a.items
+    step = math.prod(a.rows)
+    starts = enumerate(range(0, len(a.bits), step))
+    return {k: Bus(a.bits[start : start + step], rows=a.rows[1:]) for k, start in starts}
+
+
+def _element(items: dict[int, Value], index: Value) -> Value:
+    position = number(index)
+    if position.op is Op.CONST or not items:
+        if position.value not in items:
+            whole = items and len(items) == max(items) - min(items) + 1
+            hint = f"the indices are {min(items)}..{max(items)}" if whole else ""
+            raise Misuse(f"there is no element {position.value}", hint, index)
+        return items[position.value]
+    found = each(next(iter(items.values())), lambda _: expr.FALSE)
+    for k, item in reversed(items.items()):
+        found = choose(expr.eq(position, expr.const(k)), item, found)
+    return (
+        replace(found, rows=item.rows)
+        if isinstance(found, Bus) and isinstance(item, Bus)
+        else found
+    )
+
+
+def slice_(a: Value, indices: range) -> Bus | Array:
     limits.check_width("slice", indices.stop - indices.start, None)
-    return Bus(tuple(select(a, expr.const(k)) for k in indices))
+    items = [select(a, expr.const(k)) for k in indices]
+    if isinstance(a, Array):
+        return Array(dict(enumerate(items)))
+    bits = (
+        bit for item in items for bit in (item.bits if isinstance(item, Bus) else [number(item)])
+    )
+    return Bus(tuple(bits), rows=a.rows if isinstance(a, Bus) else ())
 
 
 def _check_index(k: int, width: int, index: Value) -> None:

@@ -20,7 +20,7 @@ VERSION = 1
 RESERVED = ("always", "eventually", "false", "for", "hard", "initially", "next", "true")
 STATEMENTS = (
     *("version", "moore", "param", "enum", "input", "output", "state", "define"),
-    *("assume", "guarantee"),
+    *("assume", "guarantee", "cover", "prefer", "clock", "import"),
 )
 KEYWORDS = (*RESERVED, *STATEMENTS, "if", "in", "reset", "until", "update", "within")
 
@@ -29,7 +29,7 @@ _NUMBER = re.compile(r"0x([0-9a-f]+)|0b([01]+)|([0-9]+)")
 _LEVELS = (
     "<->",
     "->",
-    "until within",
+    "until within for",
     "| ||",
     "^",
     "& &&",
@@ -40,8 +40,8 @@ _LEVELS = (
 )
 _PRECEDENCE = {word: level for level, words in enumerate(_LEVELS) for word in words.split()}
 _WORDS = {
-    **dict.fromkeys(["VERSION", "MOORE", "PARAM", "ENUM", "KIND", "DEFINE"], ""),
-    **dict.fromkeys(["HARD", "MINUS", "QUESTION", "$END"], ""),
+    **dict.fromkeys(["VERSION", "MOORE", "PARAM", "ENUM", "KIND", "DEFINE", "CLOCK", "IMPORT"], ""),
+    **dict.fromkeys(["HARD", "MINUS", "QUESTION", "LASTING", "UNIT", "$END"], ""),
     **{name: f"'{name.strip('_').lower()}'" for name in ("_IN", "_IF", "_RESET", "_UPDATE", "FOR")},
     **{"SIDE": "a new statement", "OPERATOR": "an operator", "NAME": "a name"},
 }
@@ -61,8 +61,8 @@ _HABITS = (
     ("[\u201c\u201d]", 'quote a name with plain "'),
     ("[\u2013\u2014\u2212]", "write a plain '-'"),
     (r"\[\d+:\d+\]|:\d+\]", "declare a bus as req[4], and take a slice as req[0..2]"),
-    (r"\[", "an element of a bus is one bit; declare integers one by one"),
-    (r"cycles?\b", "the number after 'within' has no unit"),
+    (r"cycles?\b", "a number of cycles has no unit"),
+    (r"(?i)([pnum]?s(ec\w*)?|min|[kmg]?hz)\b", "the units are ps ns us ms s, and Hz kHz MHz GHz"),
 )
 
 
@@ -118,6 +118,28 @@ class _Builder(Transformer[Token, Node]):
         while pending:
             join()
         return operands[0]
+
+    def dots(self, children: list[Any]) -> Node:
+        """`a..b` is the window of the `within` that ends `a`, or else the range of a slice."""
+        first, dots, last = children
+        inner = first
+        while inner.kind == "binary" and inner.word == "->":
+            inner = inner.parts[1]
+        if inner.kind != "binary" or inner.word != "within":
+            return Node("dots", "..", dots.start_pos, [first, last])
+        inner.parts[1] = Node("window", "..", dots.start_pos, [inner.parts[1], last])
+        whole: Node = first
+        return whole
+
+    def select(self, children: list[Any]) -> Node:
+        operand, bracket, index = children
+        index.kind = "range" if index.kind == "dots" else index.kind
+        return Node("select", "[", bracket.start_pos, [operand, index])
+
+    def signals(self, children: list[Any]) -> Node:
+        loop, keyword, *others = children
+        start = loop.offset if loop else keyword.start_pos
+        return Node("signals", str(keyword), start, [loop, *others])
 
     def property(self, children: list[Any]) -> Node:
         keyword, hard, title, rule = children
@@ -218,8 +240,13 @@ def _explain(error: UnexpectedInput, code: str, source: Source, unclosed: int | 
     words = dict(_WORDS)
     if "PREFIX" in accepted:
         words |= dict.fromkeys(["PREFIX", "TEMPORAL", "LITERAL", "NAME", "LPAR"], "a value")
+        words["LSQB"] = ""
     elif "OPERATOR" in accepted:
         words |= {"LPAR": "", "LSQB": ""}
+    if "SIDE" in accepted:
+        words["FOR"] = ""
+    if "QUESTION" in accepted:
+        words["DOTS"] = ""
     hint = _hint_from(previous, token, accepted) or _habit(source.text, offset)
     return source.syntax_error(error, _parser(), words, hint=hint)
 
@@ -238,6 +265,8 @@ def _hint_from(line: str, token: Token | None, accepted: set[str]) -> str:
         return f"write '{ltl[word]}' for '{word}'"
     if word == "for":
         return "put 'for i in 0..N-1:' before 'always', or write all(x[i] for i in 0..N-1)"
+    if token in ("assume", "guarantee", "cover", "prefer") and "KIND" in accepted:
+        return f"write '{token} NAME: for i in 0..N-1: ...'"
     if token == "hard":
         return "write 'guarantee hard NAME: ...'"
     if token in ("always", "initially", "for") and "COLON" in accepted:

@@ -2,23 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import TypeAlias
 
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Shape, Signal
 from gr1hw.spec.monitors import Pattern
+from gr1hw.spec.native.durations import Time
 from gr1hw.spec.text import shorten
 
 
 @dataclass(frozen=True, eq=False)
 class Bus:
-    """Bits, least significant first. `whole` is the variable that they are, if they are one."""
+    """Bits, least significant first. `whole` is the variable that they are, if they are one.
+
+    `rows` are the sizes of its dimensions after the first: (3,) for `x[2][3]`.
+    """
 
     bits: tuple[Expr, ...]
     whole: Expr | None = None
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Array:
+    """Values by their indices: signals that are declared together, or a list."""
+
+    items: dict[int, Value]
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((x.depth for x in self.items.values() if isinstance(x, Array)), default=0)
+
+    @cached_property
+    def size(self) -> int:
+        """How many formulas it holds."""
+        return sum(max(size_of(item), 1) for item in self.items.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +59,11 @@ class Rule:
     body: Expr | Pattern
 
 
-Value: TypeAlias = Expr | Bus | Choice | Pattern | Rule
+Value: TypeAlias = Expr | Bus | Array | Choice | Time | Pattern | Rule
 
-PATTERNS = "'always a -> eventually b', 'always a -> b within N' or 'always a -> b until c'"
+PATTERNS = (
+    "'always a -> eventually b', or 'always a -> b' and then 'within N', 'for N' or 'until c'"
+)
 
 
 class Misuse(Exception):
@@ -56,11 +81,22 @@ def of_signal(signal: Signal) -> Value:
     return Choice({signal.labels: whole}) if signal.shape is Shape.ENUM else whole
 
 
+def size_of(value: object) -> int:
+    """The bits of a bus or the formulas of an array: what an operator on it costs."""
+    return (
+        len(value.bits) if isinstance(value, Bus) else value.size if isinstance(value, Array) else 0
+    )
+
+
 def describe(value: Value) -> str:
     if isinstance(value, Bus):
         return f"a bus of {len(value.bits)} bit" + "s" * (len(value.bits) != 1)
     if isinstance(value, Choice):
         return f"a value of {{{shorten(', '.join(next(iter(value.numbers))))}}}"
+    if isinstance(value, Array):
+        return f"an array of {len(value.items)}"
+    if isinstance(value, Time):
+        return f"the duration {shorten(value.text)}"
     if isinstance(value, Pattern | Rule):
         return f"a formula with '{value.word}'"
     if value.op is Op.CONST:
@@ -69,6 +105,7 @@ def describe(value: Value) -> str:
 
 
 def number(value: Value) -> Expr:
+    """A duration counts as a minimum, and is rounded up."""
     if isinstance(value, Expr):
         return value
     if isinstance(value, Bus):
@@ -82,6 +119,12 @@ def number(value: Value) -> Expr:
             cause = "this label belongs to several enums, so it is no one number"
             raise Misuse(cause, "compare it with a signal of one of them", value)
         return first
+    if isinstance(value, Time):
+        return expr.const(value.rounded(up=True))
+    if isinstance(value, Array):
+        raise Misuse(
+            f"expected one value, but this is {describe(value)}", "pick one with [i]", value
+        )
     if isinstance(value, Rule):
         cause = f"'{value.word}' must come first in its property"
         raise Misuse(cause, "write each rule as a property of its own", value)
@@ -89,9 +132,11 @@ def number(value: Value) -> Expr:
 
 
 def condition(value: Value) -> Expr:
-    found = None if isinstance(value, Choice) else number(value)
+    found = None if isinstance(value, Choice | Time) else number(value)
     if found is None or not found.is_boolean:
-        hint = "compare it with a label" if found is None else "compare it, as in (x != 0)"
+        hint = (
+            "compare it with a label" if isinstance(value, Choice) else "compare it, as in (x != 0)"
+        )
         if isinstance(value, Bus):
             hint = "take one bit with [i], or use any(...), all(...) or == 0"
         raise Misuse(f"expected a condition, but this is {describe(value)}", hint, value)
@@ -103,6 +148,21 @@ def constant(value: Value, what: str) -> int:
     if found.op is not Op.CONST:
         raise Misuse(f"{what} must be a constant", "use numbers, parameters and indices", value)
     return found.value
+
+
+def amount(value: Value, what: str) -> Fraction:
+    """A constant, or the exact number of cycles in a duration."""
+    return value.cycles if isinstance(value, Time) else Fraction(constant(value, what))
+
+
+def rounded_down(value: Value) -> Value:
+    return expr.const(value.rounded(up=False)) if isinstance(value, Time) else value
+
+
+def flattened(items: Iterable[Value]) -> Iterator[Value]:
+    """The values, with the elements of each array in its place."""
+    for item in items:
+        yield from flattened(item.items.values()) if isinstance(item, Array) else [item]
 
 
 def alike(a: Value, b: Value) -> dict[tuple[str, ...], tuple[Expr, Expr]]:
@@ -123,7 +183,9 @@ def numbers(a: Value, b: Value) -> tuple[Expr, Expr]:
 def each(value: Value, change: Callable[[Expr], Expr]) -> Value:
     """A value of the same type, with `change` applied to each formula in it."""
     if isinstance(value, Bus):
-        return Bus(tuple(map(change, value.bits)), value.whole and change(value.whole))
+        return Bus(tuple(map(change, value.bits)), value.whole and change(value.whole), value.rows)
+    if isinstance(value, Array):
+        return Array({index: each(item, change) for index, item in value.items.items()})
     if isinstance(value, Choice):
         return Choice({enum: change(x) for enum, x in value.numbers.items()})
     return change(number(value))

@@ -71,13 +71,15 @@ class _Writer:
             defines,
             [self._property("assume", prop) for prop in spec.assumptions],
             [self._property("guarantee", prop) for prop in spec.guarantees],
+            [self._property("prefer", prop) for prop in spec.preferences],
+            [self._property("cover", prop) for prop in spec.covers],
         ]
         return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
     def _defines(self) -> list[str]:
         spec = self._spec
         roots = [signal.update for signal in spec.signals if signal.update]
-        roots += [prop.formula for prop in spec.assumptions + spec.guarantees]
+        roots += [prop.formula for prop in spec.properties]
         taken = {*spec.by_name, *(label for labels in self._enums.values() for label in labels)}
         names = (name for name in (f"t{k}" for k in count(1)) if name not in taken)
         lines = []
@@ -117,7 +119,9 @@ class _Writer:
             text = "next true -> " + (text or self._operand(prop.formula, _IMPLIES))
         text = text or self._operand(prop.formula, _CHOICE)
         title = f"{'hard ' * prop.hard}{_quote(prop.name, prop.location)}"
-        return f"{keyword} {title}: {_WHEN.get(prop.when, 'always')} {text}"
+        if keyword in ("assume", "guarantee"):
+            text = f"{_WHEN.get(prop.when, 'always')} {text}"
+        return f"{keyword} {title}: {text}"
 
     def _variable(self, node: Expr) -> str:
         return "next " * node.primed + _quote(node.name)

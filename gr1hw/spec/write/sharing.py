@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
+from gr1hw.spec.parameters import show_parameter
 from gr1hw.spec.text import tidy
 
 _DEEPEST = 12
@@ -45,6 +46,6 @@ def comments(lines: Iterable[str]) -> list[str]:
 
 def heading(spec: Spec) -> list[str]:
     """What a converted spec is, and what it was made from."""
-    values = ", ".join(f"{name} = {value}" for name, value in spec.parameters)
+    values = ", ".join(f"{name} = {show_parameter(value)}" for name, value in spec.parameters)
     origin = f"Converted by gr1hw from {spec.source or spec.name}" + f" ({values})" * bool(values)
     return comments(filter(None, [spec.description, origin + "."]))

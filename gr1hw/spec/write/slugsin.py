@@ -46,6 +46,9 @@ def lost_in_slugsin(spec: Spec) -> tuple[Remark, ...]:
         if spec.of_kind(Kind.MONITOR):
             cause += "; after a fault a controller may bend a monitor, so robustness may differ"
         remarks.append(Remark(cause))
+    if dropped := [prop.name for prop in spec.preferences + spec.covers]:
+        cause = "slugsin has no preferences or covers, so these are left out: "
+        remarks.append(Remark(cause + listing(dropped, "and", 8)))
     if spec.moore:
         cause = (
             "slugsin has no Moore games, so the result starts with an idle cycle and has "

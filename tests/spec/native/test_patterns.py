@@ -6,6 +6,7 @@ import random
 import pytest
 
 from gr1hw.game.solve import check
+from gr1hw.logic.counters import counter
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Robustness, When
 from tests.spec.runs import broken_in, columns, with_monitors
@@ -63,6 +64,52 @@ def test_within(trigger, side):
             late = lambda cycle, age: age >= cycles  # noqa: B023, E731
             expected = misses(run, TRIGGERS[trigger](run), lambda cycle: cycle["b"], late)
             assert broken_in(spec, prop, run) == expected
+
+
+@pytest.mark.parametrize("trigger", TRIGGERS)
+def test_a_window_counts_from_the_oldest_open_trigger(trigger):
+    for first, last in [(0, 2), (1, 1), (1, 3), (3, 4), (1, 0), (3, 2)]:
+        spec, prop = read(trigger.format(f"b within {first}..{last}"))
+        assert bool(spec.remarks) == (first > last)
+        for run in random_runs(10):
+            starts, oldest, expected = TRIGGERS[trigger](run), None, []
+            for t, cycle in enumerate(run):
+                oldest = t if oldest is None and t in starts else oldest
+                if oldest is not None and (cycle["b"] or t == oldest + last):
+                    expected += [t] * (not cycle["b"] or t < oldest + first)
+                    oldest = None
+            assert broken_in(spec, prop, run) == expected
+
+
+@pytest.mark.parametrize("trigger", TRIGGERS)
+def test_for(trigger):
+    for cycles in range(5):
+        spec, prop = read(trigger.format(f"b for {cycles}"))
+        for run in random_runs(10):
+            low = lambda cycle, age: age < cycles and not cycle["b"]  # noqa: B023, E731
+            expected = misses(run, TRIGGERS[trigger](run), lambda cycle: False, low)
+            assert broken_in(spec, prop, run) == expected
+
+
+def test_held_and_past_look_at_the_cycles_before():
+    forms = ["always held(a, {})", "always next held(a, {})", "always past(b, {})"]
+    rules = "".join(f"guarantee {form.format(n)}\n" for n in range(6) for form in forms)
+    spec = loads(HEAD + rules)
+    assert [m.hi for m in spec.of_kind(Kind.MONITOR) if m.hi > 1] == [5]
+    for run, n in itertools.product(random_runs(8), range(6)):
+        held, next_held, past = (broken_in(spec, p, run) for p in spec.guarantees[3 * n :][:3])
+        cycles = range(len(run))
+        assert held == [t for t in cycles if t < n or not all(c["a"] for c in run[t - n : t])]
+        assert next_held == [t for t in held if t]
+        assert past == [t for t in cycles if t < n or not run[t - n]["b"]]
+
+
+@pytest.mark.parametrize("rule", ["a -> b within 9..N", "a -> b for N", "always held(a, N)"])
+def test_a_long_delay_is_one_plain_counter(rule):
+    spec, _ = read(rule, head=HEAD + "param N = 1_000_000_000_000\n")
+    (monitor,) = spec.of_kind(Kind.MONITOR)
+    assert monitor.width == 40
+    assert {arm.step for arm in counter(monitor.ref(), monitor.update).arms} <= {None, 0, 1}
 
 
 @pytest.mark.parametrize("side", SIDES)

@@ -42,7 +42,9 @@ def test_the_run_shown():
         assert broken_in(spec, spec.guarantees[0], run) == expected, rule
 
 
-def test_each_declaration_shown():
+def test_each_declaration_shown(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bus.gr1").write_text("input a")
     section = PAGE.partition("## Declarations")[2].partition("###")[0]
     statements = re.findall(r"^\| `(.*?)` \|", section, re.MULTILINE)
     assert len(statements) > 10
@@ -54,4 +56,4 @@ def test_each_declaration_shown():
 def test_words_and_limits_are_listed():
     assert [word for word in (*RESERVED, *FUNCTIONS) if f"`{word}" not in PAGE] == []
     values = [value for name, value in vars(limits).items() if name.startswith("MAX_")]
-    assert re.findall(r"\| ([\d,]{5,}) \|\n", PAGE) == [f"{value:,}" for value in values]
+    assert re.findall(r"\| ([\d,]{2,}) \|\n", PAGE) == [f"{value:,}" for value in values]

@@ -18,7 +18,6 @@ from gr1hw.spec.text import shorten
 _NAME = r"[^\W\d][\w.$#]*"
 _RANGE = r"(-?[0-9]+) ?\.\. ?(-?[0-9]+)"
 _ARRAY = re.compile(rf"array ?{_RANGE} ?of ", re.IGNORECASE)
-_MAX_DIMENSIONS = 16
 
 
 class Signals:
@@ -51,9 +50,7 @@ class Signals:
         while array := _ARRAY.match(written.written, at):
             dimensions.append(_bounds(array, written))
             at = array.end()
-            if len(dimensions) > _MAX_DIMENSIONS:
-                what = "the array has too many dimensions"
-                raise limits.exceeded(what, _MAX_DIMENSIONS, written.location)
+            limits.check_dimensions(len(dimensions), written.location)
         element, allowed = self._typed(signal, written.written[at:], written)
         self._values[signal.name] = self._declare(element, dimensions, allowed)
         for new in (signal.name, *element.labels):

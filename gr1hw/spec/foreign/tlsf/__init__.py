@@ -12,6 +12,7 @@ from gr1hw.spec.foreign.tlsf import flat
 from gr1hw.spec.foreign.tlsf.header import read_info, without_comments
 from gr1hw.spec.foreign.tlsf.semantics import to_spec
 from gr1hw.spec.model import Spec
+from gr1hw.spec.parameters import Parameter
 from gr1hw.spec.text import Source
 
 
@@ -19,7 +20,7 @@ def sniff(text: str) -> bool:
     return bool(re.search(r"(?im)(?:^|\*/) *INFO\s*\{|(?:^|\}) *MAIN\s*\{", text))
 
 
-def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
+def read(text: str, file: str, params: Mapping[str, Parameter]) -> Spec:
     source = Source(text, file)
     info, body = read_info(without_comments(source), source)
     check_brackets(body, source)
@@ -28,4 +29,7 @@ def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
         return to_spec(info, flat.read_main(body, source), source)
     from gr1hw.spec.foreign.tlsf import full
 
-    return to_spec(info, full.read_main(body, source, params, info.strict), source)
+    numbers = {name: value for name, value in params.items() if isinstance(value, int)}
+    if other := next((name for name in params if name not in numbers), None):
+        raise SpecError(f"the parameter {other} must be an integer, as all of TLSF's are")
+    return to_spec(info, full.read_main(body, source, numbers, info.strict), source)
