@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
@@ -20,13 +21,23 @@ from pathlib import Path
 
 import psutil
 
-from bench import plot
+from bench import baselines, plot, sections
 from bench.runs import Runner
-from bench.sections import SECTIONS
-from bench.tables import MET, MISSED, UNKNOWN, replace_block
+from bench.tables import MET, MISSED, UNKNOWN, Section, Table, replace_block
 from gr1hw.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
+SECTIONS: dict[str, Callable[[Runner], Section]] = {
+    "arbiters": baselines.arbiters,
+    "blocks": baselines.blocks,
+    "paper": sections.paper,
+    "size": sections.size,
+    "harden": sections.harden,
+    "large": sections.large,
+    "peers": sections.peers,
+    "verdicts": sections.verdicts,
+    "headline": sections.headline,
+}
 
 
 def hardware() -> str:
@@ -52,6 +63,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     add("--corpus", type=Path, default=ROOT.parent / "shared/corpus", help="third-party specs")
+    add("--every", action="store_true", help="run every size of the arbiters, not a sample")
     add("--timeout", type=float, help="cut every run at these seconds")
     add("--results", type=Path, default=ROOT / "build/bench.json", help="where the runs are saved")
     add("--no-docs", action="store_true", help="leave the docs alone")
@@ -79,29 +91,31 @@ def main(arguments: list[str]) -> int:
     results: dict[str, object] = {"date": str(date.today()), "machine": machine}
     tally = dict.fromkeys((MET, MISSED, UNKNOWN), 0)
     with tempfile.TemporaryDirectory() as folder:
-        runner = Runner(args.corpus, Path(folder), args.timeout or float("inf"))
+        runner = Runner(args.corpus, Path(folder), args.timeout or float("inf"), args.every)
         # Every figure is of a warm run.
         compileall.compile_dir(ROOT / "gr1hw", quiet=1)
         runner.synth("arbiter2", "--status")
         for name in args.sections or SECTIONS:
-            tables = SECTIONS[name](runner)
-            content = "\n\n".join(table.markdown() for table in tables)
+            section = SECTIONS[name](runner)
+            content = "\n\n".join(table.markdown() for table in section.tables)
             print(f"\n## {name}\n\n{content}\n", flush=True)
-            for word in tally:
-                tally[word] += sum(table.count(word) for table in tables)
-            results[name] = [asdict(table) for table in tables]
+            if section.targets:
+                print(Table(["target", "figure", "bound", "result"], section.targets).markdown())
+            for *_, result in section.targets:
+                tally[result] += 1
+            results[name] = asdict(section)
             results["runs"] = {key: asdict(run) for key, run in runner.runs.items()}
             write_atomically(args.results, json.dumps(results, indent=1))
             if documenting:
                 publish(name, content)
                 publish("machine", machine)
-        if "size" in results:
+        if "arbiters" in results:
             # Drawn last: a child's peak memory starts from that of the process that forks it.
             svg = ROOT / "docs/benchmarks.svg" if documenting else args.results.with_suffix(".svg")
             write_atomically(svg, plot.draw(runner))
             if documenting:
                 publish("plot", f"![Synthesis time and LUTs against N]({svg.name})")
-    counts = ", ".join(f"{count} {word.strip('*')}" for word, count in tally.items())
+    counts = ", ".join(f"{count} {word.lower()}" for word, count in tally.items())
     print(f"{machine}\nTargets: {counts}. Saved in {args.results}.")
     broken = [key for key, run in runner.runs.items() if run.problem == "exit 1"]
     for key in broken:

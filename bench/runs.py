@@ -10,6 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,9 +22,10 @@ from bench.size import cells
 
 PATIENCE = 90  # the seconds after which a run is cut off, unless it says otherwise
 
+REQUIREMENTS = Path(__file__).with_name("requirements")
+
 _GR1HW = [sys.executable, "-m", "gr1hw"]
 _REPEAT_BELOW_SECONDS = 3
-_YOSYS_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,11 @@ class Run:
     timed_out: bool = False
     luts: int | None = None
     flip_flops: int | None = None
+    verilog: str = ""  # the file that was written or verified
+
+    @property
+    def proven(self) -> bool:
+        return not self.problem and self.data["proof"]["status"] == "proven"
 
     def stage(self, name: str) -> float:
         return float(self.data["seconds"][name])
@@ -72,10 +80,13 @@ def _median(command: list[str], timeout: float) -> tuple[Run, str]:
 
 
 class Runner:
-    """A spec is a bundled name, or a path with a slash, which is looked for in `corpus`."""
+    """A spec is a bundled name, a file in `REQUIREMENTS`, or a path with a slash in `corpus`.
 
-    def __init__(self, corpus: Path, folder: Path, longest: float) -> None:
-        self.corpus = corpus
+    With `every`, a family is run at every size, and otherwise at a sample of sizes.
+    """
+
+    def __init__(self, corpus: Path, folder: Path, longest: float, every: bool = False) -> None:
+        self.corpus, self.every = corpus, every
         self.runs: dict[str, Run] = {}
         self._folder = folder
         self._longest = longest
@@ -94,13 +105,24 @@ class Runner:
     def mapped(self, spec: str, *options: str, timeout: float = PATIENCE) -> Run:
         """`synth`, with its LUTs and flip-flops."""
         run = self.synth(spec, *options, timeout=timeout)
+        return self._mapped(" ".join(("synth", spec, *options)), run)
+
+    def plain_rtl(self, module: str, values: Mapping[str, int], spec: str, *options: str) -> Run:
+        """`verify` of a module in `REQUIREMENTS` at these parameters, with its size."""
+        text = (REQUIREMENTS / f"{module}.v").read_text()
+        for name, value in values.items():
+            text = re.sub(rf"\b{name} = \d+", f"{name} = {value}", text, count=1)
+        file = self._file(" ".join([module, *map(str, values.values())]), ".v")
+        file.write_text(text)
+        options = (str(file), *options)
+        run = self._gr1hw("verify", spec, options, PATIENCE, repeat=False)
+        return self._mapped(" ".join(("verify", spec, *options)), replace(run, verilog=str(file)))
+
+    def _mapped(self, key: str, run: Run) -> Run:
         if not run.problem and run.luts is None:
-            key = " ".join(("synth", spec, *options))
-            try:
-                luts, flip_flops = cells(self._file(key, ".v"), _YOSYS_SECONDS)
-            except subprocess.TimeoutExpired:
-                return run
-            run = self.runs[key] = replace(run, luts=luts, flip_flops=flip_flops)
+            with suppress(subprocess.TimeoutExpired):
+                luts, flip_flops = cells(Path(run.verilog).read_bytes())
+                run = self.runs[key] = replace(run, luts=luts, flip_flops=flip_flops)
         return run
 
     def peer(self, name: str, spec: str, timeout: float) -> Run:
@@ -142,25 +164,27 @@ class Runner:
             return known
         if (source := self._source(spec)) is None:
             return NO_CORPUS
-        output = ["-o", str(self._file(key, ".v"))] if command == "synth" else []
-        line = [*_GR1HW, command, source, "--json", *options, *output]
+        verilog = str(self._file(key, ".v")) if command == "synth" else ""
+        line = [*_GR1HW, command, source, "--json", *options, *(["-o", verilog] if verilog else [])]
         run, text = (_median if repeat else _execute)(line, timeout)
         if repeat:
             self._repeated.add(key)
         if not run.timed_out:
             data = json.loads(text[text.index("{") :])
-            failed = data["exit_code"] and (command == "synth" or "verdict" not in data)
-            run = replace(run, data=data, problem=f"exit {data['exit_code']}" if failed else "")
+            failed = data["exit_code"] and (command != "check" or "verdict" not in data)
+            problem = f"exit {data['exit_code']}" if failed else ""
+            run = replace(run, data=data, problem=problem, verilog=verilog)
         return self._keep(key, run)
 
     def _keep(self, key: str, run: Run) -> Run:
-        print(f"  {key}: {run.problem or f'{run.seconds:.2f} s'}", file=sys.stderr, flush=True)
+        shown = key.replace(f"{self._folder}/", "")
+        print(f"  {shown}: {run.problem or f'{run.seconds:.2f} s'}", file=sys.stderr, flush=True)
         self.runs[key] = run
         return run
 
     def _source(self, spec: str) -> str | None:
         if "/" not in spec:
-            return spec
+            return str(REQUIREMENTS / spec) if spec.endswith(".gr1") else spec
         return str(self.corpus / spec) if (self.corpus / spec).is_file() else None
 
     def _file(self, key: str, suffix: str) -> Path:

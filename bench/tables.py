@@ -1,23 +1,20 @@
-"""Tables of figures with their targets, as Markdown that also reads well on a terminal."""
+"""Tables of figures, as Markdown that also reads well on a terminal, and targets for them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bench.runs import NO_CORPUS, Run
 
-MET, MISSED, UNKNOWN = "met", "**missed**", "not measured"
+MET, MISSED, UNKNOWN = "met", "MISSED", "not measured"
 
 
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
-
-    def count(self, cell: str) -> int:
-        return sum(list(row).count(cell) for row in self.rows)
 
     def markdown(self) -> str:
         widths = [max(3, *map(len, cells)) for cells in zip(self.columns, *self.rows, strict=True)]
@@ -30,16 +27,39 @@ class Table:
         return "\n".join(map(line, [self.columns, rule, *self.rows]))
 
 
+@dataclass
+class Section:
+    """The tables go into the docs. The targets guard against regressions, on the terminal."""
+
+    tables: list[Table] = field(default_factory=list)
+    targets: list[tuple[str, str, str, str]] = field(default_factory=list)
+
+    def at_most(self, what: str, figure: float | None, target: float, *runs: Run) -> None:
+        met = None if figure is None else figure <= target
+        self.targets.append((what, number(figure), f"<= {target:,g}", outcome(met, *runs)))
+
+    def holds(self, what: str, met: bool | None, *runs: Run, figure: str = "") -> None:
+        self.targets.append((what, figure, "", outcome(met, *runs)))
+
+    def proven_within(self, what: str, run: Run, limit: float) -> None:
+        self.at_most(f"{what}: seconds", None if run.problem else run.seconds, limit, run)
+        self.holds(f"{what}: proven", run.proven, run)
+
+
 def number(value: float | None) -> str:
-    """Integers whole, and other numbers to about three digits."""
+    """Integers whole, and other numbers to two digits, which is all that the noise leaves."""
     if value is None:
         return "-"
-    digits = 0 if isinstance(value, int) or value >= 100 else 1 if value >= 10 else 2
+    digits = 0 if isinstance(value, int) or value >= 9.95 else 1 if value >= 0.995 else 2
     return f"{value:,.{digits}f}"
 
 
 def seconds(run: Run) -> str:
     return run.problem or number(run.seconds)
+
+
+def status(run: Run) -> str:
+    return run.problem or str(run.data["proof"]["status"])
 
 
 def outcome(met: bool | None, *runs: Run) -> str:
