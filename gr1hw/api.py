@@ -25,7 +25,7 @@ Level: TypeAlias = Literal["full", "recover", "none", "best"]
 
 
 class _GameOptions(TypedDict, total=False):
-    params: Mapping[str, int]
+    params: Mapping[str, int | str | Sequence[int | str]]
     format: str | None
     hard: Sequence[str]
     moore: bool

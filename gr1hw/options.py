@@ -6,9 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from gr1hw.errors import SpecError
 from gr1hw.spec.model import Robustness, Spec
+from gr1hw.spec.parameters import show_parameter
 
 _CHOICES = {
     "robustness": (*Robustness, "best"),
@@ -19,7 +21,7 @@ _CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    params: Mapping[str, int] = field(default_factory=dict)
+    params: Mapping[str, Any] = field(default_factory=dict)
     format: str | None = None
     hard: Sequence[str] = ()
     moore: bool = False
@@ -75,8 +77,8 @@ class Options:
     def words(self) -> list[str]:
         """The options that shape the Verilog, as words of a command line."""
         words = ["--robustness", str(self.robustness)]
-        for name, number in sorted(self.params.items()):
-            words += ("-p", f"{name}={number}")
+        for name, setting in sorted(self.params.items()):
+            words += ("-p", f"{name}={show_parameter(setting)}")
         for guarantee in self.hard:
             words += ("--hard", str(guarantee))
         words += ("--engine", self.engine) if self.engine != "auto" else ()

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from gr1hw import __version__
 from gr1hw.errors import SpecError
+from gr1hw.spec.parameters import Parameter, parse_parameter
 
 _EXIT_CODES = """\
 exit codes:
@@ -38,11 +39,12 @@ class _Parser(argparse.ArgumentParser):
         raise SpecError(message, hint=f"see '{self.prog} --help'")
 
 
-def _parameter(text: str) -> tuple[str, int]:
-    match = re.fullmatch(r"\s*([^\s=]+)\s*=\s*([-+]?[0-9]{1,100})\s*", text)
-    if not match:
-        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=INTEGER, such as N=4")
-    return match[1], int(match[2])
+def _parameter(text: str) -> tuple[str, Parameter]:
+    match = re.fullmatch(r"\s*([^\s=]+)\s*=(.*)", text)
+    if not match or (value := parse_parameter(match[2])) is None:
+        cause = f"'{text}' is not NAME=VALUE, such as N=4, DEAD=20ns or WAIT=1,3,7"
+        raise argparse.ArgumentTypeError(cause)
+    return match[1], value
 
 
 def _integer(least: int) -> Callable[[str], int]:
@@ -211,7 +213,7 @@ def parser() -> argparse.ArgumentParser:
         epilog=_EXIT_CODES,
     )
     top.add_argument("--version", action="version", version=f"gr1hw {__version__}")
-    top.set_defaults(output=None)
+    top.set_defaults(output=None, inputs={})
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (purpose, declare) in _COMMANDS.items():
         description = purpose[0].upper() + purpose[1:] + "."

@@ -23,6 +23,7 @@ def options_of(args: Namespace) -> Options:
 
 def read_spec(args: Namespace, options: Options, reply: Reply) -> Spec:
     spec = options.load(args.spec)
+    args.inputs = {**args.inputs, **{path: "an imported spec" for path, _ in spec.imports}}
     reply.tell(spec=verdict.spec_data(spec))
     return spec
 
@@ -35,10 +36,15 @@ def warn(remarks: Iterable[Remark], reply: Reply) -> None:
 def check_outputs(args: Namespace, outputs: Mapping[str, str | None]) -> None:
     """Refuse, before any work, an output that cannot be written or would replace another file.
 
-    `outputs` gives the path that each option names.
+    `outputs` gives the path that each option names, and `args.inputs` the role of each further
+    file that has been read.
     """
-    read = {"the spec": args.spec, "the Verilog file": getattr(args, "verilog", None)}
-    taken = {_identity(path): role for role, path in read.items() if path and os.path.isfile(path)}
+    read = {
+        **args.inputs,
+        args.spec: "the spec",
+        getattr(args, "verilog", None): "the Verilog file",
+    }
+    taken = {_identity(path): role for path, role in read.items() if path and os.path.isfile(path)}
     for option, path in outputs.items():
         if path is None or (path, option) == ("-", "-o"):
             continue

@@ -16,6 +16,7 @@ import yaml
 from gr1hw import cli
 from gr1hw.errors import Gr1Error, SpecError
 from gr1hw.files import write_atomically
+from gr1hw.spec.parameters import show_parameter
 from gr1hw.spec.validate import unknown_name
 
 _USAGE = "usage: fusesoc library add gr1hw $(gr1hw-fusesoc)"
@@ -106,7 +107,9 @@ def _checked(given: Mapping[str, Any]) -> Mapping[str, Any]:
 def _options(given: Mapping[str, Any]) -> list[str]:
     options = [f"--{name.replace('_', '-')}" for name in _SWITCHES if given.get(name)]
     options += [f"--{name.replace('_', '-')}={given[name]}" for name in _VALUES if name in given]
-    options += [f"--param={name}={value}" for name, value in given.get("params", {}).items()]
+    options += [
+        f"--param={name}={show_parameter(v)}" for name, v in given.get("params", {}).items()
+    ]
     options += [f"--hard={name}" for name in given.get("hard", ())]
     if "prove" in given:
         options.append("--prove" if given["prove"] else "--no-prove")

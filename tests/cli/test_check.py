@@ -94,7 +94,7 @@ def test_warnings_go_to_standard_error_or_into_the_object(gr1hw, tmp_path):
         ([], "required: COMMAND"),
         (["check"], "required: SPEC"),
         (["check", "arbiter2", "--robust", "none"], "unrecognized arguments: --robust none"),
-        (["check", "arbiter2", "-p", "N"], "'N' is not NAME=INTEGER"),
+        (["check", "arbiter2", "-p", "N"], "'N' is not NAME=VALUE"),
         (["check", "arbiter2", "--timeout", "0"], "'0' is not a positive amount"),
         (["check", "arbiter2", "--max-memory", "lots"], "'lots' is not a positive amount"),
         (["sim", "arbiter2", "--cycles", "0"], "'0' is not a whole number from 1 up"),

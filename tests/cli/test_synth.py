@@ -144,3 +144,22 @@ def test_refused_outputs(gr1hw, tmp_path, arguments, cause):
     assert cause in result.err
     assert sorted(os.listdir()) == ["link.v", "spec.gr1"]
     assert (tmp_path / "spec.gr1").read_text() == ECHO
+
+
+def test_lists_and_durations_are_parameters_that_the_header_keeps(gr1hw):
+    Path("late.gr1").write_text(
+        "clock 100 MHz\nparam WAIT = [1, 1]\nparam GAP = 10 ns\ninput a\noutput b\n"
+        "guarantee always a -> b within WAIT[1]\nguarantee always a -> b within GAP\n"
+    )
+    made = gr1hw("synth", "late.gr1", "-p", "WAIT=2,3", "-p", "GAP=40 ns", "--json").data
+    assert made["spec"]["parameters"]["WAIT"] == [2, 3]
+    assert "-p GAP=40ns -p WAIT=[2,3]" in Path("late.v").read_text()
+    assert gr1hw("verify", "late.gr1", "late.v", "--json").data["spec"] == made["spec"]
+
+
+def test_an_imported_spec_is_not_overwritten(gr1hw):
+    Path("shared.gr1").write_text("define same(x, y) = x == y\n")
+    Path("top.gr1").write_text('import "shared.gr1"\ninput a\noutput b\nguarantee always same(a, b)\n')
+    result = gr1hw("synth", "top.gr1", "-o", "shared.gr1")
+    assert result.code == 2
+    assert "would overwrite an imported spec" in result.err
