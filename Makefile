@@ -40,7 +40,7 @@ lint: $(READY_DEV) ## run ruff and mypy
 	$(BIN)/mypy
 
 bench: $(READY_BENCH) ## measure size and speed, and rewrite docs/benchmarks.md
-	@$(NEED) yosys
+	@$(NEED) yosys iverilog
 	@$(PY) -m bench $(ARGS)
 
 rtl: $(READY) ## regenerate the Verilog of the bundled specs in rtl/

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -159,7 +160,9 @@ def test_lists_and_durations_are_parameters_that_the_header_keeps(gr1hw):
 
 def test_an_imported_spec_is_not_overwritten(gr1hw):
     Path("shared.gr1").write_text("define same(x, y) = x == y\n")
-    Path("top.gr1").write_text('import "shared.gr1"\ninput a\noutput b\nguarantee always same(a, b)\n')
+    Path("top.gr1").write_text(
+        'import "shared.gr1"\ninput a\noutput b\nguarantee always same(a, b)\n'
+    )
     result = gr1hw("synth", "top.gr1", "-o", "shared.gr1")
     assert result.code == 2
     assert "would overwrite an imported spec" in result.err

@@ -6,9 +6,12 @@ import shutil
 import pytest
 
 from bench import sections
+from bench.__main__ import SECTIONS
+from bench.baselines import ARBITERS, served
 from bench.runs import NO_CORPUS, Run, Runner
 from bench.size import cells
 from bench.tables import MET, MISSED, UNKNOWN, Table, outcome, replace_block
+from bench.traffic import Service
 from tests.cli.specs import ENDLESS
 from tests.project import ROOT
 
@@ -22,10 +25,9 @@ endmodule
 
 
 @pytest.mark.skipif(not shutil.which("yosys"), reason="yosys is not on PATH")
-def test_cells_leave_fault_seen_open(tmp_path):
+def test_cells_leave_fault_seen_open():
     for name, expected in (("fault_seen", (1, 1)), ("parity", (2, 2))):
-        (tmp_path / "two.v").write_text(TWO_REGISTERS.format(name=name))
-        assert cells(tmp_path / "two.v") == expected
+        assert cells(TWO_REGISTERS.format(name=name).encode()) == expected
 
 
 def test_runs_are_kept_cut_short_or_skipped(tmp_path):
@@ -38,6 +40,14 @@ def test_runs_are_kept_cut_short_or_skipped(tmp_path):
     assert runner.check("arbiter2") is run
     assert runner.check("hard/endless.gr1", timeout=0.2).problem == "> 0.2 s"
     assert runner.check("hard/absent.gr1") is NO_CORPUS
+
+
+def test_plain_rtl_is_proven_and_measured_at_the_size_asked_for(tmp_path):
+    runner, ring = Runner(tmp_path, tmp_path, longest=60), ARBITERS[3].at(5)
+    run = runner.plain_rtl(ring.module, ring.values, "handshake5")
+    assert (run.proven, run.flip_flops, served(ring, run)) == (True, 7, Service(5, 0))
+    unfit = runner.plain_rtl("handshake_prompt", {"N": 3}, "handshake3")  # it meets `recover` only
+    assert (unfit.proven, unfit.luts) == (False, None)
 
 
 class Canned:
@@ -62,8 +72,7 @@ class Canned:
     ],
 )
 def test_races(slugs, each, mean):
-    (table,) = sections.peers(Canned(slugs))
-    assert [row[-1] for row in table.rows] == [each] * 5 + [mean]
+    assert [row[-1] for row in sections.peers(Canned(slugs)).targets] == [each] * 5 + [mean]
 
 
 def test_a_run_without_a_result_misses_its_target():
@@ -74,7 +83,7 @@ def test_a_run_without_a_result_misses_its_target():
 def test_each_section_has_its_place_in_the_docs():
     docs = (ROOT / "docs/benchmarks.md").read_text() + (ROOT / "README.md").read_text()
     assert sorted(re.findall(r"<!-- bench:(\w+) -->", docs)) == sorted(
-        [*sections.SECTIONS, "machine", "plot"]
+        [*SECTIONS, "machine", "plot"]
     )
     content = Table(["spec", "LUTs"], [["a\\1", "12"]]).markdown()
     assert content == "| spec | LUTs |\n| ---- | ---: |\n| a\\1  |   12 |"
