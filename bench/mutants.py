@@ -19,11 +19,11 @@ from tqdm import tqdm
 from bench.tables import Table
 from gr1hw import library
 from gr1hw.circuit.build import build
-from gr1hw.circuit.netlist import Netlist
 from gr1hw.game.solve import solve
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
 from gr1hw.library import load
+from gr1hw.logic.circuit import Circuit
 from gr1hw.spec.model import Robustness, Spec
 from gr1hw.verify.proof import DEFAULT_BUDGET, prove
 from gr1hw.verify.sim.simulation import simulate
@@ -52,7 +52,7 @@ def _spec(source: str) -> Spec:
     return load(source)
 
 
-def fate(source: str, mutant: Netlist) -> Fate:
+def fate(source: str, mutant: Circuit) -> Fate:
     spec = _spec(source)
     interface = Interface.of(spec)
     verilog = emit(spec, mutant, interface, "mutant").text

@@ -18,14 +18,14 @@ from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 
 if TYPE_CHECKING:
-    from gr1hw.circuit.build import Circuit
+    from gr1hw.circuit.build import Built
 
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
 
 
 @dataclass(frozen=True)
 class Solution:
-    circuit: Circuit
+    circuit: Built
     engine: str
     kept: tuple[str, ...]
     level: Robustness

@@ -1,1 +1,1 @@
-"""`Strategy` to `Netlist`: function extraction and logic optimisation."""
+"""`Strategy` to `Circuit`: function extraction and logic optimisation."""

@@ -3,47 +3,36 @@
 from __future__ import annotations
 
 import subprocess
-import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
 from gr1hw.errors import CheckFailed, ToolMissing
-from gr1hw.logic.bits import variable
-from gr1hw.logic.expr import FALSE, Expr, Op, walk
+from gr1hw.files import scratch_folder
+from gr1hw.logic import aiger
+from gr1hw.logic.circuit import Vector
+from gr1hw.logic.expr import FALSE, Expr, Op, variables, walk
 
 
-@dataclass(frozen=True)
-class Aig:
-    """An and-inverter graph in the numbering of AIGER: the constant, the inputs, the gates."""
-
-    inputs: tuple[str, ...]
-    gates: tuple[tuple[int, int], ...]
-    outputs: Mapping[str, int]
-
-
-def optimise(jobs: Sequence[tuple[Mapping[str, Expr], str]]) -> list[Aig]:
-    """For each set of formulas and ABC script, a graph that a SAT solver has found equivalent."""
-    with tempfile.TemporaryDirectory(prefix="gr1hw-") as folder:
+def optimise(jobs: Sequence[tuple[Sequence[Expr], str]]) -> list[Vector]:
+    """For each list of formulas and ABC script, formulas that a SAT solver has found equivalent."""
+    with scratch_folder() as folder:
         commands: list[str] = []
-        inputs = []
         for index, (formulas, script) in enumerate(jobs):
-            text, names = _blif([*formulas.values(), FALSE])  # ABC needs at least one output
-            Path(folder, f"{index}.blif").write_text(text)
-            inputs.append(names)
+            (folder / f"{index}.blif").write_text(_blif([*formulas, FALSE]))  # ABC needs an output
             commands += (f"read_blif {index}.blif", script, "strash", f"write_aiger {index}.aig")
             commands.append(f"cec -n -T 0 -C 10000000 {index}.blif {index}.aig")
         output = _run("; ".join(commands), folder)
         if output.count("Networks are equivalent") != len(jobs):
             raise CheckFailed(f"ABC did not confirm its own result: {output.strip()[-300:]}")
+        results = ((folder / f"{index}.aig").read_bytes() for index in range(len(jobs)))
         return [
-            _parse(Path(folder, f"{index}.aig").read_bytes(), names, list(formulas))
-            for index, ((formulas, _), names) in enumerate(zip(jobs, inputs, strict=True))
+            tuple(aiger.read(data, [FALSE, *variables(*formulas)])[:-1])
+            for data, (formulas, _) in zip(results, jobs, strict=True)
         ]
 
 
-def _run(script: str, folder: str) -> str:
+def _run(script: str, folder: Path) -> str:
     package = find_spec("pyosys")
     program = Path(package.origin).with_name("yosys-abc") if package and package.origin else None
     if program is None or not program.exists():
@@ -57,8 +46,8 @@ def _run(script: str, folder: str) -> str:
     return done.stdout + done.stderr
 
 
-def _blif(formulas: Sequence[Expr]) -> tuple[str, tuple[str, ...]]:
-    """The formulas as BLIF, with each OR of ANDs as one cover, and the names of the inputs."""
+def _blif(formulas: Sequence[Expr]) -> str:
+    """The formulas as BLIF, with each OR of ANDs as one cover. The first input is a dummy."""
     order = list(walk(*formulas))
     names = {node: f"n{index}" for index, node in enumerate(order)}
     inputs = [node for node in order if node.op is Op.VAR]
@@ -79,7 +68,7 @@ def _blif(formulas: Sequence[Expr]) -> tuple[str, tuple[str, ...]]:
         lines += ("".join("01-"[row.get(node, 2)] for node in columns) + " 1" for row in rows)
         tables += ((names[node], _cubes(node)) for node in columns if node not in written)
         written.update(columns)
-    return "\n".join([*lines, ".end", ""]), ("", *map(variable, inputs))
+    return "\n".join([*lines, ".end", ""])
 
 
 _Cube = list[tuple[Expr, bool]]
@@ -107,22 +96,3 @@ def _cubes(node: Expr) -> list[_Cube]:
             return [[(args[0], value), (args[1], not value)] for value in (False, True)]
         case _:
             return [[(args[0], True), (args[1], True)], [(args[0], False), (args[2], True)]]
-
-
-def _parse(data: bytes, inputs: tuple[str, ...], names: Sequence[str]) -> Aig:
-    header, rest = data.split(b"\n", 1)
-    count, _, output_count, gate_count = map(int, header.split()[2:6])
-    *outputs, body = rest.split(b"\n", output_count)
-    stream = iter(body)
-
-    def number() -> int:
-        value = shift = 0
-        while (byte := next(stream)) & 0x80:
-            value, shift = value | (byte & 0x7F) << shift, shift + 7
-        return value | byte << shift
-
-    gates = []
-    for node in range(count + 1, count + 1 + gate_count):
-        first = 2 * node - number()
-        gates.append((first, first - number()))
-    return Aig(inputs, tuple(gates), dict(zip(names, map(int, outputs[:-1]), strict=True)))

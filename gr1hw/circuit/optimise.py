@@ -1,22 +1,42 @@
-"""Multi-level optimisation of a circuit's formulas."""
+"""Multi-level optimisation of a circuit's gates. Its operations on words stay as they are."""
 
 from __future__ import annotations
 
 from gr1hw.circuit import abc
-from gr1hw.circuit.abc import Aig
-from gr1hw.circuit.logic import Logic, inlined
+from gr1hw.circuit.retime import core
+from gr1hw.logic import expr
+from gr1hw.logic.circuit import Circuit, flat
+from gr1hw.logic.expr import Op
 from gr1hw.spec.model import Spec
 
 _QUICK = "sweep; sop; fx; strash; dc2"
 _THOROUGH = f"{_QUICK}; dc2"
 
 
-def optimise(spec: Spec, logic: Logic) -> list[Aig]:
-    """A graph of what the spec's outputs depend on, and one of the rest, which may read it.
+def optimise(spec: Spec, circuit: Circuit) -> Circuit:
+    """What the spec's outputs depend on is optimised apart from the rest, which may read it.
 
-    Kept apart, the outputs share no gate that is there only for `fault_seen` or a status signal.
+    So the outputs share no gate that is there only for `fault_seen` or a status signal.
     """
-    needed = set(logic.core(spec))
-    core = inlined({n: f for n, f in logic.formulas.items() if n in needed}, {})
-    rest = inlined({n: f for n, f in logic.formulas.items() if n not in needed}, {})
-    return abc.optimise([(core, _THOROUGH), (rest, _QUICK)])
+    nodes = dict.fromkeys(expr.walk(*circuit.roots))
+    words = [node for node in nodes if node.args and not node.is_gate]
+    operands = (arg for node in words for arg in node.args)
+    named = (bit for bit in flat(circuit.nets.values()) if bit in nodes)
+    roots = [bit for bit in dict.fromkeys((*named, *circuit.roots, *operands)) if bit.is_gate]
+    needed = core(spec, circuit)
+    first, rest = ([bit for bit in roots if (bit in needed) is wanted] for wanted in (True, False))
+
+    # Where one part reads another, a variable stands in until all are optimised.
+    results = [node for node in words if node.is_boolean]
+    cut = {node: expr.var(f"$cut{k}") for k, node in enumerate([*results, *roots])}
+    of_words = {node: cut[node] for node in results}
+    of_first = {n.args[0]: expr.not_(cut[n]) for n in first if n.op is Op.NOT and n.args[0].args}
+    of_first |= {node: cut[node] for node in first}
+    jobs = [
+        (expr.rewrite(first, of_words), _THOROUGH),
+        (expr.rewrite(rest, of_first | of_words), _QUICK),
+    ]
+    formulas = dict(zip([*first, *rest], flat(abc.optimise(jobs)), strict=True))
+    formulas |= {node: expr.rebuild(node, expr.rewrite(node.args, cut)) for node in results}
+    joined = expr.inlined({cut[node]: formula for node, formula in formulas.items()})
+    return circuit.rewritten({node: joined[cut[node]] for node in cut}).trimmed()

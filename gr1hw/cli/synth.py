@@ -85,10 +85,10 @@ def _exports(args: Namespace, result: Synthesis) -> dict[str, str | bytes]:
     spec, netlist, interface = result.spec, result.netlist, result.interface
     files: dict[str, str | bytes] = {}
     if args.aiger:
-        from gr1hw.hdl.aiger import to_aiger
+        from gr1hw.hdl.vectors import as_aiger
 
         binary = not args.aiger.lower().endswith(".aag")
-        files[args.aiger] = to_aiger(spec, netlist, interface, binary=binary)
+        files[args.aiger] = as_aiger(spec, netlist, interface, binary=binary)
     if args.monitor:
         from gr1hw.hdl.monitor import to_monitor
 

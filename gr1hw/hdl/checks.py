@@ -2,144 +2,239 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from gr1hw.errors import CheckFailed
-from gr1hw.hdl.dataflow import Bit, Dataflow, Effect, Process
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.nets import Net, ports
+from gr1hw.hdl.nets import Declaration, ports
+from gr1hw.hdl.parser import ast, parse
 from gr1hw.spec.model import Kind, Spec
 
-_Drivers = Mapping[Bit, tuple[Process, Effect]]
+_Bit = tuple[str, int]
+_SELECTS = (ast.Identifier, ast.Pointer, ast.Partselect)
 
 
 def check_structure(
     text: str, spec: Spec, interface: Interface, *, robust: bool, status: bool
 ) -> None:
     """Raise `CheckFailed` at the first thing that no controller of `spec` may have."""
-    flow = Dataflow.of(text)
-    _check_ports(flow, ports(spec, interface, robust=robust, status=status))
-    _check_state(flow, spec)
-    drivers = _single_drivers(flow)
-    _check_driven(flow, drivers)
-    for process in flow.processes:
-        if process.edges:
-            _check_clock(flow, process, interface)
-            _check_reset(flow, process, interface)
-    order = _check_combinational(flow, drivers)
+    modules = parse(text).description.definitions
+    if [type(module) for module in modules] != [ast.ModuleDef]:
+        raise CheckFailed(f"the Verilog must hold one module, and holds {len(modules)}")
+    module = _Structure(modules[0], interface)
+    module.check_nets(ports(spec, interface, robust=robust, status=status), spec)
+    for item in module.processes:
+        module.check_process(item)
+    order = module.check_logic()
     if robust:
-        _check_memory_bit(flow, drivers, interface.memory_bit)
+        module.check_memory_bit()
     if spec.moore:
-        _check_moore(flow, drivers, order, spec)
+        module.check_moore(order, spec)
 
 
-def _show(flow: Dataflow, bit: Bit) -> str:
-    name, index = bit
-    return f"'{name}[{index}]'" if flow.nets[name].width > 1 else f"'{name}'"
+class _Structure:
+    """One flat module of declarations, continuous assignments and clocked `if` statements."""
+
+    def __init__(self, module: Any, interface: Interface) -> None:
+        self._interface = interface
+        self._nets: dict[str, Declaration] = {}
+        self._lines: dict[_Bit, int] = {}  # where each bit is driven
+        self._reads: dict[_Bit, list[_Bit]] = {}  # of each bit that is no register
+        self.processes = []
+        for port in module.portlist.ports:
+            self._declare(getattr(port, "first", port))
+        for item in module.items:
+            if isinstance(item, ast.Assign | ast.Always):
+                self.processes.append(item)
+            elif isinstance(item, ast.Decl):
+                for part in item.list:
+                    if not isinstance(part, ast.Assign):
+                        self._declare(part)
+                    elif not isinstance(item.list[0], ast.Reg):  # else it is the initial value
+                        self.processes.append(part)
+            elif not isinstance(item, ast.Initial):
+                raise _unsupported(item)
+
+    def check_nets(self, expected: Sequence[Declaration], spec: Spec) -> None:
+        for wanted in (*expected, *map(Declaration.of, spec.of_kind(Kind.STATE))):
+            name, found = wanted.name, self._nets.get(wanted.name)
+            if wanted.direction and not (found and found.direction):
+                raise CheckFailed(f"the port '{name}' is missing")
+            if found is None:
+                raise CheckFailed(f"the state variable '{name}' has no net")
+            if wanted.direction not in ("", found.direction):
+                raise CheckFailed(f"the port '{name}' must be an {wanted.direction}")
+            if found.width != wanted.width:
+                raise CheckFailed(f"'{name}' has width {found.width}, and needs {wanted.width}")
+            if found.signed != wanted.signed:
+                raise CheckFailed(f"'{name}' must be {'signed' if wanted.signed else 'unsigned'}")
+        present = {net.name for net in self._nets.values() if net.direction}
+        if extra := present - {port.name for port in expected}:
+            raise CheckFailed(f"the port '{min(extra)}' is not in the spec")
+
+    def check_process(self, item: Any) -> None:
+        line = item.lineno
+        if isinstance(item, ast.Assign):
+            driven = self._bits(item.left.var)
+            self._reads |= dict.fromkeys(driven, sorted(set(self._operands(item.right))))
+        else:
+            self._check_clock(item)
+            set(self._operands(item.statement))  # raises for a name that is not declared
+            driven, in_reset = list(self._run(item.statement, {})), self._run(item.statement, {}, 1)
+            for bit in driven:
+                if in_reset.get(bit) is None:
+                    raise CheckFailed(f"line {line}: the register {self._show(bit)} is not reset")
+        for bit in driven:
+            if self._nets[bit[0]].direction == "input":
+                raise CheckFailed(f"line {line}: the input {self._show(bit)} is driven")
+            if bit in self._lines:
+                lines = f"lines {self._lines[bit]} and {line}"
+                raise CheckFailed(f"{self._show(bit)} is driven twice, on {lines}")
+            self._lines[bit] = line
+
+    def check_logic(self) -> list[_Bit]:
+        """Gives the bits, each after those that it follows within a cycle."""
+        for net in self._nets.values():
+            for index in range(net.width):
+                if net.direction != "input" and (net.name, index) not in self._lines:
+                    raise CheckFailed(f"{self._show((net.name, index))} is not driven")
+        try:
+            return list(TopologicalSorter(self._reads).static_order())
+        except CycleError as error:
+            loop = " -> ".join(map(self._show, error.args[1]))
+            raise CheckFailed(f"there is a combinational loop: {loop}") from error
+
+    def check_memory_bit(self) -> None:
+        name = self._interface.memory_bit
+        if name not in self._nets:
+            raise CheckFailed(f"the register '{name}' is missing")
+        if self._nets[name].width != 1 or (name, 0) in self._reads:
+            raise CheckFailed(f"'{name}' must be a clocked register of one bit")
+
+    def check_moore(self, order: Sequence[_Bit], spec: Spec) -> None:
+        inputs, outputs = ({s.name for s in signals} for signals in (spec.inputs, spec.outputs))
+        follows = {bit: bit for bit in order if bit[0] in inputs}
+        for bit in order:
+            if sources := [follows[read] for read in self._reads.get(bit, ()) if read in follows]:
+                follows[bit] = min(sources)
+                if bit[0] in outputs:
+                    path = f"{self._show(bit)} follows the input {self._show(follows[bit])}"
+                    raise CheckFailed(f"{path} within a cycle, which a Moore output must not")
+
+    def _declare(self, node: Any) -> None:
+        name, is_port = _name(node), isinstance(node, ast.Input | ast.Output | ast.Inout)
+        if not (is_port or isinstance(node, ast.Wire | ast.Reg)) or node.dimensions:
+            raise _unsupported(node)
+        if node.width and _number(node.width.lsb) != 0:
+            raise CheckFailed(f"line {node.lineno}: the lowest bit of '{name}' must be bit 0")
+        if name in self._nets:
+            raise CheckFailed(f"line {node.lineno}: '{name}' is declared twice")
+        width = _number(node.width.msb) + 1 if node.width else 1
+        direction = type(node).__name__.lower() if is_port else ""
+        self._nets[name] = Declaration(name, direction, width, node.signed)
+
+    def _check_clock(self, block: Any) -> None:
+        interface, senses = self._interface, block.sens_list.list
+        expected = [("posedge", (interface.clock, 0))]
+        if interface.reset_async:
+            edge = "negedge" if interface.reset_active_low else "posedge"
+            expected.append((edge, (interface.reset, 0)))
+        edges = [(s.type, self._bits(s.sig)[0]) for s in senses if s.type.endswith("edge")]
+        if not edges:
+            raise CheckFailed(f"line {block.lineno}: a block without a clock may hold a latch")
+        if sorted(edges) != sorted(expected):
+            found, wanted = (
+                " or ".join(f"{edge} {self._show(bit)}" for edge, bit in events)
+                for events in (edges, expected)
+            )
+            raise CheckFailed(
+                f"line {block.lineno}: registers must run on {wanted}, not on {found}"
+            )
+
+    def _run(
+        self, node: Any, before: dict[_Bit, int | None], reset: int | None = None
+    ) -> dict[_Bit, int | None]:
+        """The bits assigned once `node` has run, with their values where those are constant."""
+        if isinstance(node, ast.Block):
+            for statement in node.statements:
+                before = self._run(statement, before, reset)
+        elif isinstance(node, ast.NonblockingSubstitution):
+            value = self._value(node.right.var, reset)
+            bits = enumerate(self._bits(node.left.var))
+            return before | {bit: None if value is None else value >> k & 1 for k, bit in bits}
+        elif isinstance(node, ast.IfStatement):
+            arms = (node.false_statement, node.true_statement)
+            if (value := self._value(node.cond, reset)) is not None:
+                return self._run(arms[bool(value)], before, reset)
+            a, b = (self._run(arm, before, reset) for arm in arms)
+            return {bit: a.get(bit) if a.get(bit) == b.get(bit) else None for bit in a | b}
+        elif node is not None:
+            raise _unsupported(node)
+        return before
+
+    def _value(self, node: Any, reset: int | None) -> int | None:
+        """The value of `node`, where constants and the reset plainly settle it."""
+        if isinstance(node, ast.IntConst):
+            return _literal(node.value)
+        if isinstance(node, ast.Identifier) and _name(node) == self._interface.reset:
+            return reset and reset ^ self._interface.reset_active_low
+        if isinstance(node, ast.Ulnot) and (value := self._value(node.right, reset)) is not None:
+            return int(not value)
+        return None
+
+    def _operands(self, root: Any) -> Iterator[_Bit]:
+        stack = [root]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, _SELECTS):
+                yield from self._bits(node)
+            else:
+                stack.extend(node.children())
+
+    def _bits(self, node: Any) -> list[_Bit]:
+        """The bits of a net or of a select, lowest first."""
+        whole = node.var if isinstance(node, ast.Pointer | ast.Partselect) else node
+        if not isinstance(whole, ast.Identifier):
+            raise _unsupported(node)
+        name = _name(whole)
+        if name not in self._nets:
+            raise CheckFailed(f"line {node.lineno}: '{name}' is not declared")
+        low, high = 0, self._nets[name].width - 1
+        if isinstance(node, ast.Pointer):
+            low = high = _number(node.ptr)
+        elif isinstance(node, ast.Partselect):
+            low, high = _number(node.lsb), _number(node.msb)
+        if not low <= high < self._nets[name].width:
+            raise CheckFailed(f"line {node.lineno}: '{name}' has no bit {max(low, high)}")
+        return [(name, index) for index in range(low, high + 1)]
+
+    def _show(self, bit: _Bit) -> str:
+        name, index = bit
+        return f"'{name}[{index}]'" if self._nets[name].width > 1 else f"'{name}'"
 
 
-def _check_ports(flow: Dataflow, expected: Sequence[Net]) -> None:
-    present = set(flow.ports)
-    for port in expected:
-        if port.name not in present or port.name not in flow.nets:
-            raise CheckFailed(f"the port '{port.name}' is missing")
-        found = flow.nets[port.name]
-        if found.direction != port.direction:
-            raise CheckFailed(f"the port '{port.name}' must be an {port.direction}")
-        _check_type(found, port)
-    if extra := present - {port.name for port in expected}:
-        raise CheckFailed(f"the port '{min(extra)}' is not in the spec")
+def _name(node: Any) -> str:
+    return str(node.name).removeprefix("\\")
 
 
-def _check_state(flow: Dataflow, spec: Spec) -> None:
-    for signal in spec.of_kind(Kind.STATE):
-        if signal.name not in flow.nets:
-            raise CheckFailed(f"the state variable '{signal.name}' has no net")
-        _check_type(flow.nets[signal.name], Net.of(signal, ""))
-
-
-def _check_type(found: Net, expected: Net) -> None:
-    if found.width != expected.width:
-        raise CheckFailed(f"'{found.name}' has width {found.width}, and needs {expected.width}")
-    if found.signed != expected.signed:
-        raise CheckFailed(f"'{found.name}' must be {'signed' if expected.signed else 'unsigned'}")
-
-
-def _single_drivers(flow: Dataflow) -> _Drivers:
-    drivers: dict[Bit, tuple[Process, Effect]] = {}
-    for process in flow.processes:
-        for bit, effect in flow.effects(process.body, {}).items():
-            if flow.nets[bit[0]].direction == "input":
-                raise CheckFailed(f"line {process.line}: the input {_show(flow, bit)} is driven")
-            if bit in drivers:
-                lines = f"lines {drivers[bit][0].line} and {process.line}"
-                raise CheckFailed(f"{_show(flow, bit)} is driven twice, on {lines}")
-            drivers[bit] = (process, effect)
-    return drivers
-
-
-def _check_driven(flow: Dataflow, drivers: _Drivers) -> None:
-    for net in flow.nets.values():
-        for index in range(net.width):
-            if net.direction != "input" and (net.name, index) not in drivers:
-                raise CheckFailed(f"{_show(flow, (net.name, index))} is not driven")
-
-
-def _check_clock(flow: Dataflow, process: Process, interface: Interface) -> None:
-    expected = [("posedge", (interface.clock, 0))]
-    if interface.reset_async:
-        edge = "negedge" if interface.reset_active_low else "posedge"
-        expected.append((edge, (interface.reset, 0)))
-    if sorted(process.edges) != sorted(expected):
-        found, wanted = (
-            " or ".join(f"{edge} {_show(flow, bit)}" for edge, bit in edges)
-            for edges in (process.edges, expected)
-        )
-        raise CheckFailed(f"line {process.line}: registers must run on {wanted}, not on {found}")
-
-
-def _check_reset(flow: Dataflow, process: Process, interface: Interface) -> None:
-    in_reset = flow.effects(process.body, {(interface.reset, 0): 1 - interface.reset_active_low})
-    for bit in flow.effects(process.body, {}):
-        if bit not in in_reset or in_reset[bit].constant is None:
-            raise CheckFailed(f"line {process.line}: the register {_show(flow, bit)} is not reset")
-
-
-def _check_combinational(flow: Dataflow, drivers: _Drivers) -> list[Bit]:
-    """No latch and no loop. Gives the bits, each after those that it follows within a cycle."""
-    graph = {}
-    for bit, (process, effect) in drivers.items():
-        if not process.edges:
-            if not effect.always:
-                cause = f"{_show(flow, bit)} is a latch: some path does not assign it"
-                raise CheckFailed(f"line {process.line}: {cause}")
-            graph[bit] = sorted(effect.reads)
+def _literal(text: str) -> int | None:
+    """None if it has X or Z digits."""
+    _, based, digits = text.lower().rpartition("'")
     try:
-        return list(TopologicalSorter(graph).static_order())
-    except CycleError as error:
-        loop = " -> ".join(_show(flow, bit) for bit in error.args[1])
-        raise CheckFailed(f"there is a combinational loop: {loop}") from error
+        return int(digits[1:], {"b": 2, "d": 10, "h": 16}[digits[0]]) if based else int(digits)
+    except (KeyError, ValueError):
+        return None
 
 
-def _check_memory_bit(flow: Dataflow, drivers: _Drivers, name: str) -> None:
-    if name not in flow.nets:
-        raise CheckFailed(f"the register '{name}' is missing")
-    if flow.nets[name].width != 1 or not drivers[name, 0][0].edges:
-        raise CheckFailed(f"'{name}' must be a clocked register of one bit")
+def _number(node: Any) -> int:
+    value = _literal(node.value) if isinstance(node, ast.IntConst) else None
+    if value is None:
+        raise CheckFailed(f"line {node.lineno}: a width or an index must be a plain number")
+    return value
 
 
-def _check_moore(flow: Dataflow, drivers: _Drivers, order: Sequence[Bit], spec: Spec) -> None:
-    follows: dict[Bit, Bit] = {}
-    for bit in order:
-        if bit not in drivers:
-            follows[bit] = bit
-        elif not drivers[bit][0].edges and (
-            inputs := [follows[read] for read in drivers[bit][1].reads if read in follows]
-        ):
-            follows[bit] = min(inputs)
-    outputs = {signal.name for signal in spec.outputs}
-    for bit, source in follows.items():
-        if bit[0] in outputs:
-            path = f"{_show(flow, bit)} follows the input {_show(flow, source)} within a cycle"
-            raise CheckFailed(f"{path}, which a Moore output must not")
+def _unsupported(node: Any) -> CheckFailed:
+    kind = type(node).__name__
+    return CheckFailed(f"line {node.lineno}: the structural check cannot follow a {kind}")

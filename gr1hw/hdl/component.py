@@ -1,19 +1,24 @@
-"""A netlist as an Amaranth component."""
+"""A circuit as an Amaranth component."""
 
 from __future__ import annotations
 
 import keyword
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
+from contextlib import nullcontext
+from functools import reduce
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib import enum, wiring
 
-from gr1hw.circuit.netlist import GateOp, Netlist
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import plain
-from gr1hw.hdl.nets import control_outputs, register_names
+from gr1hw.hdl.vectors import as_hardware
+from gr1hw.logic import expr
+from gr1hw.logic.circuit import Circuit, flat
+from gr1hw.logic.evaluate import FOLDS
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import model
 from gr1hw.spec.model import Kind, Spec
 
@@ -28,87 +33,72 @@ class Controller(wiring.Component):
     circuit has them. The state variables and registers, `m` among them, are attributes to watch.
     A name that cannot be an attribute is respelt (`a.b` as `a_b`, `in` as `in_`), and
     `controller["a.b"]` finds any of these signals under the name that it has in Verilog.
+    `flip_flops` has the signal of each register by that name.
     """
 
-    def __init__(self, spec: Spec, netlist: Netlist, interface: Interface) -> None:
-        self._netlist = netlist
+    def __init__(self, spec: Spec, circuit: Circuit, interface: Interface) -> None:
+        self._circuit = circuit = as_hardware(spec, circuit, interface)
         self._enable = interface.enable
-        self._registers = register_names(spec, netlist, interface)
-        controls = control_outputs(netlist, interface)
-        self._driven = {
-            **netlist.outputs,
-            **netlist.state,
-            **{name: (literal,) for name, literal in controls.items()},
-        }
-
         members = {self._enable: wiring.In(1, init=1)} if self._enable else {}
         for signal in spec.of_kind(Kind.INPUT, Kind.OUTPUT):
             flow = wiring.In if signal.kind is Kind.INPUT else wiring.Out
             members[signal.name] = flow(_shape(signal))
-        members |= dict.fromkeys(controls, wiring.Out(1))
-        inner = {signal.name: (_shape(signal), 0) for signal in spec.of_kind(Kind.STATE)}
-        inner |= {self._registers[r.name]: (1, int(r.reset)) for r in netlist.registers}
+        members |= {name: wiring.Out(1) for name in circuit.outputs if name not in spec.by_name}
+        inner = {signal.name: _shape(signal) for signal in spec.of_kind(Kind.STATE)}
+        inner |= dict.fromkeys(circuit.nets, 1)
+        own = [r.name for r in circuit.registers if r.name not in circuit.outputs]
 
-        self._attributes = _attributes([*members, *inner], dir(type(self)))
+        self._attributes = _attributes([*members, *inner, *own], [*dir(self), "flip_flops"])
         super().__init__({self._attributes[name]: member for name, member in members.items()})
-        for name, (shape, init) in inner.items():
-            attribute = self._attributes[name]
-            setattr(self, attribute, Signal(shape, init=init, name=attribute))
+        self.flip_flops = {
+            r.name: Signal(len(r.bits), init=r.reset, name=self._attributes[r.name])
+            for r in circuit.registers
+        }
+        for name, shape in inner.items():
+            setattr(self, self._attributes[name], Signal(shape, name=self._attributes[name]))
+        for name in own:
+            setattr(self, self._attributes[name], self.flip_flops[name])
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, self._attributes[name])
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        netlist = self._netlist
-        values = {0: Const(0, 1), 1: Const(1, 1)}
-        for name, wires in netlist.inputs.items():
-            values.update(zip(wires, Value.cast(self[name]), strict=True))
-        for register in netlist.registers:
-            values[2 * register.node] = self[self._registers[register.name]]
+        m, circuit = Module(), self._circuit
+        values: dict[Expr, Value] = {}
+        for name, bits in circuit.inputs.items():
+            values.update(zip(bits, Value.cast(self[name]), strict=True))
+        for register in circuit.registers:
+            values.update(zip(register.bits, self.flip_flops[register.name], strict=True))
 
-        def value(literal: int) -> Value:
-            return values[literal] if literal in values else ~values[literal ^ 1]
+        driven = {**circuit.outputs, **circuit.nets}
+        roots = [*flat(driven.values()), *circuit.nexts.values()]
+        nodes = list(expr.walk(*roots, known=values))
+        uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+        depth: dict[Expr, int] = {}
+        for number, node in enumerate(nodes):
+            values[node] = _apply(node, [values[arg] for arg in node.args])
+            depth[node] = 1 + max((depth.get(arg, 0) for arg in node.args), default=0)
+            if node.args and (uses[node] > 1 or depth[node] >= _MAX_DEPTH):
+                wire = Signal(values[node].shape(), name=f"gate{number}")
+                m.d.comb += wire.eq(values[node])
+                values[node], depth[node] = wire, 0
 
-        named = _named_gates(netlist, self._driven.values())
-        for gate in netlist.gates:
-            result = _apply(gate.op, [value(literal) for literal in gate.args])
-            if gate.node in named:
-                wire = Signal(name=f"gate{gate.node}")
-                m.d.comb += wire.eq(result)
-                result = wire
-            values[2 * gate.node] = result
-
-        for name, literals in self._driven.items():
-            m.d.comb += Value.cast(self[name]).eq(Cat(*map(value, literals)))
-        updates = [values[2 * r.node].eq(value(r.next)) for r in netlist.registers]
-        if self._enable:
-            with m.If(self[self._enable]):
-                m.d.sync += updates
-        else:
-            m.d.sync += updates
+        for name, bits in driven.items():
+            m.d.comb += Value.cast(self[name]).eq(Cat(values[bit] for bit in bits))
+        with m.If(self[self._enable]) if self._enable else nullcontext():
+            for r in circuit.registers:
+                m.d.sync += self.flip_flops[r.name].eq(Cat(values[bit] for bit in r.next))
         return m
 
 
-def _apply(op: GateOp, args: Sequence[Value]) -> Value:
-    if op is GateOp.MUX:
+def _apply(node: Expr, args: Sequence[Value]) -> Value:
+    if node.op is Op.CONST:
+        return Const(node.value, 1)
+    if node.op is Op.NOT:
+        return ~args[0]
+    if node.op is Op.ITE:
         return Mux(*args)
-    return args[0] & args[1] if op is GateOp.AND else args[0] ^ args[1]
-
-
-def _named_gates(netlist: Netlist, driven: Iterable[tuple[int, ...]]) -> set[int]:
-    """The gates that get a signal. The rest become part of their one reader's expression."""
-    readers = [*driven, *(g.args for g in netlist.gates), *((r.next,) for r in netlist.registers)]
-    uses = Counter(literal >> 1 for literals in readers for literal in literals)
-    depth: dict[int, int] = {}
-    named = set()
-    for gate in netlist.gates:
-        own = 1 + max(depth.get(literal >> 1, 0) for literal in gate.args)
-        if uses[gate.node] > 1 or own >= _MAX_DEPTH:
-            named.add(gate.node)
-        else:
-            depth[gate.node] = own
-    return named
+    return reduce(FOLDS[node.op], args)
 
 
 def _shape(signal: model.Signal) -> Any:

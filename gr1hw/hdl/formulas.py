@@ -7,7 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gr1hw.hdl.names import Scope
-from gr1hw.logic.expr import Expr, Op, walk
+from gr1hw.hdl.nets import Declaration
+from gr1hw.hdl.slices import Slices
+from gr1hw.logic.expr import Expr, Op, positive, walk
 
 _ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
 _MAX_TERMS = 32  # in one chain of operators: readers of Verilog recurse on each
@@ -32,24 +34,8 @@ class Target:
     alias: str = ""
 
 
-@dataclass(frozen=True)
-class Written:
-    wires: tuple[tuple[str, str], ...]  # name and expression, each after those that it reads
-    targets: tuple[str, ...]
-    clocked: tuple[str, ...]
-    read: frozenset[str]  # the variables and target places that some expression reads
-
-
-def write(targets: Sequence[Target], clocked: Sequence[Expr], scope: Scope) -> Written:
-    """Expressions for `targets`, and for the `clocked` formulas that only registers read.
-
-    Formulas hold only CONST, NOT, AND, OR, XOR, ITE and variables, whose names are Verilog text.
-    """
-    return _Writer(targets, clocked, scope).result()
-
-
 def _core(node: Expr) -> tuple[Expr, bool]:
-    return (node.args[0], True) if node.op is Op.NOT else (node, False)
+    return positive(node), node.op is Op.NOT
 
 
 def _atom(text: str, negated: bool = False) -> _Forms:
@@ -57,31 +43,48 @@ def _atom(text: str, negated: bool = False) -> _Forms:
     return (false, true) if negated else (true, false)
 
 
-class _Writer:
-    def __init__(self, targets: Sequence[Target], clocked: Sequence[Expr], scope: Scope) -> None:
-        self._targets, self._clocked, self._scope = targets, clocked, scope
-        self._nodes = [
-            node for node in walk(*(t.formula for t in targets), *clocked) if node.op is not Op.NOT
-        ]
+class Writer:
+    """Expressions for `targets`, and for the `clocked` formulas that only registers read.
+
+    A variable's name is the Verilog that reads it. Each of `labels` gets a wire of that name.
+    """
+
+    def __init__(
+        self,
+        nets: Sequence[Declaration],
+        targets: Sequence[Target],
+        clocked: Sequence[Expr],
+        labels: Mapping[Expr, str],
+        scope: Scope,
+    ) -> None:
+        self._targets, self._scope = {target.place: target for target in targets}, scope
+        self._labels = {positive(formula): (formula, name) for formula, name in labels.items()}
+        roots = [target.formula for target in targets]
+        nodes = [node for node in walk(*roots, *clocked) if node.op is not Op.NOT]
         self._owners: dict[Expr, Target] = {}
         for target in sorted(targets, key=lambda target: bool(target.alias)):
-            core = _core(target.formula)[0]
-            if core.args:
-                self._owners.setdefault(core, target)
-        self._uses = Counter(_core(arg) for node in self._nodes for arg in node.args)
-        self._uses.update(_core(target.formula) for target in targets)
-        self._uses.update(_core(f) for f in clocked if _core(f)[0] not in self._owners)
+            if positive(target.formula).args:
+                self._owners.setdefault(positive(target.formula), target)
+        self._uses = Counter(_core(arg) for node in nodes for arg in node.args)
+        self._uses.update(map(_core, roots))
+        self._uses.update(_core(f) for f in clocked if positive(f) not in self._owners)
         self._forms: dict[Expr, _Forms] = {}
-        self._wires: list[tuple[str, str]] = []
         self._own_text: dict[str, str] = {}
-        self._read = {node.name for node in self._nodes if node.op is Op.VAR}
-
-    def result(self) -> Written:
-        for node in self._nodes:
+        self.slices = Slices(nets)
+        self.wires: list[str] = []  # declarations, each after those that it reads
+        self.read = {node.name for node in nodes if node.op is Op.VAR}  # the bits that are read
+        for node in nodes:
             self._visit(node)
-        targets = [self._own_text.get(t.place) or self._term(t.formula)[0] for t in self._targets]
-        clocked = [self._clocked_text(formula) for formula in self._clocked]
-        return Written(tuple(self._wires), tuple(targets), tuple(clocked), frozenset(self._read))
+
+    def driver(self, place: str) -> str:
+        return self._own_text.get(place) or self._term(self._targets[place].formula)[0]
+
+    def clocked(self, formula: Expr) -> str:
+        owner = self._owners.get(positive(formula))
+        if owner is None:
+            return self._term(formula)[0]
+        self.read.add(owner.place)
+        return owner.place if formula is owner.formula else "~" + owner.place
 
     def _visit(self, node: Expr) -> None:
         if node.op is Op.VAR:
@@ -90,7 +93,7 @@ class _Writer:
             self._forms[node] = ((f"1'b{node.value}", ""), (f"1'b{1 - node.value}", ""))
         else:
             self._forms[node] = self._fitted(node)
-            if self._uses[node, False] + self._uses[node, True] > 1:
+            if self._uses[node, False] + self._uses[node, True] > 1 or node in self._labels:
                 self._name(node)
 
     def _fitted(self, node: Expr) -> _Forms:
@@ -108,35 +111,29 @@ class _Writer:
         return _combine(node.op, args)
 
     def _name(self, node: Expr) -> None:
-        forms = self._forms[node]
-        owner = self._owners.get(node)
-        if owner is None:
+        forms, owner = self._forms[node], self._owners.get(node)
+        if owner and not owner.alias:
+            self._own_text[owner.place] = forms[owner.formula is not node][0]
+            self._forms[node] = _atom(owner.place, owner.formula is not node)
+            self.read.add(owner.place)
+        elif node in self._labels:
+            formula, name = self._labels[node]
+            self._forms[node] = self._wire(forms, formula is not node, name)
+        elif owner:
+            name = self._scope.fresh(owner.alias)
+            self._forms[node] = self._wire(forms, owner.formula is not node, name)
+        else:
             cost = [forms[k][0].count("~") + self._uses[node, not k] for k in (0, 1)]
             self._forms[node] = self._wire(forms, cost[1] < cost[0])
-            return
-        negated = owner.formula is not node
-        if owner.alias:
-            self._forms[node] = self._wire(forms, negated, owner.alias)
-        else:
-            self._own_text[owner.place] = forms[negated][0]
-            self._forms[node] = _atom(owner.place, negated)
-            self._read.add(owner.place)
 
-    def _wire(self, forms: _Forms, negated: bool, wish: str = "") -> _Forms:
-        name = self._scope.fresh(wish) if wish else self._scope.numbered("n")
-        self._wires.append((name, forms[negated][0]))
+    def _wire(self, forms: _Forms, negated: bool, name: str = "") -> _Forms:
+        name = name or self._scope.numbered("n")
+        self.wires.append(f"wire {name} = {forms[negated][0]};")
         return _atom(name, negated)
 
     def _term(self, formula: Expr, negated: bool = False) -> _Term:
         core, inverted = _core(formula)
         return self._forms[core][inverted != negated]
-
-    def _clocked_text(self, formula: Expr) -> str:
-        owner = self._owners.get(_core(formula)[0])
-        if owner is None:
-            return self._term(formula)[0]
-        self._read.add(owner.place)
-        return owner.place if formula is owner.formula else "~" + owner.place
 
 
 def _combine(op: Op, args: Sequence[_Forms]) -> _Forms:

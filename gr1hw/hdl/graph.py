@@ -5,10 +5,10 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
-from gr1hw.circuit.netlist import MEMORY_BIT, Netlist
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.machine import State, Step, explore, too_large
-from gr1hw.hdl.nets import register_names
+from gr1hw.hdl.machine import MachineState, Transition, explore, too_large
+from gr1hw.hdl.vectors import as_hardware
+from gr1hw.logic.circuit import Circuit, bit_names
 from gr1hw.spec.model import Shape, Signal, Spec
 
 MAX_STATES = 64
@@ -24,10 +24,12 @@ _FAULTY = ', style=dashed, color="#b3261e", fontcolor="#b3261e"'
 _OWING = ', style="rounded,filled", fillcolor="#fdecea"'
 
 
-def to_dot(spec: Spec, netlist: Netlist, interface: Interface) -> str:
+def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
     """Edges read `inputs / outputs`. Outputs that a state settles alone stand in that state."""
-    states = explore(spec, netlist, MAX_STATES)
-    registers = register_names(spec, netlist, interface)
+    hardware = as_hardware(spec, circuit, interface)
+    names = dict(bit_names({register.name: register.bits for register in hardware.registers}))
+    registers = [names[bit] for bit in circuit.nexts]
+    states = explore(spec, circuit, MAX_STATES)
     settled = {
         signal.name
         for signal in spec.outputs
@@ -40,10 +42,10 @@ def to_dot(spec: Spec, netlist: Netlist, interface: Interface) -> str:
     lines = [f"digraph {_quoted([spec.name])} {{", _STYLE, f"  label={_quoted(legend)};"]
     for number, state in enumerate(states):
         values = dict(zip(registers, state.registers, strict=True))
-        high = ", ".join(registers[name] for name, value in values.items() if value)
+        high = ", ".join(name for name, value in values.items() if value)
         shown = [text for name, text in _outputs(spec, state.steps[0]).items() if name in settled]
         label = [*textwrap.wrap(" ".join(shown), 32), *textwrap.wrap(f"{{{high}}}", 32)]
-        style = _OWING if values.get(MEMORY_BIT) == 0 else ""
+        style = _OWING if values.get(interface.memory_bit) == 0 else ""
         lines.append(f"  s{number} [label={_quoted(label)}{style}];")
     edges = [
         f"  s{number} -> s{target} [label={_quoted(label)}{_FAULTY if faulty else ''}];"
@@ -55,9 +57,11 @@ def to_dot(spec: Spec, netlist: Netlist, interface: Interface) -> str:
     return "\n".join([*lines, *edges, "}", ""])
 
 
-def _edges(spec: Spec, state: State, settled: set[str]) -> Mapping[tuple[int, bool], list[str]]:
+def _edges(
+    spec: Spec, state: MachineState, settled: set[str]
+) -> Mapping[tuple[int, bool], list[str]]:
     """The lines of each label, by target and by whether the steps are faults."""
-    inputs: dict[Step, set[int]] = {}
+    inputs: dict[Transition, set[int]] = {}
     for row, step in enumerate(state.steps):
         inputs.setdefault(step, set()).add(row)
     edges: dict[tuple[int, bool], list[str]] = {}
@@ -113,7 +117,7 @@ def _spans(values: Sequence[int]) -> list[str]:
     return [f"{a}..{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True)]
 
 
-def _outputs(spec: Spec, step: Step) -> dict[str, str]:
+def _outputs(spec: Spec, step: Transition) -> dict[str, str]:
     bits = iter(step.outputs)
     return {
         signal.name: _condition(signal, [sum(next(bits) << k for k in range(signal.width))])

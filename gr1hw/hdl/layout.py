@@ -2,91 +2,159 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 
-from gr1hw.hdl.formulas import Target, Written, write
+from gr1hw.hdl.formulas import Target, Writer
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
-from gr1hw.hdl.nets import Net, clocking_ports
-from gr1hw.logic.expr import Expr
+from gr1hw.hdl.nets import Declaration, clocking_ports
+from gr1hw.hdl.vectors import RESET
+from gr1hw.logic import expr
+from gr1hw.logic.circuit import Circuit, Register, flat
 
 _COLUMNS = 100
 
 
-@dataclass(frozen=True)
-class Flop:
-    name: str
-    reset: bool
-    next: Expr
-    note: str = ""
+def lay_out(
+    module: str, interface: Interface, declared: Sequence[Declaration], circuit: Circuit
+) -> str:
+    """`declared` has the ports in order, and any inner nets. The circuit's names are final."""
+    return _Layout(module, interface, declared, circuit).text()
 
 
-@dataclass(frozen=True)
-class Design:
-    """A module. Each variable of its formulas is named by the Verilog text that reads it."""
+class _Layout:
+    def __init__(
+        self, module: str, interface: Interface, declared: Sequence[Declaration], circuit: Circuit
+    ) -> None:
+        self._module, self._interface = module, interface
+        self._nets = nets = {net.name: net for net in declared}
+        for register in circuit.registers:
+            nets.setdefault(register.name, Declaration(register.name, width=len(register.bits)))
+        self._scope = Scope([module, *nets, *circuit.nets])
 
-    name: str
-    interface: Interface
-    nets: Sequence[Net]  # the ports in order, and the inner nets that keep their names
-    driven: Mapping[str, Sequence[Expr]]  # each net that is no input, from its lowest bit
-    flops: Sequence[Flop]
+        # From here on, each variable is named by the Verilog text that reads it.
+        reset = expr.var(identifier(interface.reset))
+        texts = {RESET: expr.not_(reset) if interface.reset_active_low else reset}
+        for name, bits in {**circuit.inputs, **{r.name: r.bits for r in circuit.registers}}.items():
+            texts.update(zip(bits, map(expr.var, nets[name].bits), strict=True))
+        circuit = circuit.rewritten(texts)
+        self._registers = {register.name: register for register in circuit.registers}
+        self._driven = {
+            name: circuit.outputs[name]
+            for name in nets
+            if name in circuit.outputs and name not in self._registers
+        }
+        targets = [
+            Target(nets[name].bits[k], formula, f"{name}_{k}" if bits[1:] else "")
+            for name, bits in self._driven.items()
+            for k, formula in enumerate(bits)
+        ]
+        labels = {bits[0]: name for name, bits in circuit.nets.items()}
+        clocked = flat(r.next for r in circuit.registers if not self._copy(r))
+        self._writer = Writer(list(nets.values()), targets, clocked, labels, self._scope)
 
+    def text(self) -> str:
+        inner = [net for net in self._nets.values() if not net.direction]
+        assignments, always = list(self._assignments()), list(self._always())
+        sections = [
+            *(
+                _noted((f"{kind} {net.type}{identifier(net.name)};", net.note) for net in group)
+                for kind in ("reg", "wire")
+                if (group := [net for net in inner if self._kind(net) == kind])
+            ),
+            self._writer.wires,
+            assignments,
+            always,
+            self._initial(),
+            self._unused(),
+        ]
+        body = [part for lines in sections if lines for x in ["", *lines] for part in _wrap(x)]
+        lines = [*self._head(), *body, "", "endmodule"]
+        for warning in self._waivers():
+            lines = [f"// verilator lint_off {warning}", *lines, f"// verilator lint_on {warning}"]
+        return "\n".join([*lines, ""])
 
-def lay_out(design: Design) -> str:
-    scope = Scope([design.name, *_given_names(design)])
-    targets = [
-        Target(net.bit(index), formula, f"{net.name}_{index}" if net.width > 1 else "")
-        for net in design.nets
-        for index, formula in enumerate(design.driven.get(net.name, ()))
-    ]
-    written = write(targets, [flop.next for flop in design.flops], scope)
-    inner = [net for net in design.nets if not net.direction]
-    sections = [
-        _noted((f"reg {flop.name};", flop.note) for flop in design.flops),
-        _noted((f"wire {_type(net)}{identifier(net.name)};", net.note) for net in inner),
-        [f"wire {name} = {text};" for name, text in written.wires],
-        [f"assign {t.place} = {text};" for t, text in zip(targets, written.targets, strict=True)],
-        _always(design, written.clocked),
-        _initial(design.flops),
-        _unused(design, written, scope),
-    ]
-    body = [part for lines in sections if lines for line in ["", *lines] for part in _wrap(line)]
-    lines = [*_head(design), *body, "", "endmodule"]
-    for warning in _waivers(design):
-        lines = [f"// verilator lint_off {warning}", *lines, f"// verilator lint_on {warning}"]
-    return "\n".join([*lines, ""])
+    def _kind(self, net: Declaration) -> str:
+        return "reg" if net.name in self._registers else "wire"
 
+    def _waivers(self) -> list[str]:
+        """Verilator's warnings about legal names that the user chose."""
+        applies = {
+            "SYMRSVDWORD": any(n.name in CPP_WORDS for n in self._nets.values() if n.direction),
+            "VARHIDDEN": self._module in self._nets,
+            "DECLFILENAME": "." in self._module,
+        }
+        return [warning for warning, needed in applies.items() if needed]
 
-def _waivers(design: Design) -> list[str]:
-    """Verilator's warnings about legal names that the user chose."""
-    applies = {
-        "SYMRSVDWORD": any(net.name in CPP_WORDS for net in design.nets if net.direction),
-        "VARHIDDEN": design.name in _given_names(design),
-        "DECLFILENAME": "." in design.name,
-    }
-    return [warning for warning, needed in applies.items() if needed]
+    def _head(self) -> list[str]:
+        ports = [net for net in self._nets.values() if net.direction]
+        room = max(len(port.type) for port in ports)
+        lines = [
+            f"  {port.direction:6} {self._kind(port):4} {port.type:{room}}{identifier(port.name)},"
+            for port in ports
+        ]
+        lines[-1] = lines[-1].removesuffix(",")
+        lines = _noted(zip(lines, (port.note for port in ports), strict=True))
+        return [f"module {identifier(self._module)} (", *lines, ");"]
 
+    def _assignments(self) -> Iterator[str]:
+        for name in self._driven:
+            texts = [self._writer.driver(place) for place in self._nets[name].bits]
+            yield from (f"assign {left} = {right};" for left, right in self._pairs(name, texts))
 
-def _given_names(design: Design) -> list[str]:
-    return [*(net.name for net in design.nets), *(flop.name for flop in design.flops)]
+    def _pairs(self, name: str, texts: Sequence[str]) -> Iterable[tuple[str, str]]:
+        """The sides of the assignments to a net: one for all bits, if that is shorter."""
+        whole = self._writer.slices.concatenation(texts)
+        if " " not in whole.strip() or 2 * len(whole) < len(", ".join(texts)):
+            return [(identifier(name), whole)]
+        return zip(self._nets[name].bits, texts, strict=True)
 
+    def _copy(self, register: Register) -> list[str]:
+        """The bits of the output that the register follows, if there is one."""
+        width = len(register.next)
+        sources = (name for name, bits in self._driven.items() if bits[:width] == register.next)
+        return next((self._nets[name].bits[:width] for name in sources if width > 1), [])
 
-def _type(net: Net) -> str:
-    return ("signed " if net.signed else "") + (f"[{net.width - 1}:0] " if net.width > 1 else "")
+    def _always(self) -> Iterator[str]:
+        if not self._registers:
+            return
+        interface = self._interface
+        events, reset = f"posedge {identifier(interface.clock)}", identifier(interface.reset)
+        if interface.reset_async:
+            events += f" or {'negedge' if interface.reset_active_low else 'posedge'} {reset}"
+        yield f"always @({events})"
+        yield f"  if ({'!' * interface.reset_active_low}{reset}) begin"
+        yield from (f"    {left} <= {right};" for left, right in self._resets())
+        enabled = f"if ({identifier(interface.enable)}) " if interface.enable else ""
+        yield f"  end else {enabled}begin"
+        self._writer.read.update(port.bits[0] for port in clocking_ports(interface))
+        for register in self._registers.values():
+            yield from (f"    {line}" for line in self._update(register))
+        yield "  end"
 
+    def _update(self, register: Register) -> list[str]:
+        self._writer.read.update(copied := self._copy(register))
+        texts = copied or [self._writer.clocked(formula) for formula in register.next]
+        return [f"{left} <= {right};" for left, right in self._pairs(register.name, texts)]
 
-def _head(design: Design) -> list[str]:
-    ports = [net for net in design.nets if net.direction]
-    room = max(len(_type(port)) for port in ports)
-    lines = [
-        f"{port.direction:6} wire {_type(port):{room}}{identifier(port.name)}," for port in ports
-    ]
-    lines[-1] = lines[-1].removesuffix(",")
-    lines = _noted(zip(lines, (port.note for port in ports), strict=True))
-    return [f"module {identifier(design.name)} (", *(f"  {line}" for line in lines), ");"]
+    def _resets(self) -> Iterator[tuple[str, str]]:
+        for name, register in self._registers.items():
+            yield identifier(name), self._nets[name].constant(register.reset)
+
+    def _initial(self) -> list[str]:
+        # Not in the declarations: from 5.036 on, Verilator warns of that.
+        values = " ".join(f"{left} = {right};".replace(" ", "\0") for left, right in self._resets())
+        lines = textwrap.wrap(values, _COLUMNS - 4, break_long_words=False, break_on_hyphens=False)
+        body = ["  " + line.replace("\0", " ") for line in lines]
+        return body and ["initial begin  // power-up is a reset", *body, "end"]
+
+    def _unused(self) -> list[str]:
+        """Lint tools pass over a net that only feeds one called `unused`."""
+        nets = (net for net in self._writer.slices.nets if net.direction != "output")
+        idle = ([bit for bit in net.bits if bit not in self._writer.read] for net in nets)
+        parts = ", ".join(part for bits in idle for part in self._writer.slices.parts(bits))
+        return [f"wire {self._scope.fresh('unused')} = &{{1'b0, {parts}}};"] if parts else []
 
 
 def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
@@ -96,56 +164,11 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{code:{room}}  {comment(note)}" if note else code for code, note in lines]
 
 
-def _always(design: Design, nexts: Sequence[str]) -> list[str]:
-    if not design.flops:
-        return []
-    interface = design.interface
-    events = f"posedge {identifier(interface.clock)}"
-    reset = identifier(interface.reset)
-    if interface.reset_async:
-        events += f" or {'negedge' if interface.reset_active_low else 'posedge'} {reset}"
-    enabled = f"if ({identifier(interface.enable)}) " if interface.enable else ""
-    return [
-        f"always @({events})",
-        f"  if ({'!' if interface.reset_active_low else ''}{reset}) begin",
-        *(f"    {flop.name} <= 1'b{flop.reset:d};" for flop in design.flops),
-        f"  end else {enabled}begin",
-        *(f"    {flop.name} <= {text};" for flop, text in zip(design.flops, nexts, strict=True)),
-        "  end",
-    ]
-
-
-def _initial(flops: Sequence[Flop]) -> list[str]:
-    # Not in the declarations: from 5.036 on, Verilator warns of that.
-    if not flops:
-        return []
-    values = " ".join(f"{flop.name}=1'b{flop.reset:d};" for flop in flops)
-    lines = textwrap.wrap(values, _COLUMNS - 28, break_long_words=False)
-    return [
-        "initial begin  // power-up is a reset",
-        *("  " + line.replace("=", " = ") for line in lines),
-        "end",
-    ]
-
-
-def _unused(design: Design, written: Written, scope: Scope) -> list[str]:
-    """Lint tools pass over a net that only feeds one called `unused`."""
-    read = set(written.read)
-    if design.flops:
-        read.update(port.bit(0) for port in clocking_ports(design.interface))
-    idle = [flop.name for flop in design.flops if flop.name not in read]
-    for net in design.nets:
-        if net.direction != "output":
-            bits = [net.bit(index) for index in range(net.width) if net.bit(index) not in read]
-            idle += [identifier(net.name)] if len(bits) == net.width else bits
-    return [f"wire {scope.fresh('unused')} = &{{1'b0, {', '.join(idle)}}};"] if idle else []
-
-
 def _wrap(line: str) -> list[str]:
     line = f"  {line}" if line else ""
     if len(line) <= _COLUMNS or "//" in line:
         return [line]
-    indent = re.split(r"\S", line, maxsplit=1)[0] + "    "
+    indent = " " * (len(line) - len(line.lstrip()) + 4)
     return textwrap.wrap(
         line, _COLUMNS, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )

@@ -1,74 +1,79 @@
-"""The ports and registers that a netlist has once it is a module."""
+"""The ports and inner nets that a controller declares."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from gr1hw.circuit.netlist import MEMORY_BIT, Netlist
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.names import Scope, identifier, plain
+from gr1hw.hdl.names import identifier, plain
 from gr1hw.logic.bits import split_wire
+from gr1hw.logic.circuit import Circuit
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
 
 @dataclass(frozen=True)
-class Net:
-    """A port or an inner net. `note` is a comment for its declaration."""
+class Declaration:
+    """A port, an inner net or a register. `note` is a comment on it."""
 
     name: str
-    direction: str  # "input", "output", or "" for an inner net
+    direction: str = ""  # "input" or "output" for a port
     width: int = 1
     signed: bool = False
     note: str = ""
 
     @staticmethod
-    def of(signal: Signal, direction: str) -> Net:
+    def of(signal: Signal, direction: str = "") -> Declaration:
         note = ""
         if signal.shape is Shape.ENUM:
             note = ", ".join(f"{number}: {label}" for number, label in enumerate(signal.labels))
         elif signal.shape is Shape.INT:
             note = f"{signal.lo}..{signal.hi}"
-        return Net(signal.name, direction, signal.width, signal.signed, note)
+        return Declaration(signal.name, direction, signal.width, signal.signed, note)
 
-    def bit(self, index: int) -> str:
-        return identifier(self.name) + (f"[{index}]" if self.width > 1 else "")
+    @property
+    def type(self) -> str:
+        return "signed " * self.signed + (f"[{self.width - 1}:0] " if self.width > 1 else "")
+
+    @cached_property
+    def bits(self) -> list[str]:
+        """The Verilog text that reads each bit."""
+        name = identifier(self.name)
+        return [f"{name}[{k}]" for k in range(self.width)] if self.width > 1 else [name]
+
+    def constant(self, pattern: int) -> str:
+        return f"{self.width}'{'d' if self.width > 1 else 'b'}{pattern}"
 
 
-def clocking_ports(interface: Interface) -> list[Net]:
+def clocking_ports(interface: Interface) -> list[Declaration]:
     timing = "asynchronous" if interface.reset_async else "synchronous"
     level = "low" if interface.reset_active_low else "high"
-    found = [
-        Net(interface.clock, "input"),
-        Net(interface.reset, "input", note=f"{timing}, active {level}"),
-    ]
+    notes = {interface.clock: "", interface.reset: f"{timing}, active {level}"}
     if interface.enable:
-        found.append(Net(interface.enable, "input", note="clock enable; reset works without it"))
-    return found
+        notes[interface.enable] = "clock enable; reset works without it"
+    return [Declaration(name, "input", note=note) for name, note in notes.items()]
 
 
-def ports(spec: Spec, interface: Interface, *, robust: bool, status: bool) -> list[Net]:
+def ports(spec: Spec, interface: Interface, *, robust: bool, status: bool) -> list[Declaration]:
     """A controller's ports in order: clocking, the spec's as it declares them, then ours."""
     found = clocking_ports(interface)
-    found += [Net.of(s, s.kind.value) for s in spec.of_kind(Kind.INPUT, Kind.OUTPUT)]
+    found += [Declaration.of(s, s.kind.value) for s in spec.of_kind(Kind.INPUT, Kind.OUTPUT)]
+    notes = {}
     if robust:
-        note = "from a fault until the next goal is met; may be left open"
-        found.append(Net(interface.fault_seen, "output", note=note))
+        notes[interface.fault_seen] = "from a fault until the next goal is met; may be left open"
     if status:
-        found.append(Net(interface.ok_e, "output", note="this cycle meets the assumptions"))
-        found.append(Net(interface.ok_s, "output", note="this cycle meets the guarantees"))
-    return found
+        notes[interface.ok_e] = "this cycle meets the assumptions"
+        notes[interface.ok_s] = "this cycle meets the guarantees"
+    return [*found, *(Declaration(name, "output", note=note) for name, note in notes.items())]
 
 
-def control_outputs(netlist: Netlist, interface: Interface) -> dict[str, int]:
-    """The literal of each output that is not the spec's."""
-    found = {}
-    for register in netlist.registers:
-        if register.name == MEMORY_BIT:
-            found[interface.fault_seen] = 2 * register.node + 1
-    if netlist.status:
-        found[interface.ok_e] = netlist.status["ok_e"]
-        found[interface.ok_s] = netlist.status["ok_s"]
-    return found
+def declarations(spec: Spec, hardware: Circuit, interface: Interface) -> list[Declaration]:
+    """The ports, the state variables, and `m`."""
+    robust, status = (name in hardware.outputs for name in (interface.fault_seen, interface.ok_e))
+    found = ports(spec, interface, robust=robust, status=status)
+    found += map(Declaration.of, spec.of_kind(Kind.STATE))
+    note = "0 from a fault until the next goal is met"
+    return [*found, Declaration(interface.memory_bit, note=note)] if robust else found
 
 
 def boundary_names(spec: Spec, interface: Interface) -> list[str]:
@@ -80,18 +85,5 @@ def boundary_names(spec: Spec, interface: Interface) -> list[str]:
 def wire_name(spec: Spec, wire: str) -> str:
     """`req_2` for the wire `req@2`, and `go` for the only wire of `go`."""
     name, index = split_wire(wire)
-    return plain(name) + (f"_{index}" if spec.by_name[name].width > 1 else "")
-
-
-def register_names(spec: Spec, netlist: Netlist, interface: Interface) -> dict[str, str]:
-    """Each register's name in hardware: `prev_req_2` for `req@2`, `goal_0` for `$goal_0`."""
-    scope = Scope(boundary_names(spec, interface))
-    found = {}
-    for register in netlist.registers:
-        if register.name == MEMORY_BIT:
-            found[register.name] = interface.memory_bit
-        elif "@" in register.name:
-            found[register.name] = scope.fresh(f"prev_{wire_name(spec, register.name)}")
-        else:
-            found[register.name] = scope.fresh(register.name)
-    return found
+    is_single = name in spec.by_name and spec.by_name[name].width == 1
+    return plain(name) + ("" if is_single else f"_{index}")

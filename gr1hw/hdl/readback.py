@@ -1,104 +1,68 @@
-"""Yosys' Verilog as formulas.
-
-Yosys writes one operator a line, under numbered names. Read back, the same logic can be laid out
-for a person to review. Only what Yosys writes for a `Controller` is understood.
-"""
+"""A Yosys netlist as formulas. Only the cells that a `Controller` elaborates to are understood."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from graphlib import TopologicalSorter
+from typing import Any
 
 from gr1hw.errors import CheckFailed
 from gr1hw.logic import expr
+from gr1hw.logic.circuit import Vector
 from gr1hw.logic.expr import Expr
 
-Bit = tuple[str, int]
-"""A net and an index. The net "" is the constant of that index."""
-
-_DECLARATION = re.compile(
-    r"(?:input|output|wire|reg)(?: signed)?(?: \[(\d+):0\])? (\S+?) *(?:= 1'h([01]))?"
-)
-_OPERAND = re.compile(r"(\d+)'h([0-9a-f]+)|(\\\S+|[\w$]+) ?(?:\[(\d+)(?::(\d+))?\])?")
-_FLOP = re.compile(r"always @\(posedge \S+ ?\)\s+(.+) <= (.+)")
 _GATES: dict[str, Callable[..., Expr]] = {
-    "~": expr.not_,
-    "&": expr.and_,
-    "^": expr.xor,
-    "?:": expr.ite,
+    "$not": expr.not_,
+    "$and": expr.and_,
+    "$or": expr.or_,
+    "$xor": expr.xor,
 }
+_WORDS = {"$add": expr.add, "$sub": expr.sub, "$mul": expr.mul, "$eq": expr.eq, "$lt": expr.lt}
 
 
 class Readback:
-    """The bits of one module. `bind` every input and register before asking for a `formula`."""
+    """The logic of one module, given the `leaves` at the ports that show inputs and registers."""
 
-    def __init__(self, verilog: str) -> None:
-        self._widths: dict[str, int] = {}
-        self._drivers: dict[Bit, tuple[str, list[Bit]]] = {}
-        self._next: dict[Bit, Bit] = {}
-        self._initial: dict[Bit, bool] = {}
-        self._formulas: dict[Bit, Expr] = {("", 0): expr.FALSE, ("", 1): expr.TRUE}
-        _, *statements, _ = verilog[verilog.index("\nmodule ") :].split(";\n")
-        for statement in statements:
-            self._read(statement.strip())
-
-    def bind(self, leaves: Mapping[Bit, Expr]) -> None:
-        self._formulas.update((self._source(bit), leaf) for bit, leaf in leaves.items())
-
-    def flop(self, net: str) -> tuple[Expr, bool]:
-        """The next value and the initial value of the register that `net` shows."""
-        bit = self._source((net, 0))
-        return self.formula(self._next[bit]), self._initial[bit]
-
-    def formula(self, root: Bit) -> Expr:
-        stack = [root]
-        while stack:
-            bit = stack.pop()
-            if bit in self._formulas:
-                continue
-            op, args = self._drivers[bit]
-            if missing := [arg for arg in args if arg not in self._formulas]:
-                stack += [bit, *missing]
+    def __init__(self, module: Any, leaves: Mapping[str, Vector]) -> None:
+        self._ports = {name: port["bits"] for name, port in module["ports"].items()}
+        self._bits: dict[int | str, Expr] = {"0": expr.FALSE, "1": expr.TRUE}
+        for name, bits in leaves.items():
+            self._bits.update(zip(self._ports.get(name, ()), bits, strict=False))
+        self._next: dict[int, int | str] = {}
+        cells = []
+        for cell in module["cells"].values():
+            if cell["type"] == "$dff":
+                self._next.update(zip(*(cell["connections"][pin] for pin in "QD"), strict=True))
             else:
-                values = [self._formulas[arg] for arg in args]
-                self._formulas[bit] = _GATES[op](*values) if op else values[0]
-        return self._formulas[root]
+                cells.append(cell)
+        driver = {bit: k for k, cell in enumerate(cells) for bit in cell["connections"]["Y"]}
+        reads = {
+            k: [driver[b] for p in "ABS" for b in cell["connections"].get(p, ()) if b in driver]
+            for k, cell in enumerate(cells)
+        }
+        for k in TopologicalSorter(reads).static_order():
+            output = cells[k]["connections"]["Y"]
+            bits = expr.bits_of(self._result(cells[k]), len(output))
+            self._bits.update(zip(output, bits, strict=True))
 
-    def _source(self, bit: Bit) -> Bit:
-        while bit in self._drivers:
-            _, (bit,) = self._drivers[bit]
-        return bit
+    def value(self, port: str) -> Vector:
+        return self._vector(self._ports[port])
 
-    def _read(self, statement: str) -> None:
-        if statement.startswith("assign "):
-            self._assign(*statement.removeprefix("assign ").split(" = "))
-        elif found := _DECLARATION.fullmatch(statement):
-            self._widths[found[2]] = int(found[1] or 0) + 1
-            if found[3]:
-                self._initial[found[2], 0] = found[3] == "1"
-        elif found := _FLOP.fullmatch(statement):
-            self._next.update(zip(self._bits(found[1]), self._bits(found[2]), strict=True))
-        else:
-            raise CheckFailed(f"Yosys wrote a statement that gr1hw cannot read: {statement}")
+    def next(self, port: str) -> Vector:
+        """What the register that `port` shows takes at a clock edge."""
+        return self._vector([self._next[bit] for bit in self._ports[port]])
 
-    def _assign(self, left: str, right: str) -> None:
-        targets, args = self._bits(left), self._bits(right)
-        op = re.sub(r"[\s{},]", "", _OPERAND.sub("", right))
-        if not op:
-            self._drivers.update((bit, ("", [arg])) for bit, arg in zip(targets, args, strict=True))
-        elif op in _GATES and len(targets) == 1:
-            self._drivers[targets[0]] = (op, args[::-1])
-        else:
-            raise CheckFailed(f"Yosys wrote an expression that gr1hw cannot read: {right}")
+    def _vector(self, bits: Sequence[int | str]) -> Vector:
+        return tuple(self._bits[bit] for bit in bits)
 
-    def _bits(self, text: str) -> list[Bit]:
-        """The bits that `text` mentions, from right to left."""
-        bits: list[Bit] = []
-        for size, digits, net, high, low in reversed(_OPERAND.findall(text)):
-            if size:
-                bits += [("", int(digits, 16) >> index & 1) for index in range(int(size))]
-            elif high:
-                bits += [(net, index) for index in range(int(low or high), int(high) + 1)]
-            else:
-                bits += [(net, index) for index in range(self._widths[net])]
-        return bits
+    def _result(self, cell: Any) -> Expr:
+        kind, pins = cell["type"], cell["connections"]
+        args = [self._vector(pins[pin]) or (expr.FALSE,) for pin in "SBA" if pin in pins]
+        if kind == "$mux":
+            return expr.ite(*map(expr.packed, args))
+        if kind in _GATES and len(pins["Y"]) == 1:
+            return _GATES[kind](*(bits[0] for bits in reversed(args)))
+        if kind not in _WORDS:
+            raise CheckFailed(f"Yosys made a cell that gr1hw cannot read: {kind}")
+        signed = bool(int(cell["parameters"]["A_SIGNED"], 2))
+        return _WORDS[kind](*(expr.cat(bits, signed) for bits in reversed(args)))

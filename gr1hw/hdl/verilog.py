@@ -1,53 +1,40 @@
-"""A netlist as a Verilog module, by way of Amaranth and Yosys."""
+"""A circuit as a Verilog module.
+
+Amaranth elaborates the `Controller`, and Yosys turns that into cells. Yosys would write those one
+operator a line under numbered names, so they are read back and laid out for a person to review.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gr1hw.circuit.netlist import MEMORY_BIT, Netlist
+from gr1hw.hdl import yosys
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.layout import Design, Flop, lay_out
+from gr1hw.hdl.layout import lay_out
 from gr1hw.hdl.names import check_names, comment
-from gr1hw.hdl.nets import Net, ports, register_names
+from gr1hw.hdl.nets import declarations
 from gr1hw.hdl.readback import Readback
-from gr1hw.hdl.yosys import rtlil_to_verilog
-from gr1hw.logic.expr import var
-from gr1hw.spec.model import Kind, Spec
-
-_NOTES = {MEMORY_BIT: "0 from a fault until the next goal is met"}
+from gr1hw.hdl.vectors import RESET, as_hardware
+from gr1hw.logic import expr
+from gr1hw.logic.circuit import Circuit, Vector
+from gr1hw.spec.model import Spec
 
 
 @dataclass(frozen=True)
-class Module:
+class VerilogModule:
     text: str
     name: str
-    registers: Mapping[str, str]  # each register's name in the netlist -> its name in `text`
+    registers: Mapping[str, tuple[str, int]]  # each flip-flop's register in `text`, and its bit
 
 
-def emit(spec: Spec, netlist: Netlist, interface: Interface, module: str) -> Module:
+def emit(spec: Spec, circuit: Circuit, interface: Interface, module: str) -> VerilogModule:
     """The same arguments give the same text on every machine."""
     check_names(spec, interface, module)
-    registers = register_names(spec, netlist, interface)
-    nets = ports(spec, interface, robust=MEMORY_BIT in registers, status=bool(netlist.status))
-    nets += [Net.of(signal, "") for signal in spec.of_kind(Kind.STATE)]
-    wired = [net for net in nets if net.name in netlist.inputs or net.direction != "input"]
-
-    yosys = Readback(rtlil_to_verilog(lambda: _rtlil(spec, netlist, interface, wired)))
-    yosys.bind({(f"r{k}", 0): var(name) for k, name in enumerate(registers.values())})
-    for k, net in enumerate(wired):
-        if net.direction == "input":
-            yosys.bind({(f"p{k}", index): var(net.bit(index)) for index in range(net.width)})
-    driven = {
-        net.name: [yosys.formula((f"p{k}", index)) for index in range(net.width)]
-        for k, net in enumerate(wired)
-        if net.direction != "input"
-    }
-    flops = []
-    for k, (held, name) in enumerate(registers.items()):
-        following, reset = yosys.flop(f"r{k}")
-        flops.append(Flop(name, reset, following, _NOTES.get(held, "")))
-    return Module(lay_out(Design(module, interface, nets, driven, flops)), module, registers)
+    hardware = _elaborated(spec, circuit, interface)
+    text = lay_out(module, interface, declarations(spec, hardware, interface), hardware)
+    places = {bit: (r.name, k) for r in hardware.registers for k, bit in enumerate(r.bits)}
+    return VerilogModule(text, module, {bit.name: places[bit] for bit in circuit.nexts})
 
 
 def with_header(text: str, lines: Sequence[str]) -> str:
@@ -56,26 +43,32 @@ def with_header(text: str, lines: Sequence[str]) -> str:
     return "\n".join([*header, "", text]) if header else text
 
 
-def _rtlil(spec: Spec, netlist: Netlist, interface: Interface, nets: Sequence[Net]) -> str:
-    """The `Controller`, with `nets` as the ports p0, p1... and its registers as r0, r1...
+def _elaborated(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
+    """The circuit of the `Controller`. `lay_out` writes the reset and the enable once for all."""
+    named = as_hardware(spec, circuit, interface)
+    inputs = {**named.inputs, **({interface.enable: (expr.TRUE,)} if interface.enable else {})}
+    # Every signal is shown at a port, under a number, because Yosys takes fewer names than we do.
+    port = {name: f"p{k}" for k, name in enumerate([*inputs, *named.outputs, *named.nets])}
 
-    Reset and enable are left out: `lay_out` writes them once, around all registers.
-    """
-    from amaranth.back import rtlil
-    from amaranth.hdl import ClockDomain, Fragment, Value
+    def rtlil() -> str:
+        from amaranth.back.rtlil import convert
+        from amaranth.hdl import Value
 
-    from gr1hw.hdl.component import Controller
+        from gr1hw.hdl.component import Controller
 
-    interface = replace(interface, enable=None)
-    controller = Controller(spec, netlist, interface)
-    domain = ClockDomain("sync", reset_less=True)
-    fragment = Fragment.get(controller, None)
-    fragment.add_domains(domain)
-    registers = register_names(spec, netlist, interface).values()
-    shown = {
-        "clock": domain.clk,
-        **{f"p{k}": Value.cast(controller[net.name]) for k, net in enumerate(nets)},
-        **{f"r{k}": controller[name] for k, name in enumerate(registers)},
-    }
-    signals = {name: (signal, None) for name, signal in shown.items()}
-    return str(rtlil.convert(fragment, ports=signals, emit_src=False))
+        controller = Controller(spec, circuit, interface)
+        signals = {number: Value.cast(controller[name]) for name, number in port.items()}
+        signals |= {f"r{k}": signal for k, signal in enumerate(controller.flip_flops.values())}
+        shown = [(name, signal, None) for name, signal in signals.items()]
+        return str(convert(controller, ports=shown, emit_src=False))
+
+    leaves: dict[str, Vector] = {port[name]: bits for name, bits in inputs.items()}
+    leaves |= {f"r{k}": register.bits for k, register in enumerate(named.registers)}
+    found = Readback(yosys.netlist(rtlil), {"rst": (RESET,), **leaves})
+    registers = tuple(replace(r, next=found.next(f"r{k}")) for k, r in enumerate(named.registers))
+    clocked = Circuit({}, registers, {})
+    running, reset = (clocked.rewritten({RESET: expr.const(x)}).registers for x in (0, 1))
+    pairs = zip(running, reset, strict=True)
+    registers = tuple(replace(r, reset=expr.cat(forced.next).value) for r, forced in pairs)
+    outputs, nets = ({n: found.value(port[n]) for n in ns} for ns in (named.outputs, named.nets))
+    return Circuit(named.inputs, registers, outputs, nets)

@@ -51,6 +51,10 @@ def wires(*signals: Word) -> list[str]:
     return [wire(signal.name, index) for signal in signals for index in range(signal.width)]
 
 
+def leaves(signal: Word, primed: bool) -> tuple[Expr, ...]:
+    return tuple(var(name, primed=primed) for name in wires(signal))
+
+
 def variable(leaf: Expr) -> str:
     return leaf.name + "'" if leaf.primed else leaf.name
 

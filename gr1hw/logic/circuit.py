@@ -8,7 +8,7 @@ comparisons act on numbers, and `expr.bits_of` takes a number apart again. So a 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -114,3 +114,10 @@ class Circuit:
 
 def flat(vectors: Iterable[Vector]) -> list[Expr]:
     return [bit for vector in vectors for bit in vector]
+
+
+def bit_names(vectors: Mapping[str, Vector]) -> Iterator[tuple[Expr, str]]:
+    """Each bit, with a name such as `req[2]`."""
+    for name, bits in vectors.items():
+        for index, bit in enumerate(bits):
+            yield bit, f"{name}[{index}]" if len(bits) > 1 else name

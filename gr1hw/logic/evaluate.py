@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from operator import add, and_, eq, lt, mul, or_, xor
+from typing import Any
 
 from gr1hw.logic.expr import Expr, Op, walk
 
-_FOLDS: dict[Op, Callable[[int, int], int]] = {
+FOLDS: dict[Op, Callable[[Any, Any], Any]] = {
     Op.AND: and_,
     Op.OR: or_,
     Op.XOR: xor,
@@ -28,8 +29,8 @@ def values(nodes: Iterable[Expr], leaves: Mapping[Expr, int], runs: int = 1) -> 
     done = dict(leaves)
     for node in nodes:
         args = [done[arg] for arg in node.args]
-        if node.op in _FOLDS:
-            done[node] = int(reduce(_FOLDS[node.op], args))
+        if node.op in FOLDS:
+            done[node] = int(reduce(FOLDS[node.op], args))
         elif node.op is Op.NOT:
             done[node] = ones ^ args[0]
         elif node.op is Op.ITE:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
+from graphlib import TopologicalSorter
 from threading import RLock
 from weakref import WeakValueDictionary
 
@@ -29,6 +30,9 @@ class Op(Enum):
     CAT = "cat"  # Booleans as a number, lowest first; signed if `lo < 0`. In circuits only.
 
 
+_GATES = (Op.NOT, Op.AND, Op.OR, Op.XOR, Op.ITE)
+
+
 class Expr:
     """One node, whose value lies in `lo..hi` whatever the wires carry. Use the functions below."""
 
@@ -45,6 +49,11 @@ class Expr:
     @property
     def is_boolean(self) -> bool:
         return self.lo >= 0 and self.hi <= 1
+
+    @property
+    def is_gate(self) -> bool:
+        """Whether it makes a Boolean of Booleans."""
+        return self.op in _GATES and self.is_boolean
 
     def __repr__(self) -> str:
         return f"<Expr {self.op.value} {self.name or self.value} in {self.lo}..{self.hi}>"
@@ -99,6 +108,11 @@ def not_(a: Expr) -> Expr:
     if a.op is Op.CONST:
         return const(not a.value)
     return a.args[0] if a.op is Op.NOT else _node(Op.NOT, (a,))
+
+
+def positive(a: Expr) -> Expr:
+    """`a` without a NOT at its top."""
+    return a.args[0] if a.op is Op.NOT else a
 
 
 def _junction(op: Op, args: Iterable[Expr], unit: Expr, zero: Expr) -> Expr:
@@ -275,6 +289,15 @@ def rewrite(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Ex
         args = tuple(done[arg] for arg in node.args)
         done[node] = node if args == node.args else rebuild(node, args)
     return [done[root] for root in roots]
+
+
+def inlined(definitions: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
+    """The formula of each variable, with those of the variables that it reads written out."""
+    reads = {v: [r for r in variables(f) if r in definitions] for v, f in definitions.items()}
+    done: dict[Expr, Expr] = {}
+    for v in TopologicalSorter(reads).static_order():
+        (done[v],) = rewrite([definitions[v]], {read: done[read] for read in reads[v]})
+    return done
 
 
 def substitute(root: Expr, replace: Callable[[Expr], Expr]) -> Expr:

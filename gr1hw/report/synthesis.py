@@ -11,8 +11,8 @@ from gr1hw.report import verdict
 from gr1hw.report.text import count, facts, names
 
 if TYPE_CHECKING:
-    from gr1hw.circuit.netlist import Netlist
     from gr1hw.hdl.interface import Interface
+    from gr1hw.logic.circuit import Circuit
     from gr1hw.options import Options
     from gr1hw.spec.model import Remark, Spec
     from gr1hw.verify.proof import Proof
@@ -25,7 +25,7 @@ class Synthesis:
     interface: Interface
     engine: str
     kept: tuple[str, ...]  # the safety guarantees that hold under any inputs
-    netlist: Netlist
+    netlist: Circuit
     module: str
     verilog: str
     proof: Proof | None
@@ -33,8 +33,6 @@ class Synthesis:
 
 
 def as_data(result: Synthesis, seconds: Mapping[str, float]) -> dict[str, Any]:
-    from gr1hw.hdl.paths import combinational_paths
-
     netlist, level = result.netlist, result.options.level
     return {
         "spec": verdict.spec_data(result.spec),
@@ -43,12 +41,12 @@ def as_data(result: Synthesis, seconds: Mapping[str, float]) -> dict[str, Any]:
         "hardened": result.options.harden,
         "module": result.module,
         "size": {
-            "flip_flops": len(netlist.registers),
-            "gates": len(netlist.gates),
+            "flip_flops": len(netlist.nexts),
+            "gates": netlist.gates,
             "lines": result.verilog.count("\n"),
         },
         "kept": list(result.kept),
-        "paths": {output: list(inputs) for output, inputs in combinational_paths(netlist).items()},
+        "paths": {s.name: path for s in result.spec.outputs if (path := netlist.follows(s.name))},
         "proof": proof_report.as_data(result.proof),
         "seconds": dict(seconds),
     }

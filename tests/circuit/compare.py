@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from gr1hw.circuit.build import build
-from gr1hw.circuit.netlist import MEMORY_BIT
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.solve import check, solve
 from gr1hw.logic import expr
+from gr1hw.logic.circuit import MEMORY_BIT, OK_E, OK_S
 from gr1hw.spec.model import Kind, Robustness, When
 from tests.oracle import Rules, answer, least_cost, model_check, wins
 
@@ -47,14 +47,14 @@ class Comparison:
     def circuit(self, engine, level, harden=False, status=False):
         strategy = solve(self.spec, level, engine, harden)
         netlist = build(strategy, status).netlist
-        upsets = harden and len(netlist.registers) <= MOST_UPSET_REGISTERS
+        upsets = harden and len(netlist.nexts) <= MOST_UPSET_REGISTERS
         # No circuit can catch up with a restarted monitor that never forgets, such as a parity.
         found = model_check(self.rules, netlist, upsets, fresh_monitors=False)
         self.circuits_checked += 1
         problems = [f"BREAKS {promise}" for promise in found.broken(level, upsets)]
         violated = {name.partition("#")[0] for name in found.violated}
         problems += [f"BREAKS kept {name}" for name in strategy.kept if name in violated]
-        if not found.status or set(netlist.status) != ({"ok_e", "ok_s"} if status else set()):
+        if not found.status or (netlist.outputs.keys() >= {OK_E, OK_S}) != status:
             problems.append("BREAKS status")
         robust = level is not Robustness.NONE
         has_m = any(register.name == MEMORY_BIT for register in netlist.registers)

@@ -5,9 +5,10 @@ import random
 import pytest
 
 from gr1hw.circuit.build import build
-from gr1hw.circuit.netlist import MEMORY_BIT
 from gr1hw.game.solve import solve
 from gr1hw.library import load
+from gr1hw.logic.circuit import MEMORY_BIT
+from gr1hw.logic.expr import FALSE, var
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests import corpus
@@ -118,18 +119,9 @@ def test_only_robust_circuits_have_m_and_it_resets_to_1(level):
     assert resets == ([] if level is Robustness.NONE else [True])
 
 
-def test_netlists_are_ordered_free_of_dead_logic_and_repeatable():
+def test_netlists_are_free_of_dead_registers_and_repeatable():
     circuit = netlist(load("handshake3"))
-    known = {0, *(x >> 1 for x in circuit.inputs["req"]), *(r.node for r in circuit.registers)}
-    for gate in circuit.gates:
-        assert {literal >> 1 for literal in gate.args} <= known
-        known.add(gate.node)
-    reads = {g.node: g.args for g in circuit.gates} | {r.node: (r.next,) for r in circuit.registers}
-    used = [x >> 1 for x in circuit.outputs["gnt"]]
-    used += [r.node for r in circuit.registers if r.name == MEMORY_BIT]
-    for node in used:
-        used += {literal >> 1 for literal in reads.pop(node, ())}
-    assert reads == {}
+    assert circuit.nexts.keys() <= circuit.cone([*circuit.outputs["gnt"], var(MEMORY_BIT)])
     assert netlist(load("handshake3")) == circuit
 
 
@@ -141,7 +133,7 @@ def test_the_toggle_pitfall_toggles():
 
 
 def test_an_output_with_one_value_still_has_a_wire():
-    assert netlist(loads("input a\noutput k: 0..0")).outputs == {"k": (0,)}
+    assert netlist(loads("input a\noutput k: 0..0")).outputs["k"] == (FALSE,)
 
 
 @pytest.mark.parametrize("harden", [False, True])

@@ -10,6 +10,7 @@ from gr1hw import flow
 from gr1hw.circuit import build
 from gr1hw.game.strategy import Strategy
 from gr1hw.hdl import verilog
+from gr1hw.logic.expr import not_
 from gr1hw.report import header
 from tests.cli.specs import BRITTLE, CLASH, ECHO, write
 
@@ -83,7 +84,7 @@ def test_failure_says_why_and_spares_the_output(gr1hw, tmp_path, text, code, rea
 def test_a_wrong_circuit_is_never_written(gr1hw, tmp_path, monkeypatch):
     def inverted(*arguments, right=build.build):
         circuit = right(*arguments)
-        outputs = {"b": (circuit.netlist.outputs["b"][0] ^ 1,)}
+        outputs = {**circuit.netlist.outputs, "b": (not_(*circuit.netlist.outputs["b"]),)}
         return replace(circuit, netlist=replace(circuit.netlist, outputs=outputs))
 
     monkeypatch.setattr(build, "build", inverted)

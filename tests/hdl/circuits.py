@@ -1,10 +1,14 @@
-"""Small specs and netlists, made by hand or at random, and what they should compute."""
+"""Small specs and circuits, fixed or random, and what they should compute."""
 
 import random
 
-from gr1hw.circuit.netlist import MEMORY_BIT, Gate, GateOp, Netlist, Register
-from gr1hw.logic.bits import wire
+from gr1hw.logic import expr
+from gr1hw.logic.bits import leaves, wires
+from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register, flat
+from gr1hw.logic.evaluate import values
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
+
+SEEN = {FAULT_SEEN: (expr.not_(expr.var(MEMORY_BIT)),)}
 
 
 def bus(name, kind, width):
@@ -14,19 +18,15 @@ def bus(name, kind, width):
 def arbiter():
     """Two clients. A request is granted a cycle later, and a tie goes to the first."""
     spec = Spec("arbiter", (bus("req", Kind.INPUT, 2), bus("gnt", Kind.OUTPUT, 2)))
-    netlist = Netlist(
-        inputs={"req": (2, 4)},
-        registers=(
-            Register("req@0", 3, 2, False),
-            Register("req@1", 4, 4, False),
-            Register(MEMORY_BIT, 5, 15, True),
-        ),
-        gates=(Gate(6, GateOp.AND, (7, 8)), Gate(7, GateOp.AND, (2, 4))),
-        outputs={"gnt": (6, 12)},
-        state={},
-        status={},
-    )
-    return spec, netlist
+    now, before = (leaves(spec.inputs[0], primed) for primed in (True, False))
+    registers = [Register.single(bit.name, bit) for bit in now]
+    registers.append(Register.single(MEMORY_BIT, expr.not_(expr.and_(*now)), 1))
+    outputs = {"gnt": (before[0], expr.and_(expr.not_(before[0]), before[1])), **SEEN}
+    return spec, Circuit({"req": now}, tuple(registers), outputs)
+
+
+def inputs_of(spec):
+    return {signal.name: leaves(signal, primed=True) for signal in spec.inputs}
 
 
 MIXED = Spec(
@@ -56,36 +56,23 @@ def named(inputs, outputs, state=()):
 def random_netlist(spec, seed, gates=40, registers=5, status=False):
     """Any wiring at all: constants, complements, shared outputs and unread inputs included."""
     rng = random.Random(seed)
-    nodes = 1
-    inputs = {}
-    for signal in spec.inputs:
-        inputs[signal.name] = tuple(2 * (nodes + index) for index in range(signal.width))
-        nodes += signal.width
-    held = [wire(s.name, index) for s in spec.signals for index in range(s.width)]
+    held = wires(*spec.signals)
     names = [MEMORY_BIT, "$started", *rng.sample(held, len(held))][:registers]
-    first_register = nodes
-    nodes += len(names)
+    nodes = [expr.FALSE, *flat(inputs_of(spec).values()), *map(expr.var, names)]
 
     def literal():
-        low = max(0, nodes - 8) if rng.random() < 0.5 else 0
-        return rng.randrange(2 * low, 2 * nodes)
+        node = rng.choice(nodes[-8:] if rng.random() < 0.5 else nodes)
+        return expr.not_(node) if rng.random() < 0.5 else node
 
-    def vectors(kind):
-        return {s.name: tuple(literal() for _ in range(s.width)) for s in spec.of_kind(kind)}
-
-    made = []
     for _ in range(gates):
-        op = rng.choice([GateOp.AND, GateOp.AND, GateOp.XOR, GateOp.MUX])
-        made.append(Gate(nodes, op, tuple(literal() for _ in range(2 + (op is GateOp.MUX)))))
-        nodes += 1
-    flops = [
-        Register(name, first_register + k, literal(), rng.random() < 0.5)
-        for k, name in enumerate(names)
-    ]
-    flags = {"ok_e": literal(), "ok_s": literal()} if status else {}
-    return Netlist(
-        inputs, tuple(flops), tuple(made), vectors(Kind.OUTPUT), vectors(Kind.STATE), flags
-    )
+        gate = rng.choice([expr.and_, expr.and_, expr.or_, expr.xor, expr.ite])
+        nodes.append(gate(*(literal() for _ in range(2 + (gate is expr.ite)))))
+    flops = tuple(Register.single(name, literal(), rng.random() < 0.5) for name in names)
+    driven = spec.of_kind(Kind.OUTPUT, Kind.STATE)
+    outputs = {s.name: tuple(literal() for _ in range(s.width)) for s in driven}
+    outputs |= SEEN if names else {}
+    outputs |= {OK_E: (literal(),), OK_S: (literal(),)} if status else {}
+    return Circuit(inputs_of(spec), flops, outputs, {"label": (literal(), literal())})
 
 
 def random_inputs(spec, seed, cycles):
@@ -102,32 +89,18 @@ class Machine:
         self.reset()
 
     def reset(self):
-        self.registers = {r.node: int(r.reset) for r in self.netlist.registers}
+        self.registers = self.netlist.resets
 
     def cycle(self, inputs, advance=True):
         """The bit pattern of each output and state variable, by its name in hardware."""
-        netlist, values = self.netlist, {0: 0, **self.registers}
-        for name, literals in netlist.inputs.items():
-            values |= {literal >> 1: inputs[name] >> k & 1 for k, literal in enumerate(literals)}
-
-        def value(literal):
-            return values[literal >> 1] ^ literal & 1
-
-        for gate in netlist.gates:
-            a, b, *c = map(value, gate.args)
-            values[gate.node] = (
-                (b if a else c[0]) if c else a & b if gate.op is GateOp.AND else a ^ b
-            )
-        shown = {
-            name: sum(value(literal) << k for k, literal in enumerate(literals))
-            for name, literals in {**netlist.outputs, **netlist.state}.items()
+        netlist, known = self.netlist, dict(self.registers)
+        for name, bits in netlist.inputs.items():
+            known |= {bit: inputs[name] >> k & 1 for k, bit in enumerate(bits)}
+        now = values(expr.walk(*netlist.roots), known)
+        if advance:
+            self.registers = {bit: now[following] for bit, following in netlist.nexts.items()}
+        ours = {name: getattr(self.interface, name[1:]) for name in (FAULT_SEEN, OK_E, OK_S)}
+        return {
+            ours.get(name, name): sum(now[bit] << k for k, bit in enumerate(bits))
+            for name, bits in netlist.outputs.items()
         }
-        shown |= {
-            getattr(self.interface, name): value(flag) for name, flag in netlist.status.items()
-        }
-        for register in netlist.registers:
-            if register.name == MEMORY_BIT:
-                shown[self.interface.fault_seen] = 1 - values[register.node]
-            if advance:
-                self.registers[register.node] = value(register.next)
-        return shown

@@ -1,20 +1,20 @@
 import pytest
 
-from gr1hw.hdl.aiger import to_aiger
 from gr1hw.hdl.interface import Interface
+from gr1hw.hdl.vectors import as_aiger
 from tests.hdl.circuits import MIXED, Machine, arbiter, random_inputs, random_netlist
 from tests.hdl.tools import icarus, needs, run
 
 
 def test_the_text_form_of_an_arbiter():
     spec, netlist = arbiter()
-    assert to_aiger(spec, netlist, Interface.of(spec), binary=False).decode().splitlines() == [
+    assert as_aiger(spec, netlist, Interface.of(spec), binary=False).decode().splitlines() == [
         "aag 7 2 3 3 2",
         *("2", "4"),
         *("6 2", "8 4", "10 15 1"),
         *("6", "12", "11"),
         *("12 8 7", "14 4 2"),
-        *("i0 req[0]", "i1 req[1]", "l0 prev_req_0", "l1 prev_req_1", "l2 m"),
+        *("i0 req[0]", "i1 req[1]", "l0 prev_req[0]", "l1 prev_req[1]", "l2 m"),
         *("o0 gnt[0]", "o1 gnt[1]", "o2 fault_seen"),
     ]
 
@@ -24,7 +24,7 @@ def test_the_text_form_of_an_arbiter():
 def test_yosys_reads_the_same_machine(tmp_path, binary):
     netlist, interface = random_netlist(MIXED, 2, gates=150, status=True), Interface.of(MIXED)
     file = tmp_path / ("top.aig" if binary else "top.aag")
-    file.write_bytes(to_aiger(MIXED, netlist, interface, binary=binary))
+    file.write_bytes(as_aiger(MIXED, netlist, interface, binary=binary))
     read = f"read_aiger -module_name top -clk_name clk {file.name}"
     run(tmp_path, "yosys", "-q", "-p", f"{read}; opt_clean; write_verilog -noattr top.v")
 

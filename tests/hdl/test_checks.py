@@ -18,12 +18,12 @@ module top (input clk, input rst, input [1:0] req, output [1:0] gnt, output faul
   assign gnt[1] = held[1] & ~gnt[0];
   assign fault_seen = ~m;
   always @(posedge clk) if (rst) held <= 2'b00; else held <= req;
-  always @(posedge clk) m <= rst ? 1'b1 : ~both;
+  always @(posedge clk) if (rst) m <= 1'b1; else m <= ~both;
 endmodule
 """
 BOTH = "wire both = req[0] & req[1];"
 HELD = "if (rst) held <= 2'b00; else held <= req;"
-M = "always @(posedge clk) m <= rst ? 1'b1 : ~both;"
+M = "always @(posedge clk) if (rst) m <= 1'b1; else m <= ~both;"
 
 
 def check(*edits, spec=SPEC, clocking=None, status=False):
@@ -40,27 +40,6 @@ def refusal(*edits, **options):
     return failure.value.cause
 
 
-def block(body):
-    return BOTH, f"reg both; always @* {body}"
-
-
-@pytest.mark.parametrize(
-    ("good", "bad"),
-    [
-        ("begin both = 0; if (req[0]) both = req[1]; end", "if (req[0]) both = req[1];"),
-        ("if (req[0]) both = 1; else both = 0;", "if (req[0]) both = 1; else if (m) both = 0;"),
-        ("case (req) 3: both = 1; default: both = 0; endcase", "case (req) 3: both = 1; endcase"),
-        (
-            "case (req) 2'd3: both = 1; 0, 1, 2: both = 0; endcase",
-            "case (req) 2'd3: both = 1; 0, 1, 4: both = 0; endcase",
-        ),
-    ],
-)
-def test_a_latch(good, bad):
-    check(block(good))
-    assert refusal(block(bad)) == "line 4: 'both' is a latch: some path does not assign it"
-
-
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -71,7 +50,7 @@ def test_a_latch(good, bad):
         ("input [1:0] req", "input [2:0] req", "'req' has width 3, and needs 2"),
         ("input [1:0] req", "input signed [1:0] req", "'req' must be unsigned"),
         ("input [1:0] req", "input [0:1] req", "line 1: the lowest bit of 'req' must be bit 0"),
-        (M, "always @* m = ~both;", "'m' must be a clocked register of one bit"),
+        (M, "assign m = ~both;", "'m' must be a clocked register of one bit"),
         ("reg m =", "reg [1:0] m =", "'m' must be a clocked register of one bit"),
         (HELD, "held <= req;", "line 8: the register 'held[0]' is not reset"),
         ("held <= 2'b00", "held[0] <= 0", "line 8: the register 'held[1]' is not reset"),
@@ -83,15 +62,15 @@ def test_a_latch(good, bad):
             f"begin {HELD} if (m) held <= 3; end",
             "line 8: the register 'held[0]' is not reset",
         ),
-        ("rst ? 1'b1", "rst ? req[0]", "line 9: the register 'm' is not reset"),
+        ("m <= 1'b1", "m <= req[0]", "line 9: the register 'm' is not reset"),
         (
-            "(posedge clk) m",
-            "(posedge req[1]) m",
+            "(posedge clk) if (rst) m",
+            "(posedge req[1]) if (rst) m",
             "line 9: registers must run on posedge 'clk', not on posedge 'req[1]'",
         ),
         (
-            "(posedge clk) m",
-            "(negedge clk) m",
+            "(posedge clk) if (rst) m",
+            "(negedge clk) if (rst) m",
             "line 9: registers must run on posedge 'clk', not on negedge 'clk'",
         ),
         (
@@ -99,10 +78,10 @@ def test_a_latch(good, bad):
             "gnt[1];",
             "there is a combinational loop: 'gnt[0]' -> 'gnt[1]' -> 'gnt[0]'",
         ),
-        (*block("both = m ? req[0] : both;"), "there is a combinational loop: 'both' -> 'both'"),
         (
-            *block("if (both) both = 0; else both = 1;"),
-            "there is a combinational loop: 'both' -> 'both'",
+            BOTH,
+            "reg both; always @* if (req[0]) both = req[1];",
+            "line 4: a block without a clock may hold a latch",
         ),
         (BOTH, "wire both;", "'both' is not driven"),
         ("assign gnt[1] = held[1] & ~gnt[0];", "", "'gnt[1]' is not driven"),
@@ -146,7 +125,7 @@ def test_status_and_state_must_be_there():
 
 def test_the_reset_must_be_of_the_kind_asked_for():
     clocking = Clocking(reset="rst", reset_active_low=True, reset_async=True)
-    low = [("(rst)", "(~rst)"), ("rst ?", "!rst ?")]
+    low = [("(rst)", "(!rst)")]
     edges = ("posedge clk", "posedge clk or negedge rst")
     check(*low, edges, clocking=clocking)
     assert refusal(edges, clocking=clocking) == "line 8: the register 'held[0]' is not reset"

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from gr1hw.circuit.netlist import Gate, GateOp, Netlist, Register
 from gr1hw.errors import LimitReached
 from gr1hw.hdl.graph import to_dot
 from gr1hw.hdl.interface import Interface
+from gr1hw.logic.circuit import Circuit, Register
+from gr1hw.logic.expr import FALSE, var
 from gr1hw.spec.load import loads
-from tests.hdl.circuits import arbiter
+from tests.hdl.circuits import arbiter, inputs_of
 from tests.hdl.tools import needs, run
 
 
@@ -21,10 +22,8 @@ def draw(spec, netlist):
     return states, [(int(a), int(b), label, bool(dashed)) for a, b, label, dashed in edges]
 
 
-def wired(spec, outputs, registers=(), gates=()):
-    literals = iter(range(2, 100, 2))
-    inputs = {s.name: tuple(next(literals) for _ in range(s.width)) for s in spec.inputs}
-    return Netlist(inputs, tuple(registers), tuple(gates), outputs, {}, {})
+def wired(spec, y, registers=()):
+    return Circuit(inputs_of(spec), tuple(registers), {"y": (y,)})
 
 
 def test_faulty_edges_are_dashed():
@@ -32,16 +31,16 @@ def test_faulty_edges_are_dashed():
     states, edges = draw(spec, arbiter()[1])
     assert states == [
         r"gnt=00\n{m}",
-        r"gnt=01\n{prev_req_0, m}",
-        r"gnt=10\n{prev_req_1, m}",
-        r"gnt=01\n{prev_req_0, prev_req_1}",
+        r"gnt=01\n{prev_req[0], m}",
+        r"gnt=10\n{prev_req[1], m}",
+        r"gnt=01\n{prev_req[0], prev_req[1]}",
     ]
     assert edges == [(a, b, f"req={b:02b}", b == 3) for a in range(4) for b in range(4)]
 
 
 def test_a_state_is_split_only_where_its_past_decides_a_fault():
     spec = loads("input a, b\noutput y\nassume always a -> next a\nassume always b | !b | next b")
-    states, edges = draw(spec, wired(spec, {"y": (4,)}))
+    states, edges = draw(spec, wired(spec, var("b@0", primed=True)))
     assert states == ["{}", "{}"]
     assert edges == [
         (0, 0, r"a=0 b=0 / y=0\na=0 b=1 / y=1", False),
@@ -55,7 +54,7 @@ def test_labels_use_values_and_labels_and_leave_out_what_does_not_matter():
     spec = loads(
         "input n: -1..2\ninput e: {A, B, C}\ninput v[2], idle\noutput y\nassume always !v[1]"
     )
-    _, edges = draw(spec, wired(spec, {"y": (0,)}))
+    _, edges = draw(spec, wired(spec, FALSE))
     faults = ["v=1-", "e=3 v=0-", "n=-4..-2|3 e=A|B|C v=0-"]
     assert edges == [(0, 0, "n=-1..2 e=A|B|C v=0-", False), (0, 0, r"\n".join(faults), True)]
 
@@ -65,12 +64,17 @@ def test_graphviz_shows_names_as_text(tmp_path):
     name = 'a"\\N&lt;<b>'
     spec = loads("input x\noutput y")
     spec = replace(spec, name=name, signals=(replace(spec.signals[0], name=name), spec.signals[1]))
-    (tmp_path / "g.dot").write_text(to_dot(spec, wired(spec, {"y": (2,)}), Interface.of(spec)))
+    (tmp_path / "g.dot").write_text(
+        to_dot(spec, wired(spec, var(f"{name}@0", primed=True)), Interface.of(spec))
+    )
     assert f">{name}=1 / y=1<" in html.unescape(run(tmp_path, "dot", "-Tsvg", "g.dot"))
 
 
+X = var("x@0", primed=True)
+
+
 def shift_register(length):
-    return [Register(f"$r{k}", 2 + k, 2 + 2 * k, False) for k in range(length)]
+    return [Register.single(f"$r{k}", var(f"$r{k - 1}") if k else X) for k in range(length)]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +89,7 @@ def shift_register(length):
 def test_a_large_machine_is_refused(text, registers, cause):
     spec = loads(f"output y\n{text}")
     with pytest.raises(LimitReached) as refusal:
-        draw(spec, wired(spec, {"y": (0,)}, registers))
+        draw(spec, wired(spec, FALSE, registers))
     assert refusal.value.cause == f"the state machine is too large to draw: {cause}"
 
 
@@ -93,4 +97,4 @@ def test_exploration_is_bounded(monkeypatch):
     monkeypatch.setattr("gr1hw.hdl.machine._MAX_WORK", 10_000)
     spec = loads("input x[8]\noutput y\nassume always next x == x")
     with pytest.raises(LimitReached, match="too many pasts"):
-        draw(spec, wired(spec, {"y": (18,)}, gates=[Gate(9, GateOp.XOR, (2, 4))]))
+        draw(spec, wired(spec, FALSE))

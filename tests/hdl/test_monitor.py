@@ -5,7 +5,7 @@ import pytest
 from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.hdl.monitor import to_monitor
 from gr1hw.library import load
-from gr1hw.logic.expr import evaluate
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, When
 from tests.hdl.tools import complaints, icarus, needs

@@ -8,13 +8,22 @@ from pathlib import Path
 
 import pytest
 
-from gr1hw.circuit.netlist import MEMORY_BIT, Gate, GateOp, Netlist, Register
 from gr1hw.errors import SpecError
 from gr1hw.hdl.checks import check_structure
 from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.hdl.names import CPP_WORDS, KEYWORDS
 from gr1hw.hdl.verilog import emit, with_header
-from tests.hdl.circuits import MIXED, Machine, arbiter, named, random_inputs, random_netlist
+from gr1hw.logic import expr
+from gr1hw.logic.circuit import MEMORY_BIT, OK_E, Circuit, Register, flat
+from tests.hdl.circuits import (
+    MIXED,
+    Machine,
+    arbiter,
+    inputs_of,
+    named,
+    random_inputs,
+    random_netlist,
+)
 from tests.hdl.tools import complaints, icarus, needs, run
 
 pytestmark = needs("iverilog", "verilator", "yosys")
@@ -29,27 +38,24 @@ module top (
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_req_0;
-  reg prev_req_1;
   reg m;  // 0 from a fault until the next goal is met
+  reg [1:0] prev_req;
 
-  assign gnt[0] = prev_req_0;
-  assign gnt[1] = ~prev_req_0 & prev_req_1;
+  assign gnt[0] = prev_req[0];
+  assign gnt[1] = ~prev_req[0] & prev_req[1];
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
-      prev_req_0 <= 1'b0;
-      prev_req_1 <= 1'b0;
+      prev_req <= 2'd0;
       m <= 1'b1;
     end else begin
-      prev_req_0 <= req[0];
-      prev_req_1 <= req[1];
+      prev_req <= req;
       m <= ~req[0] | ~req[1];
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; prev_req_1 = 1'b0; m = 1'b1;
+    prev_req = 2'd0; m = 1'b1;
   end
 
 endmodule
@@ -67,7 +73,7 @@ def assert_sound(folder, spec, netlist, clocking=None):
     text = emit(spec, netlist, interface, "top").text
     assert complaints(folder, text, "top") == ""
     robust = any(register.name == MEMORY_BIT for register in netlist.registers)
-    check_structure(text, spec, interface, robust=robust, status=bool(netlist.status))
+    check_structure(text, spec, interface, robust=robust, status=OK_E in netlist.outputs)
 
     rng, machine = random.Random(0), Machine(netlist, interface)
     cycles, expected = [], []
@@ -90,7 +96,11 @@ def assert_sound(folder, spec, netlist, clocking=None):
 def test_an_arbiter_reads_like_a_written_one():
     module = emit_arbiter()
     assert module.text == ARBITER
-    assert module.registers == {"req@0": "prev_req_0", "req@1": "prev_req_1", MEMORY_BIT: "m"}
+    assert module.registers == {
+        "req@0": ("prev_req", 0),
+        "req@1": ("prev_req", 1),
+        MEMORY_BIT: ("m", 0),
+    }
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -147,7 +157,7 @@ def test_odd_names_and_ours_are_the_specs(tmp_path):
     assert "assign fault_seen_ = ~m_;" in text
 
 
-@pytest.mark.parametrize("name", ["my-arbiter", "v1.2", "module", "2way", "m", "prev_req_0"])
+@pytest.mark.parametrize("name", ["my-arbiter", "v1.2", "module", "2way", "m", "prev_req"])
 def test_a_module_is_named_after_an_odd_file(tmp_path, name):
     assert complaints(tmp_path, emit_arbiter(module=name).text, name) == ""
 
@@ -190,11 +200,9 @@ def test_modules_coexist(tmp_path):
 
 def test_reset_and_enable_use_the_flip_flops_own_pins(tmp_path):
     spec = named(["a", "b"], ["y", "z"])
-    registers = tuple(
-        Register(n, 4 + k, 2 + 2 * k, False) for k, n in enumerate(["a@0", "b@0", "b@1"])
-    )
-    inputs = {"a": (2,), "b": (4, 6)}
-    netlist = Netlist(inputs, registers, (), {"y": (8,), "z": (10, 12)}, {}, {})
+    registers = tuple(Register.single(x.name, x) for x in flat(inputs_of(spec).values()))
+    y, *z = flat(register.bits for register in registers)
+    netlist = Circuit(inputs_of(spec), registers, {"y": (y,), "z": tuple(z)})
     for clocking, expected in [
         (Clocking(), {"SB_DFFSR": 3}),
         (Clocking(reset_async=True, enable="ce"), {"SB_DFFER": 3}),
@@ -210,10 +218,10 @@ def test_reset_and_enable_use_the_flip_flops_own_pins(tmp_path):
 
 def test_a_deep_circuit_needs_no_recursion():
     spec, netlist = arbiter()
-    ops = [GateOp.AND, GateOp.XOR]
-    chain = [Gate(8 + k, ops[k % 2], (14 + 2 * k, 2 + 2 * (k % 3))) for k in range(1500)]
-    outputs = {"gnt": (6, 2 * chain[-1].node)}
-    netlist = replace(netlist, gates=(*netlist.gates, *chain), outputs=outputs)
+    chain, *sources = *netlist.inputs["req"], *netlist.nexts
+    for k in range(1500):
+        chain = (expr.and_, expr.xor)[k % 2](chain, sources[k % 3])
+    netlist = replace(netlist, outputs={**netlist.outputs, "gnt": (sources[1], chain)})
     interface = Interface.of(spec)
     text = emit(spec, netlist, interface, "top").text
     check_structure(text, spec, interface, robust=True, status=False)
@@ -226,7 +234,7 @@ def sample():
 
 
 def test_the_text_depends_on_nothing_around_it(tmp_path):
-    (tmp_path / "wasmtime.py").write_text("raise SystemExit('a file of the user ran')")
+    (tmp_path / "pyosys.py").write_text("raise SystemExit('a file of the user ran')")
     program = (
         "import os; from tests.hdl.test_verilog import *; before = dict(os.environ);"
         "print(sample(), end='');"
@@ -236,4 +244,4 @@ def test_the_text_depends_on_nothing_around_it(tmp_path):
     environment = {**os.environ, **settings, "PYTHONPATH": str(ROOT)}
     text = run(tmp_path, sys.executable, "-P", "-c", program, env=environment)
     assert text == sample()
-    assert [path.name for path in tmp_path.iterdir()] == ["wasmtime.py"]
+    assert [path.name for path in tmp_path.iterdir()] == ["pyosys.py"]

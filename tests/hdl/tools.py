@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from gr1hw.hdl.dataflow import Dataflow
 from gr1hw.hdl.names import identifier
+from gr1hw.hdl.parser import parse
 
 
 def needs(*tools):
@@ -36,12 +36,15 @@ def complaints(folder, text, module):
 
 def icarus(folder, text, clock, cycles, watched):
     """Drive the module `top` with the inputs of each cycle, and read nets just before its edge."""
-    ports = [net for net in Dataflow.of(text).nets.values() if net.direction]
-    nets = {port.name: f"w{k}" for k, port in enumerate(ports)}
+    module = parse(text).description.definitions[0]
+    declared = [getattr(port, "first", None) for port in module.portlist.ports]
+    declared += [part for item in module.items for part in getattr(item, "list", ())]
+    ports = [port for port in declared if type(port).__name__ in ("Input", "Output")]
+    nets = {port.name.removeprefix("\\"): f"w{k}" for k, port in enumerate(ports)}
     lines = ["module bench;"]
-    for port in ports:
-        kind = "reg" if port.direction == "input" else "wire"
-        lines.append(f"{kind} [{port.width - 1}:0] {nets[port.name]};")
+    for port, net in zip(ports, nets.values(), strict=True):
+        kind = "reg" if type(port).__name__ == "Input" else "wire"
+        lines.append(f"{kind} [{port.width.msb.value if port.width else 0}:0] {net};")
     pins = ", ".join(f".{identifier(name)}({net})" for name, net in nets.items())
     probes = ", ".join(f"dut.{identifier(name)}" for name in watched)
     lines += [f"top dut({pins});", "initial begin"]

@@ -6,7 +6,7 @@ from itertools import count, product
 from operator import or_
 from typing import NamedTuple
 
-from gr1hw.circuit.netlist import MEMORY_BIT
+from gr1hw.logic.circuit import MEMORY_BIT
 from gr1hw.spec.model import Robustness
 from tests.oracle.graphs import heaviest, loops, never_positive, reachable
 from tests.oracle.machine import Machine

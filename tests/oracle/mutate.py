@@ -1,9 +1,10 @@
-"""Netlists that differ from a given one in a single gate."""
+"""Circuits that differ from a given one in a single gate."""
 
 import random
 from dataclasses import replace
 
-from gr1hw.circuit.netlist import GateOp
+from gr1hw.logic import expr
+from gr1hw.logic.expr import Op
 
 
 def mutants(netlist, count=None, seed=0):
@@ -11,39 +12,48 @@ def mutants(netlist, count=None, seed=0):
 
     A register counts as a gate, and so does the wire to an output, so every netlist has mutants.
     """
-    found = []
-    for index, gate in enumerate(netlist.gates):
-        for change, mutant in _gate_mutants(gate):
-            gates = _put(netlist.gates, index, mutant)
-            found.append((f"gate {gate.node}: {change}", replace(netlist, gates=gates)))
+    netlist, found = netlist.blasted(), []
+    gates = [node for node in expr.walk(*netlist.roots) if len(node.args) > 1]
+    for number, gate in enumerate(gates):
+        found += ((f"gate {number}: {change}", gate, new) for change, new in _gate_mutants(gate))
     for index, register in enumerate(netlist.registers):
-        for change, mutant in (
-            ("other reset value", replace(register, reset=not register.reset)),
-            ("input inverted", replace(register, next=register.next ^ 1)),
-        ):
-            registers = _put(netlist.registers, index, mutant)
-            found.append((f"{register.name}: {change}", replace(netlist, registers=registers)))
+        for k, (bit, following) in enumerate(zip(register.bits, register.next, strict=True)):
+            inverted = _put(register.next, k, expr.not_(following))
+            for change, mutant in (
+                ("other reset value", replace(register, reset=register.reset ^ 1 << k)),
+                ("input inverted", replace(register, next=inverted)),
+            ):
+                registers = _put(netlist.registers, index, mutant)
+                found.append((f"{bit.name}: {change}", "registers", registers))
     for name, vector in netlist.outputs.items():
-        for index, literal in enumerate(vector):
-            outputs = {**netlist.outputs, name: _put(vector, index, literal ^ 1)}
-            found.append((f"{name}[{index}]: inverted", replace(netlist, outputs=outputs)))
-    if count is None or count >= len(found):
-        return found
-    return random.Random(seed).sample(found, count)
+        for index, bit in enumerate(() if name.startswith("$") else vector):
+            outputs = {**netlist.outputs, name: _put(vector, index, expr.not_(bit))}
+            found.append((f"{name}[{index}]: inverted", "outputs", outputs))
+    if count is not None and count < len(found):
+        found = random.Random(seed).sample(found, count)
+    return [
+        (
+            what,
+            replace(netlist, **{old: new})
+            if isinstance(old, str)
+            else netlist.rewritten({old: new}),
+        )
+        for what, old, new in found
+    ]
 
 
 def _gate_mutants(gate):
     """None of these drops an argument, so the rest of the netlist stays in use."""
-    for index, literal in enumerate(gate.args):
-        args = _put(gate.args, index, literal ^ 1)
-        yield f"argument {index} inverted", replace(gate, args=args)
-    if gate.op is not GateOp.MUX:
-        other = GateOp.XOR if gate.op is GateOp.AND else GateOp.AND
-        yield f"{other.value} for {gate.op.value}", replace(gate, op=other)
-        a, b = gate.args
-        yield f"or for {gate.op.value}", replace(gate, op=GateOp.MUX, args=(a, 1, b))
-    if gate.op is GateOp.AND:
-        yield "inverted", replace(gate, op=GateOp.MUX, args=(a, b ^ 1, 1))
+    for index, arg in enumerate(gate.args):
+        yield (
+            f"argument {index} inverted",
+            expr.rebuild(gate, _put(gate.args, index, expr.not_(arg))),
+        )
+    for op, build in ((Op.AND, expr.and_), (Op.OR, expr.or_), (Op.XOR, expr.xor)):
+        if len(gate.args) == 2 and op is not gate.op:
+            yield f"{op.value} for {gate.op.value}", build(*gate.args)
+    if gate.op in (Op.AND, Op.OR):
+        yield "inverted", expr.not_(gate)
 
 
 def _put(items, index, item):

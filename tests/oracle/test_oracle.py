@@ -5,38 +5,31 @@ from dataclasses import replace
 
 import pytest
 
-from gr1hw.circuit.netlist import Gate, GateOp, Netlist, Register
 from gr1hw.library import load
+from gr1hw.logic.circuit import Circuit, Register
+from gr1hw.logic.expr import and_, not_, or_, var
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Robustness, When
 from gr1hw.spec.validate import validate
 from tests import corpus
 from tests.oracle import answer, least_cost, model_check, mutants, random_spec
 
-REQ = {"req": (2, 4)}
-TWO_FLIP_FLOPS = Netlist(
-    REQ, (Register("a", 3, 2, False), Register("b", 4, 4, False)), (), {"gnt": (6, 8)}, {}, {}
-)
-FIRST_WINS = replace(TWO_FLIP_FLOPS, gates=(Gate(5, GateOp.AND, (7, 8)),), outputs={"gnt": (6, 10)})
+REQ = (var("req@0", primed=True), var("req@1", primed=True))
+A, B, DEAD = map(var, ("a", "b", "dead"))
+TWO_FLIP_FLOPS = Circuit({"req": REQ}, tuple(map(Register.single, "ab", REQ)), {"gnt": (A, B)})
+FIRST_WINS = replace(TWO_FLIP_FLOPS, outputs={"gnt": (A, and_(not_(A), B))})
 # Figure 1(a): two requests at once lead to a state that never grants again.
-GIVES_UP = Netlist(
-    REQ,
-    (*TWO_FLIP_FLOPS.registers, Register("dead", 5, 15, False)),
-    (
-        Gate(6, GateOp.AND, (2, 4)),
-        Gate(7, GateOp.AND, (11, 13)),
-        Gate(8, GateOp.AND, (6, 11)),
-        Gate(9, GateOp.AND, (8, 11)),
-    ),
-    {"gnt": (16, 18)},
-    {},
-    {},
+GIVES_UP = Circuit(
+    {"req": REQ},
+    (*TWO_FLIP_FLOPS.registers, Register.single("dead", or_(DEAD, and_(*REQ)))),
+    {"gnt": (and_(A, not_(DEAD)), and_(B, not_(DEAD)))},
 )
+NOW, BEFORE = var("a@0", primed=True), var("a@0")
 
 
-def wire(literal):
-    """A circuit with input `a` (literal 2), that input delayed (4), and output `o`."""
-    return Netlist({"a": (2,)}, (Register("a@0", 2, 2, False),), (), {"o": (literal,)}, {}, {})
+def wire(*bits):
+    """A circuit with the input `a`, which it sees `NOW` and `BEFORE`, and the output `o`."""
+    return Circuit({"a": (NOW,)}, (Register.single("a@0", NOW),), {"o": bits})
 
 
 def small(text):
@@ -75,33 +68,34 @@ def test_two_grants_break_a_hard_guarantee():
 
 
 @pytest.mark.parametrize(
-    ("text", "literal", "broken"),
+    ("text", "output", "broken"),
     [
-        ("guarantee always o", 2, ["safe", "recovers"]),
-        ("guarantee always eventually o", 2, ["live", "live_again", "live_under_faults"]),
-        ("assume always eventually a\nguarantee always eventually o", 4, []),
-        ("assume always a\nguarantee always eventually o", 2, ["live_under_faults"]),
-        ("moore\nguarantee always o == a", 2, ["moore"]),
+        ("guarantee always o", NOW, ["safe", "recovers"]),
+        ("guarantee always eventually o", NOW, ["live", "live_again", "live_under_faults"]),
+        ("assume always eventually a\nguarantee always eventually o", BEFORE, []),
+        ("assume always a\nguarantee always eventually o", NOW, ["live_under_faults"]),
+        ("moore\nguarantee always o == a", NOW, ["moore"]),
     ],
 )
-def test_each_promise_can_be_refuted(text, literal, broken):
-    assert model_check(small(text), wire(literal)).broken(Robustness.FULL) == broken
+def test_each_promise_can_be_refuted(text, output, broken):
+    assert model_check(small(text), wire(output)).broken(Robustness.FULL) == broken
 
 
 def test_an_output_out_of_range_is_found():
-    netlist = replace(wire(2), outputs={"o": (2, 2)})
+    netlist = wire(NOW, NOW)
     assert not model_check(loads("input a\noutput o: 0..2"), netlist).in_range
 
 
 def test_a_register_that_holds_an_upset_is_not_hardened():
-    stuck = replace(wire(4), registers=(Register("$one", 2, 4, True),))
+    stuck = replace(wire(A), registers=(Register.single("a", A, 1),))
     found = model_check(small("guarantee always o"), stuck, harden=True)
     assert found.broken(Robustness.FULL, harden=True) == ["hardened"]
 
 
-def test_mutants_are_distinct_and_some_are_faulty():
+def test_mutants_differ_and_some_are_faulty():
     spec, found = load("paper_arbiter2"), mutants(FIRST_WINS)
-    assert len({repr(netlist) for _, netlist in found} - {repr(FIRST_WINS)}) == len(found) == 11
+    shapes = {(*c.roots, *c.resets.values()) for c in (FIRST_WINS, *dict(found).values())}
+    assert len(shapes) == len(found) == 11  # one gate is an output, and is inverted as both
     assert {model_check(spec, netlist).meets(Robustness.FULL) for _, netlist in found} == {0, 1}
     assert mutants(FIRST_WINS, 3, seed=1) == mutants(FIRST_WINS, 3, seed=1)
 

@@ -39,7 +39,7 @@ def prove(
     top: str | None = None,
     file: str = "",
     certificate: Certificate | None = None,
-    registers: Mapping[str, str] | None = None,
+    registers: Mapping[str, tuple[str, int]] | None = None,
     budget: int | None = None,
 ) -> Proof:
     """Prove or refute each promise of `robustness`, and compute the worst cases.

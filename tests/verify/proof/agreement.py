@@ -7,7 +7,6 @@ import sys
 from collections import Counter
 
 from gr1hw.circuit.build import build
-from gr1hw.circuit.netlist import GateOp
 from gr1hw.game.solve import solve
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
@@ -18,8 +17,6 @@ from gr1hw.verify.proof import Bound, Outcome, Promise, Proof, prove
 from gr1hw.verify.proof.checker import check
 from gr1hw.verify.proof.logic import Flop, Logic
 from tests.oracle import Rules, answer, model_check, mutants, random_spec
-
-_GATES = {GateOp.AND: expr.and_, GateOp.XOR: expr.xor, GateOp.MUX: expr.ite}
 
 
 def cases(seed, count):
@@ -40,7 +37,7 @@ def sweep(seeds, count, prover):
     for seed in seeds:
         for index, (_, rules, netlist, certificate) in enumerate(cases(seed, count)):
             level = [Robustness.FULL, *Robustness][(seed + index) % 4]
-            harden = index % 2 == 0 and len(netlist.registers) < 8
+            harden = index % 2 == 0 and len(netlist.nexts) < 8
             hints = certificate if index % 3 else None
             proof = compare(rules, netlist, level, harden, hints, prover)
             seen.update(map(str, [proof.outcome, *(claim.promise for claim in proof.refuted)]))
@@ -56,23 +53,16 @@ def through_verilog(spec, netlist, level, harden, certificate):
 
 def directly(spec, netlist, level, harden, certificate, budget=None):
     """The same without Amaranth and Yosys, which take twenty times as long as the proof."""
-    nodes = {0: expr.FALSE}
-
-    def value(literal):
-        return expr.not_(nodes[literal >> 1]) if literal & 1 else nodes[literal >> 1]
-
-    for name, literals in netlist.inputs.items():
-        nodes |= {a >> 1: expr.var(wire(name, k), primed=True) for k, a in enumerate(literals)}
-    nodes |= {r.node: expr.var(f"flop{r.node}") for r in netlist.registers}
-    for gate in netlist.gates:
-        nodes[gate.node] = _GATES[gate.op](*map(value, gate.args))
-    vectors = {**netlist.outputs, **netlist.state}
-    driven = {wire(name, k): value(a) for name in vectors for k, a in enumerate(vectors[name])}
+    netlist = netlist.blasted()
+    names = {bit: f"flop{k}" for k, bit in enumerate(netlist.nexts)}
+    netlist = netlist.rewritten({bit: expr.var(name) for bit, name in names.items()})
+    shown = [name for name in netlist.outputs if name in spec.by_name]
+    driven = {wire(name, k): f for name in shown for k, f in enumerate(netlist.outputs[name])}
     flops = tuple(
-        Flop(nodes[r.node].name, r.name, 0, value(r.next), expr.const(r.reset), nodes[r.node])
-        for r in netlist.registers
+        Flop(name, bit.name, 0, netlist.nexts[bit], expr.const(netlist.resets[bit]), expr.var(name))
+        for bit, name in names.items()
     )
-    registers = {r.name: r.name for r in netlist.registers}
+    registers = {bit.name: (bit.name, 0) for bit in names}
     blank, logic = Proof("mutant", level, harden, ()), Logic(driven, flops, ())
     return check(blank, spec, logic, Interface.of(spec), certificate, registers, budget)
 
