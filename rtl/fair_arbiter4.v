@@ -20,81 +20,54 @@ module fair_arbiter4 (
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_req_0;
-  reg prev_req_1;
-  reg prev_req_2;
-  reg prev_req_3;
-  reg prev_gnt_0;
-  reg prev_gnt_1;
-  reg prev_gnt_2;
-  reg prev_gnt_3;
-  reg prev_above_1;
-  reg prev_above_2;
-  reg prev_above_3;
   reg m;  // 0 from a fault until the next goal is met
   reg started;
+  reg [3:0] prev_req;
+  reg [3:0] prev_gnt;
+  reg [3:0] prev_above;
 
   wire [3:0] above;
 
-  wire n1 = ~req[3] | ~prev_above_3;
+  wire n1 = ~prev_above[3] | ~req[3];
   wire n2 = ~req[0] & n1;
-  wire n3 = ~req[2] | ~prev_above_2;
-  wire gnt_1 = req[1] & (prev_above_1 | (n2 & n3));
+  wire n3 = ~req[2] | ~prev_above[2];
+  wire gnt_1 = req[1] & (prev_above[1] | (n2 & n3));
   wire n4 = ~n3 | (req[2] & n2);
   wire n5 = ~gnt_1 & ~n4;
   wire n6 = n1 & n5;
-  wire n7 = prev_gnt_0 | req[0] | ~prev_req_0;
-  wire n8 = req[2] | ~prev_req_2 | prev_gnt_2;
-  wire n9 = (req[3] | ~prev_req_3 | prev_gnt_3) & n8;
+  wire n7 = prev_gnt[1] | ~prev_req[1] | req[1];
+  wire n8 = (prev_gnt[3] | ~prev_req[3] | req[3]) & n7;
+  wire n9 = (prev_gnt[0] | ~prev_req[0] | req[0]) & n8;
 
   assign gnt[0] = req[0] & n6;
   assign gnt[1] = gnt_1;
   assign gnt[2] = ~gnt_1 & n4;
-  assign gnt[3] = n5 & (~n1 | (~req[0] & req[3]));
+  assign gnt[3] = n5 & (~n1 | (req[3] & ~req[0]));
   assign fault_seen = ~m;
   assign above[0] = 1'b0;
-  assign above[1] = n6 & (req[0] | prev_above_1);
-  assign above[2] = gnt_1 | (n1 & n3 & (req[0] | prev_above_2));
-  assign above[3] = ~n5 | (n1 & (req[0] | prev_above_3));
+  assign above[1] = n6 & (prev_above[1] | req[0]);
+  assign above[2] = gnt_1 | (n1 & n3 & (prev_above[2] | req[0]));
+  assign above[3] = ~n5 | (n1 & (prev_above[3] | req[0]));
 
   always @(posedge clk)
     if (rst) begin
-      prev_req_0 <= 1'b0;
-      prev_req_1 <= 1'b0;
-      prev_req_2 <= 1'b0;
-      prev_req_3 <= 1'b0;
-      prev_gnt_0 <= 1'b0;
-      prev_gnt_1 <= 1'b0;
-      prev_gnt_2 <= 1'b0;
-      prev_gnt_3 <= 1'b0;
-      prev_above_1 <= 1'b0;
-      prev_above_2 <= 1'b0;
-      prev_above_3 <= 1'b0;
-      m <= 1'b1;
       started <= 1'b0;
+      prev_req <= 4'd0;
+      prev_gnt <= 4'd0;
+      prev_above <= 4'd0;
+      m <= 1'b1;
     end else begin
-      prev_req_0 <= req[0];
-      prev_req_1 <= req[1];
-      prev_req_2 <= req[2];
-      prev_req_3 <= req[3];
-      prev_gnt_0 <= gnt[0];
-      prev_gnt_1 <= gnt[1];
-      prev_gnt_2 <= gnt[2];
-      prev_gnt_3 <= gnt[3];
-      prev_above_1 <= above[1];
-      prev_above_2 <= above[2];
-      prev_above_3 <= above[3];
-      m <= ~started | ((req[1] | ~prev_req_1 | prev_gnt_1) & n7 & n9);
       started <= 1'b1;
+      prev_req <= req;
+      prev_gnt <= gnt;
+      prev_above <= above;
+      m <= ~started | ((req[2] | ~prev_req[2] | prev_gnt[2]) & n9);
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; prev_req_1 = 1'b0; prev_req_2 = 1'b0; prev_req_3 = 1'b0;
-    prev_gnt_0 = 1'b0; prev_gnt_1 = 1'b0; prev_gnt_2 = 1'b0; prev_gnt_3 = 1'b0;
-    prev_above_1 = 1'b0; prev_above_2 = 1'b0; prev_above_3 = 1'b0; m = 1'b1;
-    started = 1'b0;
+    started = 1'b0; prev_req = 4'd0; prev_gnt = 4'd0; prev_above = 4'd0; m = 1'b1;
   end
 
-  wire unused = &{1'b0, above[0]};
+  wire unused = &{1'b0, prev_above[0]};
 
 endmodule

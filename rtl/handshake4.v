@@ -19,84 +19,62 @@ module handshake4 (
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_req_0;
-  reg prev_req_1;
-  reg prev_req_2;
-  reg prev_req_3;
-  reg prev_gnt_0;
-  reg prev_gnt_1;
-  reg prev_gnt_2;
-  reg prev_gnt_3;
-  reg goal_0;
-  reg goal_1;
   reg m;  // 0 from a fault until the next goal is met
   reg started;
+  reg [3:0] prev_req;
+  reg [3:0] prev_gnt;
+  reg [1:0] goal;
 
-  wire n1 = ~prev_req_0 | ~prev_gnt_0;
-  wire n2 = ~prev_req_1 | ~prev_gnt_1;
-  wire n3 = prev_req_3 & prev_gnt_3;
-  wire n4 = prev_req_2 & prev_gnt_2;
-  wire n5 = n1 & n2 & ~n3 & ~n4;
-  wire n6 = ~goal_0 & (prev_req_0 | prev_gnt_0);
-  wire n7 = goal_0 & (prev_req_1 | prev_gnt_1);
-  wire n8 = ~goal_0 & (prev_req_2 | prev_gnt_2);
-  wire n9 = goal_0 & (prev_req_3 | prev_gnt_3);
-  wire n10 = goal_1 | (n2 & n7);
+  wire n1 = ~prev_req[0] | ~prev_gnt[0];
+  wire n2 = ~prev_req[1] | ~prev_gnt[1];
+  wire n3 = prev_req[3] & prev_gnt[3];
+  wire n4 = prev_req[2] & prev_gnt[2];
+  wire n5 = ~n1 | ~n2 | n3 | n4;
+  wire n6 = ~goal[0] & (prev_req[0] | prev_gnt[0]);
+  wire n7 = goal[0] & (prev_req[1] | prev_gnt[1]);
+  wire n8 = ~goal[0] & (prev_req[2] | prev_gnt[2]);
+  wire n9 = goal[0] & (prev_req[3] | prev_gnt[3]);
+  wire n10 = goal[1] | (n2 & n7);
   wire n11 = n3 | ~n9;
-  wire n12 = prev_req_2 & ~prev_gnt_2;
-  wire n13 = ~prev_req_2 & prev_gnt_2;
-  wire n14 = ~prev_req_3 | prev_gnt_3;
-  wire n15 = prev_req_3 | ~prev_gnt_3;
-  wire n16 = prev_req_0 & ~prev_gnt_0;
-  wire n17 = ~prev_req_0 & prev_gnt_0;
-  wire n18 = prev_req_1 & ~prev_gnt_1;
-  wire n19 = prev_req_1 | ~prev_gnt_1;
-  wire n20 = (goal_0 | n16 | n17) & ~goal_1 & (~goal_0 | n18 | ~n19);
-  wire n21 = ((goal_0 | n12 | n13) & goal_1 & (~goal_0 | ~n14 | ~n15)) | n20;
+  wire n12 = prev_req[2] & ~prev_gnt[2];
+  wire n13 = ~prev_req[2] & prev_gnt[2];
+  wire n14 = ~prev_req[3] | prev_gnt[3];
+  wire n15 = prev_req[3] | ~prev_gnt[3];
+  wire n16 = prev_req[0] & ~prev_gnt[0];
+  wire n17 = ~prev_req[0] & prev_gnt[0];
+  wire n18 = prev_req[1] & ~prev_gnt[1];
+  wire n19 = prev_req[1] | ~prev_gnt[1];
+  wire n20 = (goal[0] | n16 | n17) & ~goal[1] & (~goal[0] | n18 | ~n19);
+  wire n21 = (goal[0] | n12 | n13) & goal[1] & (~goal[0] | ~n14 | ~n15);
   wire n22 = ~started & (req[0] | req[2] | req[3]);
   wire n23 = (~req[0] | ~n17) & (req[3] ? n15 : n14);
   wire n24 = (req[2] | ~n12) & n23 & (req[0] | ~n16) & (req[1] | ~n18);
-  wire n25 = (m | ~n21) & ~n22 & (~req[1] | (started & n19));
+  wire n25 = (m | (~n21 & ~n20)) & ~n22 & (~req[1] | (started & n19));
 
-  assign gnt[0] = ~n1 | ((prev_gnt_0 | n5) & ~goal_1 & req[0] & n6);
-  assign gnt[1] = ~n2 | ((prev_gnt_1 | n5) & n7 & req[1] & ~goal_1);
-  assign gnt[2] = n5 ? (req[2] & goal_1 & n8) : prev_gnt_2;
-  assign gnt[3] = n5 ? (goal_1 & req[3] & n9) : prev_gnt_3;
+  assign gnt[0] = ~n1 | ((prev_gnt[0] | ~n5) & ~goal[1] & req[0] & n6);
+  assign gnt[1] = ~n2 | ((prev_gnt[1] | ~n5) & n7 & ~goal[1] & req[1]);
+  assign gnt[2] = n5 ? prev_gnt[2] : (goal[1] & req[2] & n8);
+  assign gnt[3] = n5 ? prev_gnt[3] : (goal[1] & req[3] & n9);
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
-      prev_req_0 <= 1'b0;
-      prev_req_1 <= 1'b0;
-      prev_req_2 <= 1'b0;
-      prev_req_3 <= 1'b0;
-      prev_gnt_0 <= 1'b0;
-      prev_gnt_1 <= 1'b0;
-      prev_gnt_2 <= 1'b0;
-      prev_gnt_3 <= 1'b0;
-      goal_0 <= 1'b0;
-      goal_1 <= 1'b0;
-      m <= 1'b1;
       started <= 1'b0;
+      prev_req <= 4'd0;
+      prev_gnt <= 4'd0;
+      goal <= 2'd0;
+      m <= 1'b1;
     end else begin
-      prev_req_0 <= req[0];
-      prev_req_1 <= req[1];
-      prev_req_2 <= req[2];
-      prev_req_3 <= req[3];
-      prev_gnt_0 <= gnt[0];
-      prev_gnt_1 <= gnt[1];
-      prev_gnt_2 <= gnt[2];
-      prev_gnt_3 <= gnt[3];
-      goal_0 <= (((~n1 | ~n6) & ~n10) | (n11 & goal_1 & (n4 | ~n8))) ^ goal_0;
-      goal_1 <= (goal_1 & (~goal_0 | ~n11)) | (goal_0 & ~n10);
-      m <= n25 & (~started | n24) & (~req[2] | ~n13);
       started <= 1'b1;
+      prev_req <= req;
+      prev_gnt <= gnt;
+      goal[0] <= (((~n1 | ~n6) & ~n10) | (n11 & goal[1] & (n4 | ~n8))) ^ goal[0];
+      goal[1] <= (goal[1] & (~goal[0] | ~n11)) | (goal[0] & ~n10);
+      m <= n25 & (~started | n24) & (~req[2] | ~n13);
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; prev_req_1 = 1'b0; prev_req_2 = 1'b0; prev_req_3 = 1'b0;
-    prev_gnt_0 = 1'b0; prev_gnt_1 = 1'b0; prev_gnt_2 = 1'b0; prev_gnt_3 = 1'b0;
-    goal_0 = 1'b0; goal_1 = 1'b0; m = 1'b1; started = 1'b0;
+    started = 1'b0; prev_req = 4'd0; prev_gnt = 4'd0; goal = 2'd0; m = 1'b1;
   end
 
 endmodule

@@ -21,148 +21,87 @@ module packet_arbiter4 (
   output wire       m_tvalid,
   output wire       m_tlast,
   input  wire       m_tready,
-  output wire [3:0] gnt,
-  output wire       in_packet,
+  output reg  [3:0] gnt,
+  output reg        in_packet,
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_s_tvalid_0;
-  reg prev_s_tvalid_1;
-  reg prev_s_tvalid_2;
-  reg prev_s_tvalid_3;
-  reg prev_s_tlast_0;
-  reg prev_s_tlast_1;
-  reg prev_s_tlast_2;
-  reg prev_s_tlast_3;
-  reg prev_s_tready_0;
-  reg prev_s_tready_1;
-  reg prev_s_tready_2;
-  reg prev_s_tready_3;
-  reg prev_m_tvalid;
-  reg prev_m_tlast;
-  reg prev_m_tready;
-  reg prev_in_packet;
-  reg prev_turn_0;
-  reg prev_turn_1;
-  reg prev_turn_2;
-  reg prev_turn_3;
-  reg goal_0;
-  reg goal_1;
   reg m;  // 0 from a fault until the next goal is met
   reg started;
+  reg [3:0] prev_s_tvalid;
+  reg [3:0] prev_s_tlast;
+  reg [3:0] prev_s_tready;
+  reg [1:0] goal;
 
   wire goes_on;
   wire [3:0] turn;
 
-  wire n1 = ~prev_turn_1 & ~prev_turn_2;
-  wire n2 = ~prev_turn_3 & n1;
-  wire n3 = (s_tvalid[3] | ~prev_turn_3) & (s_tvalid[1] | ~prev_turn_1);
-  wire n4 = (s_tlast[2] | ~prev_turn_2) & (s_tlast[3] | ~prev_turn_3);
+  wire n1 = ~gnt[1] & ~gnt[2];
+  wire n2 = ~gnt[3] & n1;
+  wire n3 = (~gnt[2] | s_tvalid[2]) & (~gnt[3] | s_tvalid[3]);
+  wire n4 = (~gnt[2] | s_tlast[2]) & (~gnt[3] | s_tlast[3]);
   wire n5 = ~s_tvalid[2] | goes_on;
   wire n6 = s_tvalid[1] & ~goes_on;
-  wire n7 = ~s_tvalid[0] | goes_on;
-  wire n8 = s_tvalid[3] & ~goes_on;
-  wire n9 = prev_turn_3 | ~n8;
-  wire n10 = (prev_turn_0 | ~n7) & (~s_tvalid[2] | ~prev_turn_1) & n9;
-  wire n11 = prev_turn_1 | ~n6;
-  wire n12 = prev_turn_2 | n5;
-  wire n13 = n11 & (~n12 | (~n8 & prev_turn_2 & n7));
-  wire n14 = prev_s_tvalid_3 & ~prev_s_tready_3;
-  wire n15 = ~goal_0 | n14;
-  wire n16 = prev_s_tvalid_2 & ~prev_s_tready_2;
-  wire n17 = prev_s_tvalid_0 & ~prev_s_tready_0;
-  wire n18 = prev_s_tvalid_1 & ~prev_s_tready_1;
-  wire n19 = goal_1 | (goal_0 & n18);
-  wire n20 = (~goal_1 | (n15 & (goal_0 | n16))) & ((~goal_0 & n17) | n19);
-  wire n21 = s_tvalid[1] & (s_tlast[1] | ~prev_s_tlast_1);
-  wire n22 = s_tvalid[2] & (s_tlast[2] | ~prev_s_tlast_2);
-  wire n23 = s_tvalid[0] & (s_tlast[0] | ~prev_s_tlast_0);
-  wire n24 = s_tvalid[3] & (s_tlast[3] | ~prev_s_tlast_3);
-  wire n25 = ~n14 | ((~s_tlast[3] | prev_s_tlast_3) & n24);
-  wire n26 = (~n17 | ((~s_tlast[0] | prev_s_tlast_0) & n23)) & n25;
-  wire n27 = (~n16 | ((~s_tlast[2] | prev_s_tlast_2) & n22)) & n26;
-  wire n28 = ~started | ((~n18 | ((~s_tlast[1] | prev_s_tlast_1) & n21)) & n27);
+  wire n7 = s_tvalid[3] & ~goes_on;
+  wire n8 = gnt[3] | ~n7;
+  wire n9 = ~s_tvalid[0] | goes_on;
+  wire n10 = (~gnt[1] | ~s_tvalid[2]) & n8 & (gnt[0] | ~n9);
+  wire n11 = gnt[1] | ~n6;
+  wire n12 = gnt[2] | n5;
+  wire n13 = prev_s_tvalid[3] & ~prev_s_tready[3];
+  wire n14 = ~goal[0] | n13;
+  wire n15 = prev_s_tvalid[2] & ~prev_s_tready[2];
+  wire n16 = prev_s_tvalid[0] & ~prev_s_tready[0];
+  wire n17 = prev_s_tvalid[1] & ~prev_s_tready[1];
+  wire n18 = goal[1] | (goal[0] & n17);
+  wire n19 = (~goal[1] | (n14 & (goal[0] | n15))) & ((~goal[0] & n16) | n18);
+  wire n20 = s_tvalid[1] & (~prev_s_tlast[1] | s_tlast[1]);
+  wire n21 = s_tvalid[2] & (~prev_s_tlast[2] | s_tlast[2]);
+  wire n22 = s_tvalid[0] & (~prev_s_tlast[0] | s_tlast[0]);
+  wire n23 = s_tvalid[3] & (~prev_s_tlast[3] | s_tlast[3]);
+  wire n24 = ~n13 | ((prev_s_tlast[3] | ~s_tlast[3]) & n23);
+  wire n25 = (~n16 | ((prev_s_tlast[0] | ~s_tlast[0]) & n22)) & n24;
+  wire n26 = (~n15 | ((prev_s_tlast[2] | ~s_tlast[2]) & n21)) & n25;
+  wire n27 = ~started | ((~n17 | ((prev_s_tlast[1] | ~s_tlast[1]) & n20)) & n26);
 
   assign s_tready[0] = m_tready & n2;
-  assign s_tready[1] = m_tready & prev_turn_1;
-  assign s_tready[2] = m_tready & prev_turn_2;
-  assign s_tready[3] = m_tready & prev_turn_3;
-  assign m_tvalid = (s_tvalid[0] | ~n2) & (s_tvalid[2] | ~prev_turn_2) & n3;
-  assign m_tlast = (s_tlast[0] | ~n2) & n4 & (s_tlast[1] | ~prev_turn_1);
-  assign gnt[0] = prev_turn_0;
-  assign gnt[1] = prev_turn_1;
-  assign gnt[2] = prev_turn_2;
-  assign gnt[3] = prev_turn_3;
-  assign in_packet = prev_m_tvalid ? (~prev_m_tlast | ~prev_m_tready) : prev_in_packet;
+  assign s_tready[1] = gnt[1] & m_tready;
+  assign s_tready[2] = m_tready & gnt[2];
+  assign s_tready[3] = gnt[3] & m_tready;
+  assign m_tvalid = (s_tvalid[0] | ~n2) & (~gnt[1] | s_tvalid[1]) & n3;
+  assign m_tlast = (s_tlast[0] | ~n2) & n4 & (~gnt[1] | s_tlast[1]);
   assign fault_seen = ~m;
-  assign goes_on = (m_tvalid | in_packet) & (~m_tready | ~m_tvalid | ~m_tlast);
-  assign turn[0] = (~prev_turn_0 | (n5 & ~n6)) & n10;
-  assign turn[1] = (prev_turn_0 | (n7 & n9)) & (~n11 | (prev_turn_1 & n5));
-  assign turn[2] = (~s_tvalid[0] | ~prev_turn_3) & n13;
-  assign turn[3] = (~n1 | ~n6) & n12 & (~n9 | (prev_turn_3 & n7));
+  assign goes_on = (in_packet | m_tvalid) & (~m_tready | ~m_tvalid | ~m_tlast);
+  assign turn[0] = (~gnt[0] | (n5 & ~n6)) & n10;
+  assign turn[1] = (gnt[0] | (n8 & n9)) & (~n11 | (gnt[1] & n5));
+  assign turn[2] = (~gnt[3] | ~s_tvalid[0]) & n11 & (~n12 | (~n7 & gnt[2] & n9));
+  assign turn[3] = (~n1 | ~n6) & n12 & (~n8 | (gnt[3] & n9));
 
   always @(posedge clk)
     if (rst) begin
-      prev_s_tvalid_0 <= 1'b0;
-      prev_s_tvalid_1 <= 1'b0;
-      prev_s_tvalid_2 <= 1'b0;
-      prev_s_tvalid_3 <= 1'b0;
-      prev_s_tlast_0 <= 1'b0;
-      prev_s_tlast_1 <= 1'b0;
-      prev_s_tlast_2 <= 1'b0;
-      prev_s_tlast_3 <= 1'b0;
-      prev_s_tready_0 <= 1'b0;
-      prev_s_tready_1 <= 1'b0;
-      prev_s_tready_2 <= 1'b0;
-      prev_s_tready_3 <= 1'b0;
-      prev_m_tvalid <= 1'b0;
-      prev_m_tlast <= 1'b0;
-      prev_m_tready <= 1'b0;
-      prev_in_packet <= 1'b0;
-      prev_turn_0 <= 1'b1;
-      prev_turn_1 <= 1'b0;
-      prev_turn_2 <= 1'b0;
-      prev_turn_3 <= 1'b0;
-      goal_0 <= 1'b0;
-      goal_1 <= 1'b0;
-      m <= 1'b1;
+      gnt <= 4'd1;
+      in_packet <= 1'b0;
       started <= 1'b0;
+      prev_s_tvalid <= 4'd0;
+      prev_s_tlast <= 4'd0;
+      prev_s_tready <= 4'd0;
+      goal <= 2'd0;
+      m <= 1'b1;
     end else begin
-      prev_s_tvalid_0 <= s_tvalid[0];
-      prev_s_tvalid_1 <= s_tvalid[1];
-      prev_s_tvalid_2 <= s_tvalid[2];
-      prev_s_tvalid_3 <= s_tvalid[3];
-      prev_s_tlast_0 <= s_tlast[0];
-      prev_s_tlast_1 <= s_tlast[1];
-      prev_s_tlast_2 <= s_tlast[2];
-      prev_s_tlast_3 <= s_tlast[3];
-      prev_s_tready_0 <= s_tready[0];
-      prev_s_tready_1 <= s_tready[1];
-      prev_s_tready_2 <= s_tready[2];
-      prev_s_tready_3 <= s_tready[3];
-      prev_m_tvalid <= m_tvalid;
-      prev_m_tlast <= m_tlast;
-      prev_m_tready <= m_tready;
-      prev_in_packet <= in_packet;
-      prev_turn_0 <= turn[0];
-      prev_turn_1 <= turn[1];
-      prev_turn_2 <= turn[2];
-      prev_turn_3 <= turn[3];
-      goal_0 <= n20 ^ ~goal_0;
-      goal_1 <= (goal_1 & n15) | (goal_0 & ~n19);
-      m <= (m | ~n20) & n28;
+      gnt <= turn;
+      in_packet <= goes_on;
       started <= 1'b1;
+      prev_s_tvalid <= s_tvalid;
+      prev_s_tlast <= s_tlast;
+      prev_s_tready <= s_tready;
+      goal[0] <= n19 ^ ~goal[0];
+      goal[1] <= (goal[1] & n14) | (goal[0] & ~n18);
+      m <= (m | ~n19) & n27;
     end
 
   initial begin  // power-up is a reset
-    prev_s_tvalid_0 = 1'b0; prev_s_tvalid_1 = 1'b0; prev_s_tvalid_2 = 1'b0;
-    prev_s_tvalid_3 = 1'b0; prev_s_tlast_0 = 1'b0; prev_s_tlast_1 = 1'b0;
-    prev_s_tlast_2 = 1'b0; prev_s_tlast_3 = 1'b0; prev_s_tready_0 = 1'b0;
-    prev_s_tready_1 = 1'b0; prev_s_tready_2 = 1'b0; prev_s_tready_3 = 1'b0;
-    prev_m_tvalid = 1'b0; prev_m_tlast = 1'b0; prev_m_tready = 1'b0;
-    prev_in_packet = 1'b0; prev_turn_0 = 1'b1; prev_turn_1 = 1'b0;
-    prev_turn_2 = 1'b0; prev_turn_3 = 1'b0; goal_0 = 1'b0; goal_1 = 1'b0; m = 1'b1;
-    started = 1'b0;
+    gnt = 4'd1; in_packet = 1'b0; started = 1'b0; prev_s_tvalid = 4'd0; prev_s_tlast = 4'd0;
+    prev_s_tready = 4'd0; goal = 2'd0; m = 1'b1;
   end
 
 endmodule

@@ -23,35 +23,29 @@ module paper_arbiter4 (
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_req_0;
-  reg prev_req_1;
-  reg prev_req_2;
   reg m;  // 0 from a fault until the next goal is met
+  reg [2:0] prev_req;
 
-  wire n1 = ~prev_req_0 & ~prev_req_1;
+  wire n1 = ~prev_req[0] & ~prev_req[1];
   wire n2 = ((req[0] & req[1]) | req[2] | req[3]) & (req[0] | req[1]);
 
-  assign gnt[0] = prev_req_0;
-  assign gnt[1] = ~prev_req_0 & prev_req_1;
-  assign gnt[2] = prev_req_2 & n1;
-  assign gnt[3] = ~prev_req_2 & n1;
+  assign gnt[0] = prev_req[0];
+  assign gnt[1] = ~prev_req[0] & prev_req[1];
+  assign gnt[2] = prev_req[2] & n1;
+  assign gnt[3] = ~prev_req[2] & n1;
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
-      prev_req_0 <= 1'b0;
-      prev_req_1 <= 1'b0;
-      prev_req_2 <= 1'b0;
+      prev_req <= 3'd0;
       m <= 1'b1;
     end else begin
-      prev_req_0 <= req[0];
-      prev_req_1 <= req[1];
-      prev_req_2 <= req[2];
+      prev_req <= req[2:0];
       m <= (~req[2] | ~req[3]) & ~n2;
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; prev_req_1 = 1'b0; prev_req_2 = 1'b0; m = 1'b1;
+    prev_req = 3'd0; m = 1'b1;
   end
 
 endmodule

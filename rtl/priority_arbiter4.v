@@ -16,41 +16,30 @@ module priority_arbiter4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output wire [3:0] gnt,
+  output reg  [3:0] gnt,
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_req_0;
   reg m;  // 0 from a fault until the next goal is met
-  reg gnt_now_1;
-  reg gnt_now_2;
-  reg gnt_now_3;
 
-  wire n1 = ~req[0] & ~req[1];
+  wire n1 = ~req[1] & ~req[0];
 
-  assign gnt[0] = prev_req_0;
-  assign gnt[1] = gnt_now_1;
-  assign gnt[2] = gnt_now_2;
-  assign gnt[3] = gnt_now_3;
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
-      prev_req_0 <= 1'b0;
+      gnt <= 4'd0;
       m <= 1'b1;
-      gnt_now_1 <= 1'b0;
-      gnt_now_2 <= 1'b0;
-      gnt_now_3 <= 1'b0;
     end else begin
-      prev_req_0 <= req[0];
+      gnt[0] <= req[0];
+      gnt[1] <= req[1] & ~req[0];
+      gnt[2] <= req[2] & n1;
+      gnt[3] <= ~req[2] & req[3] & n1;
       m <= 1'b1;
-      gnt_now_1 <= ~req[0] & req[1];
-      gnt_now_2 <= req[2] & n1;
-      gnt_now_3 <= ~req[2] & req[3] & n1;
     end
 
   initial begin  // power-up is a reset
-    prev_req_0 = 1'b0; m = 1'b1; gnt_now_1 = 1'b0; gnt_now_2 = 1'b0; gnt_now_3 = 1'b0;
+    gnt = 4'd0; m = 1'b1;
   end
 
 endmodule

@@ -21,138 +21,79 @@ module wishbone_arbiter4 (
   output wire       slave_cyc,
   output wire       slave_stb,
   input  wire       slave_ack,
-  output wire [3:0] gnt,
+  output reg  [3:0] gnt,
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
-  reg prev_cyc_0;
-  reg prev_cyc_1;
-  reg prev_cyc_2;
-  reg prev_cyc_3;
-  reg prev_stb_0;
-  reg prev_stb_1;
-  reg prev_stb_2;
-  reg prev_stb_3;
-  reg prev_ack_0;
-  reg prev_ack_1;
-  reg prev_ack_2;
-  reg prev_ack_3;
-  reg prev_gnt_0;
-  reg prev_gnt_1;
-  reg prev_gnt_2;
-  reg prev_gnt_3;
-  reg prev_turn_0;
-  reg prev_turn_1;
-  reg prev_turn_2;
-  reg prev_turn_3;
-  reg goal_0;
-  reg goal_1;
   reg m;  // 0 from a fault until the next goal is met
   reg started;
+  reg [3:0] prev_cyc;
+  reg [3:0] prev_stb;
+  reg [3:0] prev_ack;
+  reg [3:0] prev_gnt;
+  reg [1:0] goal;
 
   wire [3:0] turn;
 
-  wire n1 = ~prev_turn_1 & ~prev_turn_3;
-  wire n2 = cyc[0] | ~prev_turn_0;
-  wire n3 = n2 & (cyc[3] | ~prev_turn_3) & (cyc[1] | ~prev_turn_1);
-  wire n4 = (stb[3] | ~prev_turn_3) & (stb[1] | ~prev_turn_1);
-  wire n5 = (stb[2] | ~prev_turn_2) & n4 & (prev_turn_2 | stb[0] | ~n1);
-  wire n6 = slave_ack & slave_stb;
-  wire n7 = cyc[3] & prev_turn_3;
-  wire n8 = ~cyc[0] & ~cyc[3];
-  wire n9 = cyc[1] | ~cyc[2] | (cyc[0] & ~prev_turn_1);
-  wire n10 = (prev_turn_2 & (cyc[2] | (~cyc[1] & n8))) | ~n9;
-  wire turn_2 = ~n7 & n10;
-  wire n11 = (cyc[1] | prev_turn_1) & n8 & ~n10;
-  wire turn_1 = (cyc[1] & (prev_turn_1 | ~n2)) | n11;
-  wire n12 = ~turn_2 & ~turn_1;
-  wire n13 = (cyc[0] | prev_turn_0) & (~cyc[3] | (cyc[0] & prev_turn_0));
-  wire n14 = ~goal_0 | (prev_cyc_3 & ~prev_gnt_3);
-  wire n15 = ~goal_1 & (~goal_0 | ~prev_cyc_1 | prev_gnt_1);
-  wire n16 = ~goal_1 | ((goal_0 | (prev_cyc_2 & ~prev_gnt_2)) & n14);
-  wire n17 = n16 & (~n15 | (~prev_gnt_0 & prev_cyc_0 & ~goal_0));
-  wire n18 = prev_ack_3 | stb[3] | ~prev_stb_3;
-  wire n19 = prev_ack_2 | stb[2] | ~prev_stb_2;
-  wire n20 = (stb[0] | ~prev_stb_0 | prev_ack_0) & n19;
-  wire n21 = ~started | ((stb[1] | ~prev_stb_1 | prev_ack_1) & n18 & n20);
-  wire n22 = (m | ~n17) & n21 & (cyc[2] | ~stb[2]) & (cyc[1] | ~stb[1]);
+  wire n1 = ~gnt[1] | cyc[1];
+  wire n2 = ~gnt[0] | cyc[0];
+  wire n3 = ~gnt[3] & ~gnt[1];
+  wire n4 = (~gnt[2] | stb[2]) & (~gnt[3] | stb[3]) & (~gnt[1] | stb[1]);
+  wire n5 = slave_ack & slave_stb;
+  wire n6 = gnt[3] & cyc[3];
+  wire n7 = cyc[1] | cyc[0];
+  wire turn_2 = (cyc[2] | (gnt[2] & ~cyc[3] & ~n7)) & ~n6 & (~n7 | gnt[2] | ~n1);
+  wire n8 = (~gnt[1] & ~cyc[1]) | turn_2 | cyc[3] | cyc[0];
+  wire turn_1 = (cyc[1] & (gnt[1] | ~n2)) | ~n8;
+  wire n9 = ~turn_2 & ~turn_1;
+  wire n10 = (gnt[0] | cyc[0]) & (~cyc[3] | (gnt[0] & cyc[0]));
+  wire n11 = ~goal[0] | (prev_cyc[3] & ~prev_gnt[3]);
+  wire n12 = ~goal[1] & (~goal[0] | ~prev_cyc[1] | prev_gnt[1]);
+  wire n13 = ~goal[1] | ((goal[0] | (prev_cyc[2] & ~prev_gnt[2])) & n11);
+  wire n14 = n13 & (~n12 | (~prev_gnt[0] & ~goal[0] & prev_cyc[0]));
+  wire n15 = prev_ack[3] | stb[3] | ~prev_stb[3];
+  wire n16 = prev_ack[2] | stb[2] | ~prev_stb[2];
+  wire n17 = (stb[0] | ~prev_stb[0] | prev_ack[0]) & n16;
+  wire n18 = (~stb[3] | cyc[3]) & (~stb[1] | cyc[1]);
+  wire n19 = ~started | ((stb[1] | ~prev_stb[1] | prev_ack[1]) & n15 & n17);
 
-  assign ack[0] = prev_turn_0 & n6;
-  assign ack[1] = cyc[1] & stb[1] & slave_ack & prev_turn_1;
-  assign ack[2] = prev_turn_2 & n6;
-  assign ack[3] = stb[3] & slave_ack & n7;
-  assign slave_cyc = (~n1 | cyc[2] | prev_turn_0) & n3;
-  assign slave_stb = slave_cyc & n5;
-  assign gnt[0] = prev_turn_0;
-  assign gnt[1] = prev_turn_1;
-  assign gnt[2] = prev_turn_2;
-  assign gnt[3] = prev_turn_3;
+  assign ack[0] = gnt[0] & n5;
+  assign ack[1] = stb[1] & cyc[1] & slave_ack & gnt[1];
+  assign ack[2] = gnt[2] & n5;
+  assign ack[3] = stb[3] & slave_ack & n6;
+  assign slave_cyc = n1 & n2 & (~gnt[3] | cyc[3]) & (~n3 | gnt[0] | cyc[2]);
+  assign slave_stb = slave_cyc & n4 & (gnt[2] | stb[0] | ~n3);
   assign fault_seen = ~m;
-  assign turn[0] = n12 & n13;
+  assign turn[0] = n9 & n10;
   assign turn[1] = turn_1;
   assign turn[2] = turn_2;
-  assign turn[3] = n12 & ~n13;
+  assign turn[3] = n9 & ~n10;
 
   always @(posedge clk)
     if (rst) begin
-      prev_cyc_0 <= 1'b0;
-      prev_cyc_1 <= 1'b0;
-      prev_cyc_2 <= 1'b0;
-      prev_cyc_3 <= 1'b0;
-      prev_stb_0 <= 1'b0;
-      prev_stb_1 <= 1'b0;
-      prev_stb_2 <= 1'b0;
-      prev_stb_3 <= 1'b0;
-      prev_ack_0 <= 1'b0;
-      prev_ack_1 <= 1'b0;
-      prev_ack_2 <= 1'b0;
-      prev_ack_3 <= 1'b0;
-      prev_gnt_0 <= 1'b0;
-      prev_gnt_1 <= 1'b0;
-      prev_gnt_2 <= 1'b0;
-      prev_gnt_3 <= 1'b0;
-      prev_turn_0 <= 1'b1;
-      prev_turn_1 <= 1'b0;
-      prev_turn_2 <= 1'b0;
-      prev_turn_3 <= 1'b0;
-      goal_0 <= 1'b0;
-      goal_1 <= 1'b0;
-      m <= 1'b1;
+      gnt <= 4'd1;
       started <= 1'b0;
+      prev_cyc <= 4'd0;
+      prev_stb <= 4'd0;
+      prev_ack <= 4'd0;
+      prev_gnt <= 4'd0;
+      goal <= 2'd0;
+      m <= 1'b1;
     end else begin
-      prev_cyc_0 <= cyc[0];
-      prev_cyc_1 <= cyc[1];
-      prev_cyc_2 <= cyc[2];
-      prev_cyc_3 <= cyc[3];
-      prev_stb_0 <= stb[0];
-      prev_stb_1 <= stb[1];
-      prev_stb_2 <= stb[2];
-      prev_stb_3 <= stb[3];
-      prev_ack_0 <= ack[0];
-      prev_ack_1 <= ack[1];
-      prev_ack_2 <= ack[2];
-      prev_ack_3 <= ack[3];
-      prev_gnt_0 <= prev_turn_0;
-      prev_gnt_1 <= prev_turn_1;
-      prev_gnt_2 <= prev_turn_2;
-      prev_gnt_3 <= prev_turn_3;
-      prev_turn_0 <= turn[0];
-      prev_turn_1 <= turn[1];
-      prev_turn_2 <= turn[2];
-      prev_turn_3 <= turn[3];
-      goal_0 <= n17 ^ ~goal_0;
-      goal_1 <= (goal_1 & n14) | (goal_0 & n15);
-      m <= n22 & (cyc[0] | ~stb[0]) & (cyc[3] | ~stb[3]);
+      gnt <= turn;
       started <= 1'b1;
+      prev_cyc <= cyc;
+      prev_stb <= stb;
+      prev_ack <= ack;
+      prev_gnt <= gnt;
+      goal[0] <= n14 ^ ~goal[0];
+      goal[1] <= (goal[1] & n11) | (goal[0] & n12);
+      m <= (m | ~n14) & n19 & (~stb[2] | cyc[2]) & (~stb[0] | cyc[0]) & n18;
     end
 
   initial begin  // power-up is a reset
-    prev_cyc_0 = 1'b0; prev_cyc_1 = 1'b0; prev_cyc_2 = 1'b0; prev_cyc_3 = 1'b0;
-    prev_stb_0 = 1'b0; prev_stb_1 = 1'b0; prev_stb_2 = 1'b0; prev_stb_3 = 1'b0;
-    prev_ack_0 = 1'b0; prev_ack_1 = 1'b0; prev_ack_2 = 1'b0; prev_ack_3 = 1'b0;
-    prev_gnt_0 = 1'b0; prev_gnt_1 = 1'b0; prev_gnt_2 = 1'b0; prev_gnt_3 = 1'b0;
-    prev_turn_0 = 1'b1; prev_turn_1 = 1'b0; prev_turn_2 = 1'b0; prev_turn_3 = 1'b0;
-    goal_0 = 1'b0; goal_1 = 1'b0; m = 1'b1; started = 1'b0;
+    gnt = 4'd1; started = 1'b0; prev_cyc = 4'd0; prev_stb = 4'd0; prev_ack = 4'd0; prev_gnt = 4'd0;
+    goal = 2'd0; m = 1'b1;
   end
 
 endmodule
