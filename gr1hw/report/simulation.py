@@ -38,6 +38,7 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "never_exercised": {name: str(why) for name, why in result.unexercised.items()},
         "covers": dict(result.covers),
         "latency": {name: asdict(latency) for name, latency in result.latencies.items()},
+        "shares": {name: asdict(share) for name, share in result.shares.items()},
         "scenarios": [asdict(scenario) for scenario in result.scenarios],
         "figures": {
             figure.name: {
@@ -141,6 +142,9 @@ def rule_tables(result: SimResult) -> Iterator[Rows]:
             for name, each in result.latencies.items()
         ]
         yield [("latency", "answers", "mean", "worst"), *waits]
+    if result.shares:
+        shares = [(name, each.served, f"{each.share:.1%}") for name, each in result.shares.items()]
+        yield [("all clients busy", "served", "share"), *shares]
 
 
 def _condensed(table: Rows) -> Rows:

@@ -143,7 +143,7 @@ def _columns(episode: Episode, marks: list[_Marks], edges: list[int], bottom: in
             size = f'width="{width}" height="{bottom - _TOP}"'
             yield f'<rect x="{x}" y="{_TOP}" {size} fill="{tint}"/>'
         if cycle.repeat > 1:
-            yield _text(f"{cycle.repeat:,} pass", middle, _TOP - 22, _INK, "middle", 10)
+            yield _text(f"{cycle.repeat:,} cycles", middle, _TOP - 22, _INK, "middle", 10)
             yield _text("…", middle, _TOP - 10, _MUTED, "middle", 11)
         elif middle - half >= free:
             yield _text(str(number), middle, _TOP - 10, _MUTED, "middle", 11)

@@ -13,6 +13,7 @@ from gr1hw.verify.sim.result import (
     Figure,
     Latency,
     ScenarioTotals,
+    Share,
     SimResult,
     Unexercised,
 )
@@ -34,6 +35,7 @@ def example(name):
         unexercised={name: Unexercised.AFTER_FAULTS},
         covers={f"cover {name}": 3},
         latencies={name: Latency(4, 1.25, 2)},
+        shares={name: Share(30, 0.75)},
         ordinary=Episode("Ordinary operation", 0, (Cycle({name: 1}),)),
         scenarios=(ScenarioTotals("burst", 3, 500, 40, 10, 2, 0),),
         figures=(

@@ -31,6 +31,7 @@ def test_the_page_has_verdicts_counts_figures_and_pictures():
     assert bad.after(Check.RECOVERY.promise, 1) == ["failed"]
     assert good.after("(hard)", 4) == ["never exercised", "always mutex", "56", "1,234"]
     assert good.after("cover mutex", 1) == ["3"]
+    assert good.after("30", 1) == ["75.0%"]
     assert good.after("1.25", 1) == ["2"]
     assert good.after("proven", 6) == ["worst", "1", "2", "endless", "9", "unbounded"]
     assert good.after("burst", 5) == ["500", "40", "10", "0.25", "2"]

@@ -58,7 +58,9 @@ def test_a_wait_takes_one_column_and_the_cycles_after_it_keep_their_numbers():
     spec = loads("input a\nstate t: 0..99999 reset 0 update t + 1\n")
     wait = Cycle({"a": 1, "t": 1}, repeat=49_998, slopes={"t": 1})
     words = texts(draw(spec, [{"a": 1, "t": 0}, wait, {"a": 1, "t": 49_999}]))
-    assert words["7"] < words["49,998 pass"] == words["+1 each"] < words["50006"] == words["49999"]
+    assert (
+        words["7"] < words["49,998 cycles"] == words["+1 each"] < words["50006"] == words["49999"]
+    )
 
 
 def test_of_too_many_signals_those_that_change_are_kept():

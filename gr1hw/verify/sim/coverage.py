@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gr1hw.verify.sim.monitors import Judgement, Rules, indices, members
-from gr1hw.verify.sim.result import Latency, Unexercised
+from gr1hw.verify.sim.result import Latency, Share, Unexercised
 from gr1hw.verify.sim.run import Run
 
 
@@ -26,6 +26,7 @@ class Coverage:
         self._rules = rules
         self.triggers = dict.fromkeys(rules.triggered, 0)
         self.covers = dict.fromkeys(rules.covers, 0)
+        self.shares: dict[str, Share] = {}
         self._binding = 0  # the triggers that occurred while their rule could not be broken
         self._waits = [_Waits() for _ in rules.obligations]
 
@@ -42,13 +43,26 @@ class Coverage:
         if self._waits:
             self._time(legal)
 
+    def add_shares(self, run: Run, clients: Sequence[int]) -> None:
+        """Take the shares of these obligations from a run in which all of them kept requesting."""
+        totals = dict.fromkeys(self._rules.obligations, 0)
+        add_counts(totals, self._served([step.judged for step in run.steps[: run.fault_free]]))
+        served = {name: totals[name] for name in (self._rules.obligations[k] for k in clients)}
+        if total := sum(served.values()):
+            self.shares |= {name: Share(times, times / total) for name, times in served.items()}
+
+    def _served(self, judged: Sequence[Judgement]) -> Iterator[int]:
+        """For each cycle, the open obligations that the module answers in it."""
+        delayed, earlier = self._rules.delayed, 0
+        for j in judged:
+            yield j.answers & (earlier | j.requests & ~delayed)
+            earlier = j.waiting | j.requests & delayed
+
     def _time(self, judged: Sequence[Judgement]) -> None:
         delayed, totals = self._rules.delayed, self._waits
         since: dict[int, int] = {}  # the cycle of the oldest request of each waiting obligation
-        waiting = requests = served_before = requested = 0
-        for cycle, j in enumerate(judged):
-            is_open = waiting | j.requests & ~delayed | requests & delayed
-            served = j.answers & is_open
+        waiting = served_before = requested = 0
+        for cycle, (j, served) in enumerate(zip(judged, self._served(judged), strict=True)):
             for k in indices(served & ~served_before):
                 wait = cycle - since[k] if waiting >> k & 1 else delayed >> k & 1
                 totals[k].answers += 1
@@ -58,8 +72,8 @@ class Coverage:
                 totals[k].worst = max(totals[k].worst, cycle - since.pop(k))
             for k in indices(j.waiting & ~waiting):
                 since[k] = cycle - (delayed >> k & 1)
-            waiting, requests, served_before = j.waiting, j.requests, served
-            requested |= requests
+            waiting, served_before = j.waiting, served
+            requested |= j.requests
         for k, start in since.items():
             totals[k].worst = max(totals[k].worst, len(judged) - start)
         for k in indices(requested):

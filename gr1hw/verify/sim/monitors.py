@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
-from gr1hw.verify.sim.obligations import obligations
+from gr1hw.verify.sim.obligations import competing, obligations
 from gr1hw.verify.sim.timers import Timer, find_timers
 
 
@@ -66,6 +66,7 @@ class Rules:
     triggered: tuple[str, ...]  # the guarantees and assumptions that have a trigger
     covers: tuple[str, ...]
     obligations: tuple[str, ...]
+    clients: tuple[tuple[int, ...], ...]  # groups of `obligations` that compete
     timers: tuple[Timer, ...]
     unconditional: int  # a mask over `triggered`: the assumptions and the hard guarantees
     delayed: int  # a mask over `obligations`
@@ -156,6 +157,7 @@ def compile_rules(spec: Spec) -> Rules:
         triggered=_names(triggered),
         covers=_names(spec.covers),
         obligations=_names(o.prop for o in owed),
+        clients=competing(owed),
         timers=tuple(find_timers(spec)),
         unconditional=_mask(p.hard or p.name in assumed for p in triggered),
         delayed=_mask(o.delayed for o in owed),

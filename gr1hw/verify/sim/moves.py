@@ -35,10 +35,14 @@ class Moves:
     def sets(self, before: int | None) -> InputSets:
         return self.first if before is None else self.later
 
-    def pick(self, root: int, before: int | None, preferred: int) -> int | None:
-        """A member of the set, with the bits of `preferred` where possible; None if it is empty."""
+    def pick(self, root: int, before: int | None, preferred: int, fixed: int = 0) -> int | None:
+        """A member of the set, with the bits of `preferred` in `fixed` and where else it can.
+
+        None if there is none.
+        """
         nodes, inputs = self.nodes, (1 << self.input_bits) - 1
         word = (before or 0) << self.input_bits | preferred
+        free = inputs & ~fixed
         untried: list[tuple[int, int]] = []
         visited = {NOTHING}
         while root != ANY:
@@ -51,6 +55,6 @@ class Moves:
             bit, root, other = nodes[root]
             if word & bit:
                 root, other = other, root
-            if bit <= inputs and other != NOTHING:
+            if bit & free and other != NOTHING:
                 untried.append((other, word ^ bit))
         return word & inputs

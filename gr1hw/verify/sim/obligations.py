@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gr1hw.logic import expr
@@ -38,6 +38,17 @@ def obligations(spec: Spec) -> Iterator[Obligation]:
             asked = [part for part in unmet if part not in own]
             request = expr.and_(*asked) if asked else expr.FALSE
             yield Obligation(prop, request, answer, expr.not_(goal))
+
+
+def competing(owed: Sequence[Obligation]) -> tuple[tuple[int, ...], ...]:
+    """The groups of clients, as indices: each `for` family, and the requests that are in none."""
+    groups: dict[str, list[int]] = {}
+    for k, each in enumerate(owed):
+        if each.prop.rule != each.prop.name:
+            groups.setdefault(each.prop.rule, []).append(k)
+        elif each.request is not expr.TRUE:
+            groups.setdefault("", []).append(k)
+    return tuple(tuple(group) for group in groups.values() if len(group) > 1)
 
 
 def _driven(spec: Spec) -> set[str]:

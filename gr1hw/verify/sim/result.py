@@ -111,6 +111,14 @@ class Latency:
 
 
 @dataclass(frozen=True)
+class Share:
+    """What one client got while all of its group kept requesting."""
+
+    served: int  # cycles
+    share: float  # of the group's total
+
+
+@dataclass(frozen=True)
 class Shortfall:
     """The cycles are too few for the longest timer."""
 
@@ -137,6 +145,7 @@ class SimResult:
     unexercised: Mapping[str, Unexercised]
     covers: Mapping[str, int]  # the cycles, before any fault, in which each held
     latencies: Mapping[str, Latency]  # by response rule and goal
+    shares: Mapping[str, Share]  # by those of them that compete with others
     scenarios: tuple[ScenarioTotals, ...]
     figures: tuple[Figure, ...]
     checks: tuple[Check, ...]  # those that apply to this spec at this robustness

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import count, cycle
 
 from gr1hw.verify.sim import tuning
+from gr1hw.verify.sim.busy import busy, long_run
 from gr1hw.verify.sim.driver import Driver, Lookahead
 from gr1hw.verify.sim.explorer import Explorer
 from gr1hw.verify.sim.graph import StateGraph
@@ -38,6 +39,8 @@ class Sequences:
         self._longest = max(cycles // 25, 6)
         self._legal_runs, self._storms, self._upsets = count(), count(), count()
         self.aim: int | None = None  # the assumption that the current run is to break
+        self.clients: tuple[int, ...] = ()  # the obligations whose shares it is to measure
+        self._unmeasured, self._groups = iter(driver.rules.clients), cycle(driver.rules.clients)
 
         named = [k for k in driver.breakable if k < driver.rules.written]
         ranges = [k for k in driver.breakable if k >= driver.rules.written]
@@ -58,6 +61,7 @@ class Sequences:
             (faults, Scenario("random rate", 7, self._random_rate, "Faults at a random rate")),
             (faults, Scenario("storm", 9, self._storm, "The end of a storm of faults")),
             (driver.moves.triggering, Scenario("each trigger", 5, self._triggered)),
+            (driver.rules.clients, Scenario("busy", 7, self._busy)),
             (True, Scenario("periodic", 8, self._periodic)),
             (True, Scenario("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
             (
@@ -180,6 +184,14 @@ class Sequences:
                 yield Action(driver.legal(run, inputs))
                 if run.disturbances:
                     return
+
+    def _busy(self, run: Run) -> Play:
+        """Each group's first run is long, and measures its shares."""
+        self.clients = next(self._unmeasured, ())
+        if self.clients:
+            length = long_run(self._driver, self.clients, self._cycles)
+            return busy(self._driver, run, self.clients, length)
+        return busy(self._driver, run, next(self._groups), self._length(20, 100))
 
     def _at_rate(self, run: Run, rate: float, length: int) -> Play:
         for _ in range(length):

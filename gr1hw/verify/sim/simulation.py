@@ -94,6 +94,7 @@ def simulate(
         unexercised=_unexercised(tally),
         covers=tally.coverage.covers,
         latencies=tally.coverage.latencies(),
+        shares=tally.coverage.shares,
         scenarios=tuple(tally.scenarios.values()),
         figures=tuple(_figures(tally, proof)),
         checks=applicable(rules, robustness, job.proven),

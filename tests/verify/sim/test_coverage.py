@@ -1,9 +1,11 @@
 """A simulation says what it has exercised, and how promptly the module answered."""
 
+import pytest
+
 from gr1hw.spec.load import loads
 from gr1hw.verify.sim.coverage import Coverage
 from gr1hw.verify.sim.monitors import compile_rules
-from gr1hw.verify.sim.result import Latency, Unexercised
+from gr1hw.verify.sim.result import Latency, Share, Unexercised
 from gr1hw.verify.sim.run import Action, Run, Sample
 from tests.verify.sim.model import drive, job_for
 
@@ -70,6 +72,53 @@ def test_latency_of_a_pulse_counts_the_cycle_that_next_adds():
     rules = "guarantee late: always a -> next (y within 5)"
     assert replay(rules, a="1001000", y="0100001").latencies()["late"] == Latency(2, 2.0, 3)
     assert replay(rules, a="0100", y="1000").latencies()["late"] == Latency(0, None, 3)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "guarantee wait: for i in 0..1: always req[i] -> (gnt[i] | !req[i]) within 3",
+        "guarantee wait: for i in 0..1: always eventually !req[i] | gnt[i]",
+        "guarantee cpu: always req[0] -> eventually gnt[0]\n"
+        "guarantee dma: always req[1] -> eventually gnt[1]",
+    ],
+    ids=["deadlines", "goals", "named clients"],
+)
+def test_shares_are_those_of_clients_that_always_request(rules):
+    def biased(turn, req):
+        return (req if req != 3 else 1 + (turn == 3),), (turn + 1) % 4
+
+    spec = loads(f"input req[2]\noutput gnt[2]\n{rules}\n")
+    shares = drive(job_for(spec, cycles=800), biased).coverage.shares
+    assert list(shares.values()) == [Share(30, 0.75), Share(10, 0.25)]
+
+
+def test_a_busy_client_lets_go_where_the_environment_must():
+    spec = loads(
+        """
+        input req[2]
+        output gnt[2], busy
+        assume release: always eventually !busy
+        guarantee serve: for i in 0..1: always eventually req[i] -> gnt[i]
+        """
+    )
+
+    def holding(owner, req):
+        return (1 << owner, req >> owner & 1), owner ^ (~req >> owner & 1)
+
+    first, second = drive(job_for(spec, cycles=800), holding).coverage.shares.values()
+    assert first.served == second.served > 10
+
+
+def test_a_rare_trigger_and_a_rare_cover_are_aimed_at():
+    spec = loads(
+        """
+        input a[24]
+        output y
+        guarantee rare: always count(a) == 12 & a[0..11] == ~a[12..23] & a[3] -> next y
+        """
+    )
+    assert drive(job_for(spec, cycles=300), lambda _, a: ((1,), 0)).coverage.triggers["rare"] > 5
 
 
 def test_the_ordinary_picture_has_no_fault_and_shows_the_rare_output():
