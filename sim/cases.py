@@ -42,7 +42,7 @@ class Outcome:
 
 
 def cases() -> list[Case]:
-    defaults = [e.name.removesuffix("N") + str(dict(e.parameters)["N"]) for e in library.entries()]
+    defaults = [library.resolve(entry.name, {}) for entry in library.entries()]
     shipped = sorted(path.stem for path in ROOT.glob("rtl/*.v") if library.has(path.stem))
 
     def plain(name: str, cycles: int, label: str = "", directed: bool = False) -> Case:

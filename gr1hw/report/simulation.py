@@ -12,6 +12,7 @@ from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
+from gr1hw.spec.parameters import show_parameter
 from gr1hw.verify.sim.result import Failure, Figure, Shortfall, SimResult, Unexercised
 
 _MOST_ROWS = 24
@@ -114,7 +115,8 @@ def warnings(result: SimResult) -> Iterator[str]:
 
 
 def _advice(shortfall: Shortfall) -> str:
-    flags = " ".join(f"-p {shlex.quote(f'{p}={n}')}" for p, n in shortfall.parameters.items())
+    settings = (f"{name}={show_parameter(value)}" for name, value in shortfall.parameters.items())
+    flags = " ".join(f"-p {shlex.quote(setting)}" for setting in settings)
     scale = f"with {flags}" if flags else "in the spec"
     return (
         f"too few cycles: '{shortfall.timer}' takes {count(shortfall.length, 'cycle')} to expire. "

@@ -90,8 +90,17 @@ def _export(bdd: Manager, roots: list[Node], rules: Rules) -> Moves:
     first, later = (
         InputSets(next(refs), next(refs), next(refs), sets(rules.assumptions)) for _ in range(2)
     )
-    rest = rules.fairness, rules.assumptions, rules.timers, rules.obligations
-    return Moves(tuple(nodes), input_bits, first, later, *map(sets, rest), tuple(refs))
+    return Moves(
+        tuple(nodes),
+        input_bits,
+        first,
+        later,
+        towards_fair=sets(rules.fairness),
+        towards_breaking=sets(rules.assumptions),
+        running=sets(rules.timers),
+        requesting=sets(rules.obligations),
+        triggering=tuple(refs),
+    )
 
 
 class _Game:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Robustness
+from gr1hw.spec.parameters import Parameter
 from gr1hw.verify.proof.result import Bound
 
 DEFAULT_CYCLES = 20_000
@@ -125,7 +126,7 @@ class Shortfall:
     timer: str  # the monitor or, if the spec does not name that, a rule that reads it
     length: int  # in cycles
     cycles_needed: int
-    parameters: Mapping[str, int]  # with these the cycles are enough; empty if none were found
+    parameters: Mapping[str, Parameter]  # with these the cycles are enough; empty if none do
 
 
 @dataclass(frozen=True)

@@ -115,10 +115,12 @@ def test_a_rare_trigger_and_a_rare_cover_are_aimed_at():
         """
         input a[24]
         output y
-        guarantee rare: always count(a) == 12 & a[0..11] == ~a[12..23] & a[3] -> next y
+        guarantee rare: always a[0..11] == ~a[12..23] & a[3] -> next y
+        cover magic: a[0..11] == 1234 & a[12..23] == 77
         """
     )
-    assert drive(job_for(spec, cycles=300), lambda _, a: ((1,), 0)).coverage.triggers["rare"] > 5
+    coverage = drive(job_for(spec, cycles=300), lambda _, a: ((1,), 0)).coverage
+    assert coverage.triggers["rare"] > 5 and coverage.covers["magic"] > 5
 
 
 def test_the_ordinary_picture_has_no_fault_and_shows_the_rare_output():

@@ -147,6 +147,30 @@ def test_too_few_cycles_come_with_the_number_needed_and_parameters_that_do():
     assert shortfall(requirement("delay", **found.parameters), 20_000) is None
 
 
+@pytest.mark.parametrize(
+    ("window", "expected"),
+    [
+        ("SOON..LATE", {"SOON": "10us", "LATE": "15us"}),
+        ("WAITS[0]..WAITS[1]", {"WAITS": (300, 700)}),
+        ("1 ms", {"MHZ": 1}),
+    ],
+)
+def test_durations_lists_and_the_clock_are_scaled(window, expected):
+    spec = loads(
+        f"""
+        param MHZ = 50
+        param SOON = 1 ms
+        param LATE = 1.5 ms
+        param WAITS = [30_000, 70_000]
+        clock MHZ MHz
+        input a
+        output y
+        guarantee always a -> y within {window}
+        """
+    )
+    assert shortfall(spec, 20_000).parameters == expected
+
+
 def test_parameters_that_set_no_long_time_are_not_scaled():
     assert shortfall(requirement("dead_time", DEAD=2500), 20_000).parameters == {"DEAD": 500}
     watchdog = requirement("watchdog_arbiter", N=8, T=1_000_000)
