@@ -205,6 +205,8 @@ class Spec:
     preferences: tuple[Property, ...] = ()
     clock: str = field(default="", compare=False)  # as written, such as `50 MHz`
     durations: tuple[Duration, ...] = field(default=(), compare=False)
+    # The bits of each `define` that is a condition or a bus without `next`: `row_2` for row(2).
+    definitions: tuple[tuple[str, tuple[Expr, ...]], ...] = field(default=(), compare=False)
     imports: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # paths and texts
     read_from: SpecText | None = field(default=None, compare=False, repr=False)
 

@@ -57,3 +57,12 @@ def test_the_own_cycle_part_of_a_step_rule():
     spec = loads("ENV: a c; SYS: b; SYSTRANS: [](a -> b) & [](b & (c | b')) & [](a -> b');")
     assert [prop.own_cycle for prop in spec.guarantees] == [expr.implies(A, B), B, None]
     assert spec.guarantees[0].trigger is A
+
+
+def test_definitions_keep_their_names():
+    spec = rules(
+        "always both & one(1) & one(a) & any(pair) & later & size > 1\n"
+        "define both = a & b define one(k) = b == k define pair = bus(a, c)\n"
+        "define later = next a define size = a + c define unused = !a"
+    )
+    assert dict(spec.definitions) == {"both": (expr.and_(A, B),), "pair": (A, C), "one_1": (B,)}

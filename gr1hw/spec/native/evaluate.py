@@ -33,6 +33,7 @@ from gr1hw.spec.native.values import (
     constant,
     describe,
     each,
+    number,
     size_of,
 )
 from gr1hw.spec.text import Source, shorten
@@ -90,6 +91,20 @@ class Evaluator:
             hertz = amount * 10 ** FREQUENCY_UNITS[node.word]
             self._clock = Clock(hertz, f"{decimal_text(amount)} {node.word}")
         return self._clock
+
+    def definitions(self) -> Iterator[tuple[str, tuple[Expr, ...]]]:
+        """The bits of each definition that was used, with constant arguments or with none."""
+        defines = self._names.defines
+        uses = [(name, self.known[name]) for name in defines if name in self.known]
+        for (name, *args), value in self._calls.items():
+            numbers = [a.value for a in args if isinstance(a, Expr) and a.op is Op.CONST]
+            if name in defines and len(numbers) == len(args):
+                uses.append(("_".join(map(str, [name, *numbers])).replace("-", "m"), value))
+        for name, value in uses:
+            condition = isinstance(value, Expr) and value.is_boolean and value.op is not Op.CONST
+            bits = value.bits if isinstance(value, Bus) else (number(value),) if condition else ()
+            if bits and not any(map(self._monitors.reads_next, bits)):
+                yield name, bits
 
     def remarks(self) -> list[Remark]:
         return [*self._ranges.remarks(), *self._remarks.values()]
@@ -151,12 +166,12 @@ class Evaluator:
         if _decimal(node) is not None:
             hint = "only a duration has decimals, as in 1.5 ms; a range is 0..3"
             raise Misuse(f"'{node.word}' is not a whole number", hint)
-        if (number := literal_value(node)) is None:
+        if (whole := literal_value(node)) is None:
             cause = f"'{shorten(node.word)}' is not a number"
             raise Misuse(
                 cause, "write 10, 0b1010 or 0xA, and quote a name that starts with a digit"
             )
-        return expr.const(number)
+        return expr.const(whole)
 
     def _measure(self, node: Node, scope: Scope) -> Steps:
         if node.word in FREQUENCY_UNITS:

@@ -65,6 +65,7 @@ class Reader:
             remarks=(*self._evaluator.remarks(), *self._remarks.values()),
             clock=clock.text if clock else "",
             durations=tuple(clock.uses.values()) if clock else (),
+            definitions=tuple(self._evaluator.definitions()),
             imports=tuple((part.file, part.text) for part in imported),
         )
         return self._monitors.added_to(spec)

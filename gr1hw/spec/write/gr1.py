@@ -33,7 +33,7 @@ def to_gr1(spec: Spec) -> str:
     return _Writer(spec).text()
 
 
-def _quote(name: str, location: Location | None = None) -> str:
+def quote(name: str, location: Location | None = None) -> str:
     if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) and name not in KEYWORDS:
         return name
     quoted = '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
@@ -98,9 +98,9 @@ class _Writer:
 
     def _declaration(self, signal: Signal) -> str:
         keyword = "state" if signal.kind is Kind.MONITOR else signal.kind.value
-        text = f"{keyword} {_quote(signal.name, signal.location)}"
+        text = f"{keyword} {quote(signal.name, signal.location)}"
         if signal.name in self._enums:
-            text += f": {{{', '.join(_quote(label, signal.location) for label in signal.labels)}}}"
+            text += f": {{{', '.join(quote(label, signal.location) for label in signal.labels)}}}"
         elif signal.shape is Shape.BUS:
             text += f"[{signal.width}]"
         elif signal.shape is not Shape.BOOL:
@@ -118,13 +118,13 @@ class _Writer:
         if prop.when is When.STEP and not self._reads_next(prop.formula):
             text = "next true -> " + (text or self._operand(prop.formula, _IMPLIES))
         text = text or self._operand(prop.formula, _CHOICE)
-        title = f"{'hard ' * prop.hard}{_quote(prop.name, prop.location)}"
+        title = f"{'hard ' * prop.hard}{quote(prop.name, prop.location)}"
         if keyword in ("assume", "guarantee"):
             text = f"{_WHEN.get(prop.when, 'always')} {text}"
         return f"{keyword} {title}: {text}"
 
     def _variable(self, node: Expr) -> str:
-        return "next " * node.primed + _quote(node.name)
+        return "next " * node.primed + quote(node.name)
 
     def _form(self, node: Expr) -> _Form:
         args = node.args
@@ -168,7 +168,7 @@ class _Writer:
         if labels is None:
             return _Form(_PREFIX, (self._variable(node),))
         if len(labels) == 2:
-            return _Form(_COMPARE, (f"{self._variable(node)} == {_quote(labels[1])}",))
+            return _Form(_COMPARE, (f"{self._variable(node)} == {quote(labels[1])}",))
         return _Form(_SUM, (f"{self._variable(node)} + 0",))
 
     def _negation(self, inner: Expr) -> _Form:
@@ -182,5 +182,5 @@ class _Writer:
         a, b = node.args
         labels = self._enums.get(a.name, ()) if a.op is Op.VAR else ()
         if b.op is Op.CONST and 0 <= b.value < len(labels):
-            return _Form(_COMPARE, (f"{self._variable(a)} {word} {_quote(labels[b.value])}",))
+            return _Form(_COMPARE, (f"{self._variable(a)} {word} {quote(labels[b.value])}",))
         return _infix(word, _COMPARE, node.args, _SUM, _SUM)
