@@ -6,40 +6,66 @@ begin with `$`: `$m`, `$started`, `$goal_0`, and `$gnt_now_2` for a wire compute
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gr1hw.circuit.compare import compare
 from gr1hw.circuit.optimise import optimise
-from gr1hw.circuit.retime import retimed
+from gr1hw.circuit.retime import ahead, retimed
+from gr1hw.circuit.words import WORD_BITS, Counters, tightened
 from gr1hw.game.strategy import STARTED, Strategy, all_met
 from gr1hw.logic import expr
-from gr1hw.logic.bits import leaf, leaves
+from gr1hw.logic.bdd import primed
+from gr1hw.logic.bits import leaf, leaves, wires
 from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register
+from gr1hw.logic.counters import counters
 from gr1hw.spec.model import Kind, Spec
 
 if TYPE_CHECKING:
     from gr1hw.circuit.search import Extraction
 
 
-def assemble(strategy: Strategy, extraction: Extraction, status: bool) -> Circuit:
-    """With `status`, the circuit computes `ok_e` and `ok_s` as well."""
-    spec = strategy.game.spec
-    plain = _as_extracted(strategy, extraction, status, spec)
-    circuit = optimise(spec, retimed(spec, plain))
+def assemble(
+    strategy: Strategy, extraction: Extraction, status: bool, spec: Spec | None = None
+) -> Circuit:
+    """With `status`, the circuit computes `ok_e` and `ok_s` as well.
+
+    Long counters, and monitors that have no function, are built from their updates in `spec`,
+    which is the game's own unless that one counts in smaller numbers.
+    """
+    game, spec = strategy.game, spec or strategy.game.spec
+    spec = replace(spec, signals=tuple((game.spec.by_name | spec.by_name).values()))
+    long = {c.name for c in counters(spec.signals) if c.width >= WORD_BITS}
+    monitors = [
+        monitor
+        for monitor in spec.of_kind(Kind.MONITOR)
+        if monitor.name in long or primed(wires(monitor)[0]) not in extraction.functions
+    ]
+    words = Counters(spec.signals, monitors)
+    functions = {**extraction.divisors, **extraction.functions}
+    formulas = {leaf(name): words.over_wires(f.formula) for name, f in functions.items()}
+    for name, patch in extraction.start.patches.items():
+        formulas[leaf(name)] = expr.ite(leaf(STARTED), formulas[leaf(name)], patch.formula)
+    formulas |= {leaf(primed(wire)): leaf(ahead(wire)) for wire in wires(*monitors)}
+    present = expr.inlined(formulas)
+
+    plain = _frame(strategy, spec, extraction.start.reset, status)
+    plain = replace(plain, registers=(*plain.registers, *words.registers()))
+    plain = plain.rewritten(present).trimmed()
+    tests = words.following(list(formulas.values())) if spec.moore else {}
+    following = zip(*(expr.rewrite(list(x), present) for x in (tests, tests.values())), strict=True)
+    circuit = optimise(spec, tightened(retimed(spec, plain, dict(following)), strategy.hardened))
     compare(plain, circuit)
     return circuit
 
 
-def _as_extracted(strategy: Strategy, extraction: Extraction, status: bool, spec: Spec) -> Circuit:
-    game, start = strategy.game, extraction.start
-    functions = {**extraction.divisors, **extraction.functions}
-    formulas = {leaf(name): function.formula for name, function in functions.items()}
-    for name, patch in start.patches.items():
-        formulas[leaf(name)] = expr.ite(leaf(STARTED), formulas[leaf(name)], patch.formula)
-
+def _frame(strategy: Strategy, spec: Spec, reset: Mapping[str, bool], status: bool) -> Circuit:
+    """Ports and registers, with a variable for the present value of each wire."""
+    game = strategy.game
     present = {signal.name: leaves(signal, primed=True) for signal in spec.signals}
     registers = [
-        Register.single(bit.name, bit, start.reset.get(bit.name, False))
+        Register.single(bit.name, bit, reset.get(bit.name, False))
         for bits in present.values()
         for bit in bits
     ]
@@ -54,5 +80,4 @@ def _as_extracted(strategy: Strategy, extraction: Extraction, status: bool, spec
     if status:
         own = [clause for clause in game.guarantees if not clause.origin.name.startswith("$")]
         outputs |= {OK_E: (all_met(game, game.assumptions),), OK_S: (all_met(game, own),)}
-    circuit = Circuit(inputs, tuple(registers), outputs, present)
-    return circuit.rewritten(expr.inlined(formulas)).trimmed()
+    return Circuit(inputs, tuple(registers), outputs, present)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from gr1hw.logic import expr
@@ -10,7 +10,7 @@ from gr1hw.logic.bits import leaf, split_wire, wires
 from gr1hw.logic.circuit import MEMORY_BIT, Circuit, Register, flat
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import Expr, Op
-from gr1hw.spec.model import Spec
+from gr1hw.spec.model import Signal, Spec
 
 
 def ahead(wire: str) -> str:
@@ -24,31 +24,37 @@ def core(spec: Spec, circuit: Circuit) -> set[Expr]:
     return circuit.cone(flat(circuit.outputs[signal.name] for signal in spec.outputs))
 
 
-def retimed(spec: Spec, circuit: Circuit) -> Circuit:
-    """With all such wires moved, if that takes no more flip-flops."""
+def retimed(spec: Spec, circuit: Circuit, following: Mapping[Expr, Expr]) -> Circuit:
+    """With all such wires moved, if that takes no more flip-flops. Moore outputs always are.
+
+    `following` has the next value of each comparison of a counter that those outputs read.
+    """
     needed, present = core(spec, circuit), {**circuit.nets, **circuit.outputs}
-    reads_inputs: dict[Expr, bool] = {}
-    for node in expr.walk(*circuit.roots):
-        reads_inputs[node] = node.primed or any(reads_inputs[arg] for arg in node.args)
     needed.discard(expr.not_(leaf(MEMORY_BIT)))  # `fault_seen` keeps reading `m`
-    early = {
-        wire: formula
-        for signal in spec.signals
-        for wire, formula in zip(wires(signal), present.get(signal.name, ()), strict=False)
-        if formula in needed and formula.args and not reads_inputs[formula]
-    }
-    choices = [_moved(circuit, early), circuit]
+    stays: dict[Expr, bool] = {}  # it reads an input, or a word
+    for node in expr.walk(*circuit.roots):
+        stays[node] = node.primed or not node.is_boolean or any(stays[arg] for arg in node.args)
+
+    def logic(signals: Iterable[Signal]) -> dict[str, Expr]:
+        pairs = (zip(wires(s), present.get(s.name, ()), strict=False) for s in signals)
+        return {wire: f for each in pairs for wire, f in each if f in needed and f.args}
+
+    forced = logic(spec.outputs) if spec.moore else {}
+    early = {wire: formula for wire, formula in logic(spec.signals).items() if not stays[formula]}
+    choices = [_moved(circuit, moved, following) for moved in (forced | early, forced)]
     return min(choices, key=lambda choice: len(core(spec, choice) & choice.nexts.keys()))
 
 
-def _moved(circuit: Circuit, early: Mapping[str, Expr]) -> Circuit:
+def _moved(circuit: Circuit, early: Mapping[str, Expr], following: Mapping[Expr, Expr]) -> Circuit:
     flops: dict[Expr, Expr] = {}
     for wire, formula in early.items():
         flops.setdefault(formula, leaf(ahead(wire)))
     inverses = {f.args[0]: expr.not_(flop) for f, flop in flops.items() if f.op is Op.NOT}
-    moved = circuit.rewritten({node: f for node, f in inverses.items() if node.args} | flops)
+    replacements = {node: flop for node, flop in inverses.items() if node.args} | flops
+    moved = circuit.rewritten(replacements)
+    tests = dict(zip(following, expr.rewrite(list(following.values()), replacements), strict=True))
     resets = values(expr.walk(*flops), circuit.resets)
-    nexts = expr.rewrite(list(flops), moved.nexts)
+    nexts = expr.rewrite(list(flops), moved.nexts | tests)
     added = (
         Register.single(flop.name, following, resets[formula])
         for (formula, flop), following in zip(flops.items(), nexts, strict=True)

@@ -76,7 +76,11 @@ class Controller(wiring.Component):
         uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
         depth: dict[Expr, int] = {}
         for number, node in enumerate(nodes):
-            values[node] = _apply(node, [values[arg] for arg in node.args])
+            args = [values[arg] for arg in node.args]
+            if node.op is Op.ADD and (less := expr.negated(node.args[1])):
+                values[node] = _fitted(node, args[0] - values.get(less, less.value))
+            else:
+                values[node] = _fitted(node, _apply(node, args))
             depth[node] = 1 + max((depth.get(arg, 0) for arg in node.args), default=0)
             if node.args and (uses[node] > 1 or depth[node] >= _MAX_DEPTH):
                 wire = Signal(values[node].shape(), name=f"gate{number}")
@@ -93,12 +97,22 @@ class Controller(wiring.Component):
 
 def _apply(node: Expr, args: Sequence[Value]) -> Value:
     if node.op is Op.CONST:
-        return Const(node.value, 1)
+        return Const(node.value, Shape(expr.width_of(node.lo, node.hi), node.lo < 0))
     if node.op is Op.NOT:
         return ~args[0]
-    if node.op is Op.ITE:
-        return Mux(*args)
-    return reduce(FOLDS[node.op], args)
+    if node.op is Op.BIT:
+        return args[0][min(node.value, len(args[0]) - 1)]
+    if node.op is Op.CAT:
+        return Cat(args)
+    return Mux(*args) if node.op is Op.ITE else reduce(FOLDS[node.op], args)
+
+
+def _fitted(node: Expr, value: Value) -> Value:
+    """`value` on just as many wires as the node's range takes."""
+    width, signed = expr.width_of(node.lo, node.hi), node.lo < 0
+    if value.shape() == Shape(width, signed):
+        return value
+    return value[:width].as_signed() if signed else value[:width]
 
 
 def _shape(signal: model.Signal) -> Any:

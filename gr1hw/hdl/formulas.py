@@ -11,13 +11,13 @@ from gr1hw.hdl.nets import Declaration
 from gr1hw.hdl.slices import Slices
 from gr1hw.logic.expr import Expr, Op, positive, walk
 
-_ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
+ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
 _MAX_TERMS = 32  # in one chain of operators: readers of Verilog recurse on each
 
-_Term = tuple[str, str]
+Term = tuple[str, str]
 """Text, and its outermost operator ("" where it never needs brackets)."""
 
-_Forms = tuple[_Term, _Term]
+_Forms = tuple[Term, Term]
 """A node, and its complement."""
 
 
@@ -38,7 +38,7 @@ def _core(node: Expr) -> tuple[Expr, bool]:
     return positive(node), node.op is Op.NOT
 
 
-def _atom(text: str, negated: bool = False) -> _Forms:
+def atom(text: str, negated: bool = False) -> _Forms:
     true, false = (text, ""), ("~" + text, "")
     return (false, true) if negated else (true, false)
 
@@ -54,25 +54,27 @@ class Writer:
         nets: Sequence[Declaration],
         targets: Sequence[Target],
         clocked: Sequence[Expr],
+        numbers: Mapping[Expr, int],
         labels: Mapping[Expr, str],
         scope: Scope,
     ) -> None:
         self._targets, self._scope = {target.place: target for target in targets}, scope
         self._labels = {positive(formula): (formula, name) for formula, name in labels.items()}
         roots = [target.formula for target in targets]
-        nodes = [node for node in walk(*roots, *clocked) if node.op is not Op.NOT]
+        nodes = [node for node in walk(*roots, *clocked, *numbers) if node.op is not Op.NOT]
         self._owners: dict[Expr, Target] = {}
         for target in sorted(targets, key=lambda target: bool(target.alias)):
             if positive(target.formula).args:
                 self._owners.setdefault(positive(target.formula), target)
         self._uses = Counter(_core(arg) for node in nodes for arg in node.args)
-        self._uses.update(map(_core, roots))
+        self._uses.update(map(_core, [*roots, *numbers]))
         self._uses.update(_core(f) for f in clocked if positive(f) not in self._owners)
         self._forms: dict[Expr, _Forms] = {}
         self._own_text: dict[str, str] = {}
         self.slices = Slices(nets)
         self.wires: list[str] = []  # declarations, each after those that it reads
-        self.read = {node.name for node in nodes if node.op is Op.VAR}  # the bits that are read
+        self.read: set[str] = set()  # the bits that some expression reads
+        self._prepare(nodes, numbers)
         for node in nodes:
             self._visit(node)
 
@@ -86,22 +88,28 @@ class Writer:
         self.read.add(owner.place)
         return owner.place if formula is owner.formula else "~" + owner.place
 
+    def _prepare(self, nodes: Sequence[Expr], numbers: Mapping[Expr, int]) -> None:
+        """`numbers` are further formulas that registers read, each with its width."""
+
     def _visit(self, node: Expr) -> None:
         if node.op is Op.VAR:
-            self._forms[node] = _atom(node.name)
+            self._forms[node] = atom(node.name)
         elif node.op is Op.CONST:
             self._forms[node] = ((f"1'b{node.value}", ""), (f"1'b{1 - node.value}", ""))
         else:
-            self._forms[node] = self._fitted(node)
-            if self._uses[node, False] + self._uses[node, True] > 1 or node in self._labels:
-                self._name(node)
+            self._settle(node, self._fitted(node))
+
+    def _settle(self, node: Expr, forms: _Forms) -> None:
+        self._forms[node] = forms
+        if self._uses[node, False] + self._uses[node, True] > 1 or node in self._labels:
+            self._name(node)
 
     def _fitted(self, node: Expr) -> _Forms:
         """The node's forms, once enough of its longest arguments have wires of their own."""
         parts = [core for core, _ in map(_core, node.args) if self._forms[core][0][1]]
         parts.sort(key=lambda part: len(self._forms[part][0][0]))
         size = sum(len(self._term(arg)[0]) + 5 for arg in node.args)
-        while parts and size > _ROOM and len(self._forms[parts[-1]][0][0]) > _ROOM // 3:
+        while parts and size > ROOM and len(self._forms[parts[-1]][0][0]) > ROOM // 3:
             size -= len(self._forms[parts[-1]][0][0]) - 4
             self._name(parts.pop())
         args = [(self._term(arg), self._term(arg, True)) for arg in node.args]
@@ -114,7 +122,7 @@ class Writer:
         forms, owner = self._forms[node], self._owners.get(node)
         if owner and not owner.alias:
             self._own_text[owner.place] = forms[owner.formula is not node][0]
-            self._forms[node] = _atom(owner.place, owner.formula is not node)
+            self._forms[node] = atom(owner.place, owner.formula is not node)
             self.read.add(owner.place)
         elif node in self._labels:
             formula, name = self._labels[node]
@@ -129,10 +137,11 @@ class Writer:
     def _wire(self, forms: _Forms, negated: bool, name: str = "") -> _Forms:
         name = name or self._scope.numbered("n")
         self.wires.append(f"wire {name} = {forms[negated][0]};")
-        return _atom(name, negated)
+        return atom(name, negated)
 
-    def _term(self, formula: Expr, negated: bool = False) -> _Term:
+    def _term(self, formula: Expr, negated: bool = False) -> Term:
         core, inverted = _core(formula)
+        self.read.add(core.name)
         return self._forms[core][inverted != negated]
 
 
@@ -149,13 +158,13 @@ def _combine(op: Op, args: Sequence[_Forms]) -> _Forms:
     return _chain(symbols[op][0], true), _chain(symbols[op][1], false)
 
 
-def _bracketed(term: _Term, within: str = "") -> str:
+def bracketed(term: Term, within: str = "") -> str:
     return term[0] if term[1] in ("", within) else f"({term[0]})"
 
 
-def _chain(symbol: str, terms: Sequence[_Term]) -> _Term:
-    return f" {symbol} ".join(_bracketed(term, symbol) for term in terms), symbol
+def _chain(symbol: str, terms: Sequence[Term]) -> Term:
+    return f" {symbol} ".join(bracketed(term, symbol) for term in terms), symbol
 
 
-def _choice(*terms: _Term) -> _Term:
-    return "{} ? {} : {}".format(*map(_bracketed, terms)), "?"
+def _choice(*terms: Term) -> Term:
+    return "{} ? {} : {}".format(*map(bracketed, terms)), "?"

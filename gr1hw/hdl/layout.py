@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from gr1hw.hdl.formulas import Target, Writer
+from gr1hw.hdl.formulas import Target
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
 from gr1hw.hdl.nets import Declaration, clocking_ports
 from gr1hw.hdl.vectors import RESET
+from gr1hw.hdl.words import WordWriter
 from gr1hw.logic import expr
-from gr1hw.logic.circuit import Circuit, Register, flat
+from gr1hw.logic.circuit import Circuit, Register
+from gr1hw.logic.expr import Expr, Op
 
 _COLUMNS = 100
 
@@ -39,7 +42,10 @@ class _Layout:
         for name, bits in {**circuit.inputs, **{r.name: r.bits for r in circuit.registers}}.items():
             texts.update(zip(bits, map(expr.var, nets[name].bits), strict=True))
         circuit = circuit.rewritten(texts)
-        self._registers = {register.name: register for register in circuit.registers}
+        self._registers = {
+            r.name: replace(r, bits=tuple(map(texts.__getitem__, r.bits)))
+            for r in circuit.registers
+        }
         self._driven = {
             name: circuit.outputs[name]
             for name in nets
@@ -51,8 +57,15 @@ class _Layout:
             for k, formula in enumerate(bits)
         ]
         labels = {bits[0]: name for name, bits in circuit.nets.items()}
-        clocked = flat(r.next for r in circuit.registers if not self._copy(r))
-        self._writer = Writer(list(nets.values()), targets, clocked, labels, self._scope)
+        own = (r for r in self._registers.values() if not self._copy(r))
+        clocked, numbers = [], dict[Expr, int]()
+        for register in own:
+            cases = _cases(register)
+            clocked += [when for when, _ in cases] or register.next
+            numbers |= {value: max(numbers.get(value, 0), len(register.bits)) for _, value in cases}
+        self._writer = WordWriter(
+            list(nets.values()), targets, clocked, numbers, labels, self._scope
+        )
 
     def text(self) -> str:
         inner = [net for net in self._nets.values() if not net.direction]
@@ -135,6 +148,13 @@ class _Layout:
 
     def _update(self, register: Register) -> list[str]:
         self._writer.read.update(copied := self._copy(register))
+        if not copied and (cases := _cases(register)):
+            net, lines = self._nets[register.name], list[str]()
+            for when, value in cases:
+                test = "" if when is expr.TRUE else f"if ({self._writer.clocked(when)}) "
+                action = f"{identifier(net.name)} <= {self._writer.number(value, net)};"
+                lines.append(("else " if lines else "") + test + action)
+            return lines
         texts = copied or [self._writer.clocked(formula) for formula in register.next]
         return [f"{left} <= {right};" for left, right in self._pairs(register.name, texts)]
 
@@ -155,6 +175,17 @@ class _Layout:
         idle = ([bit for bit in net.bits if bit not in self._writer.read] for net in nets)
         parts = ", ".join(part for bits in idle for part in self._writer.slices.parts(bits))
         return [f"wire {self._scope.fresh('unused')} = &{{1'b0, {parts}}};"] if parts else []
+
+
+def _cases(register: Register) -> list[tuple[Expr, Expr]]:
+    """Its cases, if it is updated as a number and not bit by bit."""
+    return (
+        register.cases
+        if register.next[0].op is Op.BIT
+        and register.bits[1:]
+        and expr.packed(register.next).op is not Op.CAT
+        else []
+    )
 
 
 def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:

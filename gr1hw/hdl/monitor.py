@@ -56,7 +56,7 @@ def to_monitor(spec: Spec, interface: Interface, module: str) -> str:
     for total in notes:
         formulas[total] = expr.and_(*(formulas[n] for n in named if named[n].part_of == total))
     notes |= {name: flag.note for name, flag in named.items()}
-    circuit = observer(spec, formulas).blasted()
+    circuit = observer(spec, formulas)
     circuit = replace(
         circuit,
         inputs={**circuit.inputs, **({interface.enable: (_ENABLE,)} if interface.enable else {})},

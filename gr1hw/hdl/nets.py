@@ -41,8 +41,8 @@ class Declaration:
         name = identifier(self.name)
         return [f"{name}[{k}]" for k in range(self.width)] if self.width > 1 else [name]
 
-    def constant(self, pattern: int) -> str:
-        return f"{self.width}'{'d' if self.width > 1 else 'b'}{pattern}"
+    def constant(self, value: int) -> str:
+        return f"{self.width}'{'d' if self.width > 1 else 'b'}{value % (1 << self.width)}"
 
 
 def clocking_ports(interface: Interface) -> list[Declaration]:

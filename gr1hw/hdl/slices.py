@@ -22,6 +22,10 @@ class Slices:
         self.nets.append(net)
         self._places.update((text, (net, k)) for k, text in enumerate(net.bits))
 
+    def whole(self, text: str) -> Declaration | None:
+        """The vector that `text` reads whole, if it does."""
+        return self._places.get(f"{text}[0]", (None,))[0]
+
     def concatenation(self, bits: Sequence[str]) -> str:
         """The unsigned vector of `bits`, lowest first."""
         parts = self.parts(bits)

@@ -68,7 +68,7 @@ def _families(
     """Flip-flops whose names differ only in a number, where few are missing from a vector."""
     families: dict[str, dict[int, Register]] = {}
     for flop in flops:
-        name = _name(spec, flop.name, shown)
+        name = _name(spec, flop.bits[0].name, shown)
         numbered = _NUMBERED.fullmatch(name)
         if numbered and int(numbered[2]) not in families.setdefault(numbered[1], {}):
             families[numbered[1]][int(numbered[2])] = flop

@@ -6,6 +6,7 @@ them apart by a trailing prime.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import reduce
 from typing import Protocol
 
@@ -75,11 +76,12 @@ class Blaster:
     """Rewrites formulas to CONST, NOT, AND, OR, XOR and ITE over wires, sharing what repeats.
 
     With `over_wires`, as in a circuit, a Boolean variable is a wire already and keeps its name.
+    The Boolean nodes in `kept` stay as they are.
     """
 
-    def __init__(self, over_wires: bool = False) -> None:
+    def __init__(self, over_wires: bool = False, kept: Iterable[Expr] = ()) -> None:
         self._over_wires = over_wires
-        self._done: dict[Expr, Bits] = {}
+        self._done: dict[Expr, Bits] = {node: [node, FALSE] for node in kept}
 
     def boolean(self, formula: Expr) -> Expr:
         return self.bits(formula, 1)[0]

@@ -40,6 +40,11 @@ class Register:
         """One flip-flop, which `expr.var(name)` reads."""
         return Register(name, (expr.var(name),), (next,), int(reset))
 
+    @property
+    def cases(self) -> list[tuple[Expr, Expr]]:
+        """Conditions with next values, of which the first that holds counts. Else it holds."""
+        return expr.cases(expr.packed(self.next), expr.cat(self.bits))
+
 
 @dataclass(frozen=True)
 class Circuit:

@@ -190,6 +190,13 @@ def sub(a: Expr, b: Expr) -> Expr:
     return add(a, mul(b, const(-1)))
 
 
+def negated(a: Expr) -> Expr | None:
+    """`b`, if `a` is written as `-b`."""
+    if a.op is Op.MUL and a.args[1] is const(-1):
+        return a.args[0]
+    return const(-a.value) if a.op is Op.CONST and a.value < 0 else None
+
+
 def div(a: Expr, divisor: int) -> Expr:
     return _arithmetic(Op.DIV, (a,), a.lo // divisor, a.hi // divisor, divisor)
 
@@ -308,6 +315,15 @@ def substitute(root: Expr, replace: Callable[[Expr], Expr]) -> Expr:
 def prime(root: Expr, primed: bool = True) -> Expr:
     """`root` with every variable read in the next cycle, or with `primed=False` in this one."""
     return substitute(root, lambda v: _node(Op.VAR, (), v.lo, v.hi, 0, v.name, primed))
+
+
+def cases(root: Expr, default: Expr) -> list[tuple[Expr, Expr]]:
+    """A chain of ITEs as conditions with values. The first that holds counts, else `default`."""
+    found = []
+    while root.op is Op.ITE:
+        found.append((root.args[0], root.args[1]))
+        root = root.args[2]
+    return found if root is default else [*found, (TRUE, root)]
 
 
 def conjuncts(root: Expr) -> list[Expr]:

@@ -1,0 +1,233 @@
+"""Counters as vector registers that add, and are read through comparisons with constants.
+
+`Counters` builds them as the spec declares them. Once the logic around them is final, `tightened`
+makes each no wider, and its comparisons no dearer, than that logic needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from gr1hw.circuit.retime import ahead
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import Manager
+from gr1hw.logic.bits import Blaster, leaf, leaves, wires
+from gr1hw.logic.circuit import Circuit, Register
+from gr1hw.logic.counters import Comparisons, Counter, counters
+from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, const, eq, lt, not_, or_
+from gr1hw.spec.model import Signal
+
+WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
+_LUT_INPUTS = 4  # a comparison of a counter this narrow is one LUT, whatever its kind
+
+_Cases = list[tuple[Expr, Expr]]
+"""Conditions, each with the next value where it is the first that holds."""
+
+
+class Counters:
+    """Registers for `monitors`. Each holds its present value, and follows its update.
+
+    Formulas read present values as primed wires, and test a counter by `<` alone. The one
+    exception is the test for its top, at which it stops.
+    """
+
+    def __init__(self, signals: Sequence[Signal], monitors: Sequence[Signal]) -> None:
+        self._monitors = monitors
+        self._counters = {c.name: c for c in counters(m for m in monitors if not m.signed)}
+        self._comparisons = Comparisons(self._counters)
+        self._signals = {signal.name: signal for signal in signals}
+        self._words = {
+            signal.ref(primed): expr.cat(leaves(signal, primed), signal.signed)
+            for signal in signals
+            for primed in (False, True)
+        }
+
+    def over_wires(self, formula: Expr) -> Expr:
+        """`formula`, which may read signals of several bits as words beside single wires."""
+        words = {v: self._words[v] for v in expr.variables(formula) if not v.is_boolean}
+        return expr.rewrite([self._plain(formula)], words)[0] if words else formula
+
+    def registers(self) -> list[Register]:
+        found = []
+        for monitor in self._monitors:
+            assert monitor.update is not None
+            bits = tuple(leaf(ahead(wire)) for wire in wires(monitor))
+            if counter := self._counters.get(monitor.name):
+                cases = [(self._gates(c), self._value(v, counter)) for c, v in self._cases(counter)]
+                following = _chain(cases, self._word(monitor.ref()), monitor.width)
+                found.append(Register(monitor.name, bits, following, monitor.reset))
+                continue
+            for k, bit in enumerate(bits):
+                update = self._gates(expr.bit(self._plain(monitor.update), k))
+                found.append(Register.single(bit.name, update, monitor.reset >> k & 1))
+        return found
+
+    def following(self, formulas: Sequence[Expr]) -> dict[Expr, Expr]:
+        """Each test of a counter in `formulas`, with its next value from present tests."""
+        found = {}
+        for name, counter in self._counters.items():
+            update = self._signals[name].update or FALSE
+            for bound, test in _tests(self._word(counter.value), formulas).items():
+                below = self._plain(lt(update, const(bound)))
+                found[test] = self._gates(self._simplified(below, counter))
+        return found
+
+    def _plain(self, formula: Expr) -> Expr:
+        """`formula` with counters compared by `<` alone, and only within their ranges."""
+        plain = self._comparisons.plain(formula)
+        tests = (n for n in expr.walk(plain) if n.op is Op.LT and _is_test(n))
+        tops = {name: self._signals[name].hi for name in self._counters}
+        idle = (n for n in tests if n.args[1].value > tops.get(n.args[0].name, n.args[1].value))
+        return expr.rewrite([plain], dict.fromkeys(idle, TRUE))[0]
+
+    def _value(self, value: Expr, counter: Counter) -> Expr:
+        """Only the counter's own step stays a sum."""
+        if counter.value in value.args:
+            return self._word(value)
+        return expr.cat([self._gates(bit) for bit in expr.bits_of(value, counter.width)])
+
+    def _word(self, formula: Expr) -> Expr:
+        return expr.rewrite([expr.prime(formula)], self._words)[0]
+
+    def _gates(self, condition: Expr) -> Expr:
+        """A condition on the present cycle, in which only the tests of counters stay words."""
+        condition = self._word(condition)
+        words = {self._word(counter.value) for counter in self._counters.values()}
+        tests = [n for n in expr.walk(condition) if _is_test(n) and n.args[0] in words]
+        return Blaster(over_wires=True, kept=tests).boolean(condition)
+
+    def _cases(self, counter: Counter) -> _Cases:
+        """Loads come first, for the flip-flops' own reset, and holding is what is left."""
+        signal, value = self._signals[counter.name], counter.value
+        top, arms = const(signal.hi), []
+        for arm in counter.arms:
+            when, new = self._plain(arm.when), arm.value
+            if arm.step and self._simplified(and_(when, lt(value, top)), counter) is FALSE:
+                new = const(signal.hi + arm.step)  # as in `(t + 1) % N`
+            if (
+                self._simplified(and_(when, self._plain(not_(eq(value, new)))), counter)
+                is not FALSE
+            ):
+                arms.append((when, new))
+        cases: _Cases = []
+        rise = expr.add(value, TRUE)
+        for when, new in sorted(arms, key=lambda arm: (arm[1] is rise, arm[1].hi)):
+            hi, earlier = signal.hi - (new is rise), or_(*(condition for condition, _ in cases))
+            is_last = self._simplified(or_(earlier, when), counter, hi) is TRUE
+            when = TRUE if is_last else self._simplified(when, counter, hi)
+            at_top = _at(and_(when, not_(earlier)), value, signal.hi)
+            stops = new is rise and not self._same(at_top, FALSE)
+            cases.append((and_(when, not_(eq(value, top))) if stops else when, new))
+        return cases
+
+    def _simplified(self, condition: Expr, counter: Counter, hi: int | None = None) -> Expr:
+        """`condition` with only the tests of `counter` that matter within its range."""
+        signal, value = self._signals[counter.name], counter.value
+        hi = signal.hi if hi is None else hi
+        bounds = [signal.lo, *(k for k in _tests(value, [condition]) if signal.lo < k <= hi)]
+        parts = [_at(condition, value, bound) for bound in bounds]
+        parts = [next((c for c in (FALSE, TRUE) if self._same(part, c)), part) for part in parts]
+        result = parts[0]
+        for bound, below, above in zip(bounds[1:], parts, parts[1:], strict=False):
+            if not self._same(below, above):
+                test = lt(value, const(bound))
+                result = or_(and_(test, result), and_(not_(test), above))
+        return result
+
+    def _same(self, a: Expr, b: Expr) -> bool:
+        """Whether two conditions are equal, whatever the comparisons in them give."""
+        nodes = (n for n in expr.walk(a, b) if n.is_boolean and not n.is_gate and n.lo < n.hi)
+        unknowns = {node: expr.var(f"x{k}") for k, node in enumerate(nodes)}
+        declared = len(self._bdd.order())
+        self._bdd.declare(*(x.name for x in list(unknowns.values())[declared:]))
+        first, second = map(self._bdd.formula, expr.rewrite([a, b], unknowns))
+        return bool(first == second)
+
+    @cached_property
+    def _bdd(self) -> Manager:
+        return Manager()
+
+
+def tightened(circuit: Circuit, hardened: bool) -> Circuit:
+    """A `hardened` circuit keeps its `<`, which also serves values that only an upset can bring."""
+    for name in [register.name for register in circuit.registers if register.bits[1:]]:
+        circuit = _narrowed(circuit, name, hardened)
+    return circuit.trimmed()
+
+
+def _narrowed(circuit: Circuit, name: str, hardened: bool) -> Circuit:
+    """A counter that only rises stops at the last value that anything tells from those above."""
+    (old,) = (register for register in circuit.registers if register.name == name)
+    word, nodes = expr.cat(old.bits), list(expr.walk(*circuit.roots))
+    tests, cases = _tests(word, nodes), old.cases
+    tops = [n for n in nodes if n.op is Op.EQ and _is_test(n) and n.args[0] is word]
+    steps = {value for _, value in cases if value.op is not Op.CONST}
+    rises = steps <= {expr.add(word, TRUE)}
+    own = {word, *steps, *tests.values(), *tops, *expr.walk(*old.next, known={c for c, _ in cases})}
+    read = {*circuit.roots, *(arg for node in nodes if node not in own for arg in node.args)}
+    if rises and tests and read.isdisjoint([word, *old.bits]):
+        top, bounded = max(tests), True
+    else:
+        top, bounded = max((n.args[1].value for n in tops), default=word.hi), bool(tops)
+
+    bits = old.bits[: top.bit_length()] if bounded else old.bits
+    new = expr.cat(bits)
+    replacements = {word: new} | {node: not_(lt(new, const(top))) for node in tops}
+    flags = []
+    if not hardened:
+        replacements |= {node: eq(new, const(top)) for node in tops}
+        for node in nodes:  # `>= k` and `< k + 1`
+            for k in tests if node.op is Op.AND and len(node.args) == 2 else ():
+                if set(node.args) == {not_(tests[k]), tests.get(k + 1)}:
+                    replacements[node] = eq(new, const(k))
+        for bound in reversed(tests):
+            higher = replacements.get(tests.get(bound + 1, word), new)
+            if bounded and bound == top:
+                replacements[tests[bound]] = not_(eq(new, const(top)))
+            elif bound == 1:
+                replacements[tests[bound]] = eq(new, FALSE)
+            elif higher is not new:
+                replacements[tests[bound]] = and_(higher, not_(eq(new, const(bound))))
+            elif rises and len(bits) > _LUT_INPUTS:
+                flags.append(_flag(old, new, bound))
+                replacements[tests[bound]] = not_(*flags[-1].bits)
+    if bounded:
+        cases = [(c, const(min(v.value, top)) if v.op is Op.CONST else v) for c, v in cases]
+    register = Register(name, bits, _chain(cases, word, len(bits)), min(old.reset, top))
+    registers = (*(register if r is old else r for r in circuit.registers), *flags)
+    return replace(circuit, registers=registers).rewritten(replacements)
+
+
+def _flag(counter: Register, word: Expr, bound: int) -> Register:
+    """A flip-flop that tells whether a rising counter has reached `bound`.
+
+    It needs a test for equality, at a quarter of the LUTs that `>=` takes.
+    """
+    flag = leaf(f"${counter.name}_ge_{bound}")
+    following = flag
+    for when, value in reversed(counter.cases):
+        reached = or_(flag, eq(word, const(bound - 1))) if value.args else const(value.lo >= bound)
+        following = expr.ite(when, reached, following)
+    return Register.single(flag.name, following, counter.reset >= bound)
+
+
+def _chain(cases: _Cases, otherwise: Expr, width: int) -> tuple[Expr, ...]:
+    for when, value in reversed(cases):
+        otherwise = expr.ite(when, value, otherwise)
+    return expr.bits_of(otherwise, width)
+
+
+def _is_test(node: Expr) -> bool:
+    return node.op in (Op.LT, Op.EQ) and node.args[1].op is Op.CONST
+
+
+def _tests(word: Expr, formulas: Sequence[Expr]) -> dict[int, Expr]:
+    """Each node `word < constant`, by that constant, in rising order."""
+    nodes = (n for n in expr.walk(*formulas) if n.op is Op.LT and _is_test(n) and n.args[0] is word)
+    return {node.args[1].value: node for node in sorted(nodes, key=lambda n: n.args[1].value)}
+
+
+def _at(condition: Expr, word: Expr, value: int) -> Expr:
+    return expr.rewrite([condition], {word: const(value)})[0]
