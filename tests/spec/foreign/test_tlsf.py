@@ -3,7 +3,8 @@ import random
 import pytest
 
 from gr1hw.errors import LimitReached, SpecError
-from gr1hw.spec.foreign.tlsf import flat
+from gr1hw.spec.foreign.tlsf import grammar
+from gr1hw.spec.foreign.tlsf.flat import FlatParser
 from gr1hw.spec.model import Shape
 from tests.spec.foreign import runs
 from tests.spec.foreign.samples import SAMPLES, assert_means, read, refusal, shapes, tlsf
@@ -164,6 +165,15 @@ def test_bad_info(old, new, message):
     assert message in refusal(tlsf("").replace(old, new), "tlsf")
 
 
+@pytest.mark.parametrize(("mistake", "column"), [("a && F G c", 6), ("G (a -> cc)", 9)])
+def test_one_mistake_leaves_the_other_formulas_on_the_fast_path(monkeypatch, mistake, column):
+    parse, parsed = grammar.parse, []
+    monkeypatch.setattr(grammar, "parse", lambda *args: parsed.append(args) or parse(*args))
+    text = tlsf(f"GUARANTEE {{ {'G (a -> X c); ' * 20}\n{mistake}; }}")
+    assert refusal(text, "tlsf").startswith(f"5:{column}: ")
+    assert len(parsed) <= 1
+
+
 def test_the_fast_path_reads_what_the_grammar_reads(monkeypatch):
     rng = random.Random(2)
     texts = []
@@ -181,12 +191,9 @@ def test_the_fast_path_reads_what_the_grammar_reads(monkeypatch):
             except SpecError as error:
                 yield str(error)
 
-    def refuse(*args):
-        raise flat.NotFlat
-
-    fast, read_main, taken = [], flat.read_main, []
-    monkeypatch.setattr(flat, "read_main", lambda *a: taken.append(read_main(*a)) or taken[-1])
-    fast += outcomes()
-    monkeypatch.setattr(flat, "read_main", refuse)
+    parse, taken = FlatParser.parse, []
+    monkeypatch.setattr(FlatParser, "parse", lambda *a: taken.append(parse(*a)) or taken[-1])
+    fast = list(outcomes())
+    monkeypatch.setattr(FlatParser, "parse", lambda *a: None)
     assert fast == list(outcomes())
-    assert len(taken) > 100
+    assert sum(map(bool, taken)) > 100

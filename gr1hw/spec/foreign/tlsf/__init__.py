@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 
 from gr1hw.errors import SpecError
 from gr1hw.spec.foreign.syntax import check_brackets
-from gr1hw.spec.foreign.tlsf import flat
+from gr1hw.spec.foreign.tlsf import full
 from gr1hw.spec.foreign.tlsf.header import read_info, without_comments
 from gr1hw.spec.foreign.tlsf.semantics import to_spec
 from gr1hw.spec.model import Spec
@@ -24,11 +23,6 @@ def read(text: str, file: str, params: Mapping[str, Parameter]) -> Spec:
     source = Source(text, file)
     info, body = read_info(without_comments(source), source)
     check_brackets(body, source)
-    # The flat reader keeps no places inside a formula, so it leaves all errors to the full one.
-    with suppress(SpecError, flat.NotFlat):
-        return to_spec(info, flat.read_main(body, source), source)
-    from gr1hw.spec.foreign.tlsf import full
-
     numbers = {name: value for name, value in params.items() if isinstance(value, int)}
     if other := next((name for name in params if name not in numbers), None):
         raise SpecError(f"the parameter {other} must be an integer, as all of TLSF's are")

@@ -1,132 +1,93 @@
-"""A fast path for TLSF as programs write it: no GLOBAL entries, and only `! X G F && || -> <->`.
+"""A fast path for formulas as programs write them: signals, and only `! X G F && || -> <->`.
 
-Such files are the large ones, and the grammar takes ten times as long over them. Whatever else
-turns up, a mistake included, raises `NotFlat`, and the grammar has the last word.
+Such files are the large ones, and the grammar takes ten times as long over them. A formula with
+anything else in it, a mistake included, is left to the grammar.
 """
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from itertools import accumulate
 
-from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import declare
-from gr1hw.spec.foreign.syntax import statements
-from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main, Statement
-from gr1hw.spec.model import Shape, Signal
-from gr1hw.spec.text import Source
+from gr1hw.spec.foreign.tlsf.values import Bus, Value
 
-_OPENING = re.compile(r"\s*(?:GLOBAL\s*\{\s*\}\s*)?MAIN\s*\{")
-_SECTION = re.compile(r"\s*([A-Z]+)\s*\{([^{}]*)\}")
-_DECLARATION = re.compile(r"([A-Za-z_][\w@']*)(?:\[([1-9][0-9]{0,2})\])?")
-_TOKEN = re.compile(r"[\w@']+(?:\[[0-9]+\])?|&&|\|\||->|<->|\S")
+_TOKEN = re.compile(r"([\w@']+(?:\[[0-9]+\])?|&&|\|\||->|<->|\S)")
 # Words that the grammar keeps for itself.
 _KEYWORD = re.compile(
-    "[XGFYHOUWRST_]|true|false|otherwise|enum|NOT|AND|OR|IMPLIES|EQUIV|N?EQ|[LG]EQ?|IN|ELEM|PLUS"
+    "[XGFYHOUWRST_]|otherwise|enum|NOT|AND|OR|IMPLIES|EQUIV|N?EQ|[LG]EQ?|IN|ELEM|PLUS"
     "|MINUS|MUL|DIV|MOD|SIZE|SIZEOF|MIN|MAX|SUM|PROD|CUP|CAP|SETMINUS|FORALL|EXISTS"
 )
 _UNARY = {"!": "not", "X": "X", "G": "G", "F": "F"}
 _ARROWS = {"->": "implies", "<->": "iff"}
 
 
-class NotFlat(Exception):
-    pass
+class FlatParser:
+    """Builds a formula over one step only once. Others are not shared, and so keep their places."""
 
-
-def read_main(text: str, source: Source) -> Main:
-    opening = _OPENING.match(text)
-    if not opening:
-        raise NotFlat
-    entries, position = [], opening.end()
-    while section := _SECTION.match(text, position):
-        if section[1] not in KINDS and section[1] not in SECTIONS:
-            raise NotFlat
-        entries += [(section[1], span) for span in statements(text, *section.span(2))]
-        position = section.end()
-    if text[position:].strip() != "}":
-        raise NotFlat
-
-    signals: dict[str, Signal] = {}
-    formulas = _Formulas()
-    for name, (offset, _, written) in entries:
-        if name in KINDS:
-            match = _DECLARATION.fullmatch(written)
-            if not match or _KEYWORD.fullmatch(match[1]):
-                raise NotFlat
-            shape, hi = (Shape.BUS, (1 << int(match[2])) - 1) if match[2] else (Shape.BOOL, 1)
-            signal = Signal(match[1], KINDS[name], shape, 0, hi, location=source.at_offset(offset))
-            declare(signals, signal)
-            formulas.add(signal)
-    found = [
-        Statement(SECTIONS[name], formulas.parse(written), offset, written)
-        for name, (offset, _, written) in entries
-        if name in SECTIONS
-    ]
-    return Main(signals, found)
-
-
-class _Formulas:
-    """Parses formulas, and builds what repeats only once."""
-
-    def __init__(self) -> None:
-        self._atoms = {"true": ltl.atom(expr.TRUE), "false": ltl.atom(expr.FALSE)}
+    def __init__(self, values: Mapping[str, Value]) -> None:
+        self._atoms: dict[str, ltl.Formula] = {}
         self._built: dict[tuple[object, ...], ltl.Formula] = {}
+        for name, value in values.items():
+            if isinstance(value, ltl.Formula) and not _KEYWORD.fullmatch(name):
+                self._atoms[name] = value
+            elif isinstance(value, Bus) and not _KEYWORD.fullmatch(name):
+                self._atoms.update((f"{name}[{k}]", ltl.atom(b)) for k, b in enumerate(value.bits))
 
-    def add(self, signal: Signal) -> None:
-        if signal.shape is Shape.BOOL:
-            self._atoms[signal.name] = ltl.atom(signal.ref())
-            return
-        for index in range(signal.width):
-            self._atoms[f"{signal.name}[{index}]"] = ltl.atom(expr.bit(signal.ref(), index))
-
-    def _apply(self, op: str, *args: ltl.Formula) -> ltl.Formula:
+    def _apply(self, op: str, offset: int, *args: ltl.Formula) -> ltl.Formula:
         key = (op, *args)
-        if key not in self._built:
-            self._built[key] = ltl.apply(op, args)
-        return self._built[key]
+        formula = self._built.get(key) or ltl.apply(op, args, offset)
+        if formula.value is not None:
+            self._built[key] = formula
+        return formula
 
-    def _join(self, op: str, operands: list[ltl.Formula]) -> ltl.Formula:
-        joined = self._apply(op, *operands) if len(operands) > 1 else operands[0]
+    def _join(self, op: str, operands: list[tuple[ltl.Formula, int]]) -> ltl.Formula:
+        """Each operand comes with the offset of the operator after it."""
+        joined, offset = operands[0]
+        if len(operands) > 1:
+            joined = self._apply(op, offset, *[operand for operand, _ in operands])
         operands.clear()
         return joined
 
-    def parse(self, text: str) -> ltl.Formula:
+    def parse(self, text: str, start: int) -> ltl.Formula | None:
+        """The formula in `text`, which stands at offset `start`, or None if it is not flat."""
         # What waits for an operand at each level of precedence, inside the innermost bracket.
-        unary: list[str] = []
-        factors: list[ltl.Formula] = []
-        terms: list[ltl.Formula] = []
-        arrows: list[tuple[str, ltl.Formula]] = []
+        unary: list[tuple[str, int]] = []
+        factors: list[tuple[ltl.Formula, int]] = []
+        terms: list[tuple[ltl.Formula, int]] = []
+        arrows: list[tuple[str, int, ltl.Formula]] = []
         outer = []
         value: ltl.Formula | None = None
-        for token in _TOKEN.findall(f"({text})"):
+        pieces = _TOKEN.split(f"({text})")
+        offsets = list(accumulate(map(len, pieces), initial=start - 1))
+        for token, offset in zip(pieces[1::2], offsets[1::2], strict=False):
             if value is None:
                 if token in _UNARY:
-                    unary.append(_UNARY[token])
+                    unary.append((_UNARY[token], offset))
                 elif token == "(":
                     outer.append((unary, factors, terms, arrows))
                     unary, factors, terms, arrows = [], [], [], []
                 elif (value := self._atoms.get(token)) is None:
-                    raise NotFlat
+                    return None
                 continue
             if not outer:
-                raise NotFlat
+                return None
             while unary:
-                op = unary.pop()
-                value = self._built.get((op, value)) or self._apply(op, value)
-            factors.append(value)
+                op, at = unary.pop()
+                value = self._built.get((op, value)) or self._apply(op, at, value)
+            factors.append((value, offset))
             value = None
             if token == "&&":
                 continue
-            terms.append(self._join("and", factors))
+            terms.append((self._join("and", factors), offset))
             if token in _ARROWS:
-                arrows.append((_ARROWS[token], self._join("or", terms)))
+                arrows.append((_ARROWS[token], offset, self._join("or", terms)))
             elif token == ")":
                 value = self._join("or", terms)
-                for op, left in reversed(arrows):
-                    value = self._apply(op, left, value)
+                for op, at, left in reversed(arrows):
+                    value = self._apply(op, at, left, value)
                 unary, factors, terms, arrows = outer.pop()
             elif token != "||":
-                raise NotFlat
-        if value is None or outer:
-            raise NotFlat
-        return value
+                return None
+        return None if outer else value

@@ -15,6 +15,7 @@ from gr1hw.spec.foreign.syntax import Span, statements
 from gr1hw.spec.foreign.terms import Term
 from gr1hw.spec.foreign.tlsf import grammar
 from gr1hw.spec.foreign.tlsf.evaluate import Definition, Evaluator
+from gr1hw.spec.foreign.tlsf.flat import FlatParser
 from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main, Statement
 from gr1hw.spec.foreign.tlsf.values import Bus, Label
 from gr1hw.spec.model import Kind, Shape, Signal
@@ -74,9 +75,13 @@ class _Reader:
         for section, span in entries:
             if section in KINDS:
                 self._signal(KINDS[section], span)
+        flat = FlatParser(self._evaluator.values)
         for section, span in entries:
             if section in SECTIONS:
-                formula = self._evaluator.value(self._term(span.start, span.end), ltl.Formula)
+                formula = flat.parse(self._text[span.start : span.end], span.start)
+                formula = formula or self._evaluator.value(
+                    self._term(span.start, span.end), ltl.Formula
+                )
                 self._statements.append(
                     Statement(SECTIONS[section], formula, span.start, span.written)
                 )
@@ -205,6 +210,8 @@ class _Reader:
             self._signals[name] = self._typed(signal, labels, bits, span) if labels else signal
 
     def _width(self, name: str, start: int, end: int) -> int:
+        if re.fullmatch("[0-9]{1,3}", self._text[start:end]):  # a flat spec needs no grammar
+            return int(self._text[start:end])
         width = self._evaluator.value(self._term(start, end), int)
         if width < 0:
             raise self._error(start, f"the bus '{name}' cannot have {shorten(str(width))} bits")
