@@ -34,11 +34,11 @@ class TimerSequence:
         self._turns = count()
         self._tries: Counter[tuple[Timer, int]] = Counter()
         # The interruptions that each expiry may have had. The first legal waits run to their end.
-        self._quota = 1 if faults else 1 - min(len(self._sets), tuning.UNBROKEN_WAITS)
+        self._quota = 1 if faults else 1 - tuning.UNBROKEN_WAITS
 
     def play(self, run: Run) -> Iterator[Action]:
         driver = self._driver
-        for _ in range(min(len(self._sets), tuning.WAITS_A_RUN) + 2):
+        for _ in range(min(len(self._sets), tuning.WAITS_A_RUN) + tuning.UNBROKEN_WAITS):
             turn = next(self._turns)
             if turn >= len(self._sets) and self._rng.random() < 0.5:
                 for _ in range(self._rng.randint(1, 6)):  # a protocol may have to start the timer
@@ -50,12 +50,18 @@ class TimerSequence:
             yield Action(driver.legal(run))
 
     def _pattern(self, run: Run, turn: int) -> int:
-        """Inputs under which many timers run, above all the one whose turn it is."""
+        """Inputs under which many timers run, above all the one whose turn it is.
+
+        The other inputs are often the opposite of what they were, to time both of their edges.
+        """
         sets = self._sets
         wanted = [*self._rng.sample(sets, len(sets)), sets[turn % len(sets)]]
         if turn >= len(sets) and self._rng.random() < 0.3:
             wanted = wanted[-1:]
-        return self._driver.provoking(run, wanted, self._driver.stimulus.any_density())
+        stimulus = self._driver.stimulus
+        opposite = ~(run.before or 0) & stimulus.all_ones
+        flips = turn < tuning.UNBROKEN_WAITS or self._rng.random() < 0.3
+        return self._driver.provoking(run, wanted, opposite if flips else stimulus.any_density())
 
     def _wait(self, run: Run, pattern: int, is_first: bool) -> Iterator[Action]:
         """Hold `pattern` while some timer is on its way to an expiry that the cycles allow for.

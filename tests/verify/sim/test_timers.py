@@ -102,6 +102,24 @@ def test_a_right_sequencer_passes_with_every_rule_exercised():
     assert tally.ordinary and {row.values["en"] for row in tally.ordinary.cycles} == {0, 1, 3, 7}
 
 
+@pytest.mark.parametrize("settle", [(99, 100), (100, 99), (101, 100), (100, 101)])
+def test_both_edges_of_an_input_are_timed(settle):
+    spec = loads(
+        """
+        input raw
+        output clean
+        guarantee always clean == (held(stable(raw), 99) ? prev(raw) : prev(clean))
+        """
+    )
+
+    def debouncer(state, raw):
+        t = min((state >> 2) + 1, 200) if raw == state >> 1 & 1 else 0
+        return (state & 1,), (raw if t >= settle[raw] - 1 else state & 1) | raw << 1 | t << 2
+
+    tally = drive(job_for(spec, cycles=2000, until_failure=True), debouncer)
+    assert list(causes(tally)) == ["correct"]
+
+
 @pytest.mark.parametrize("offset", [-1, 0, 1])
 def test_faults_come_just_before_at_and_just_after_an_expiry(offset):
     spec = loads(
