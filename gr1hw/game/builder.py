@@ -51,7 +51,8 @@ class StrategyBuilder:
         staying = game.bdd.checkpoint(layers.good & layers.not_ascending)
         for goal, ranking in zip(self._goals, self._rankings, strict=True):
             progress.report("building the strategy", len(self._forward))
-            self._forward.append(gr1.advancing(game, staying, goal, ranking.iterates))
+            forward = gr1.advancing(game, staying, goal, ranking.iterates)
+            self._forward.append(forward | (staying & layers.leaving))
 
     def unconditional(self) -> Strategy:
         """For layers that were solved with every input taken as legal."""
@@ -61,7 +62,7 @@ class StrategyBuilder:
 
     def plain(self) -> Strategy:
         game, layers = self._game, self._layers
-        region, free = layers.stack[0].region, game.playable(layers.allowed)
+        region, free = layers.within(0), game.playable(layers.allowed)
         if game.moore_outputs:
             moves = (game.playable(game.bdd.ite(self._legal, f, free)) for f in self._forward)
             cases = self._by_goal(region, moves)
@@ -134,6 +135,8 @@ class StrategyBuilder:
         """The answers to a further fault that make progress or meet the goal, within the least
         bound on violations that suits every fault. None if some fault has no such answer."""
         layers = self._layers
+        if layers.leaving != self._game.bdd.false:  # faults could go round between two rankings
+            forward = self._game.bdd.false
         moves = self._game.bdd.checkpoint(forward | (layers.allowed & into_goal(self._game, goal)))
         for cost in range(layers.highest + 2):
             bounded = moves & layers.costing(layers.variant.later, cost)

@@ -40,9 +40,6 @@ class Relations:
     rules: Node  # what holds whatever the inputs: ranges, monitors and the guarantees kept
 
 
-Step = Relations  # until the diagnosis has moved
-
-
 @dataclass(frozen=True)
 class Variant:
     """A game together with the guarantees that its controller keeps whatever the inputs."""
@@ -169,6 +166,15 @@ class Game:
     def in_range(self) -> Node:
         """The moves that leave every output in its range."""
         return self.encode(self._ranges.later)
+
+    @property
+    def good_moves(self) -> Node:
+        """The later moves that break neither a guarantee nor a rule."""
+        return self.later.ok & self.later.rules
+
+    def over_wires(self, formula: Expr) -> Expr:
+        """A formula of the spec as one over wires."""
+        return self._blaster.boolean(formula)
 
     def encode(self, *formulas: Expr) -> Node:
         """The conjunction of formulas over wires."""

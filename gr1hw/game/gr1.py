@@ -25,23 +25,30 @@ class Iterate:
     states: Node
     waits_for: int | None = None
     onto: Node | None = None
+    hoping: Node | None = None  # if given, the only moves to wait with
+
+
+Iterates = tuple[tuple[Iterate, ...], ...]  # by goal
 
 
 @dataclass(frozen=True)
 class Winning:
     region: Node
-    iterates: tuple[tuple[Iterate, ...], ...]  # by goal
+    iterates: Iterates
 
 
 class Arena:
     """The controllable predecessor of a game in which the controller must play `good` moves.
 
     It need not answer the inputs in `excused`, and must stay in `safe`. Both sets may read the
-    state and the Moore outputs.
+    state and the Moore outputs. A `hopeful` controller waits for an assumption only in ways that
+    leave the goal within reach of some of the other inputs.
     """
 
-    def __init__(self, game: Game, good: Node, excused: Node, safe: Node) -> None:
-        self.game = game
+    def __init__(
+        self, game: Game, good: Node, excused: Node, safe: Node, hopeful: bool = False
+    ) -> None:
+        self.game, self.hopeful = game, hopeful
         factored = game.good
         if (good, game.mealy_outputs) != (factored.whole, factored.quantified):
             factored = Factors(
@@ -51,12 +58,22 @@ class Arena:
         self._obliged = ~excused
         self._safe = safe & ~game.bdd.and_exists(game.inputs, self._obliged, ~factored.rest)
 
-    def cpre_moves(self, moves: Node) -> Node:
-        game, bdd = self.game, self.game.bdd
+    def answered(self, moves: Node) -> Node:
+        """The states, Moore outputs and inputs that have a good answer among `moves`."""
         for names, factor in self._factors:
-            moves = bdd.and_exists(names, factor, moves)
-        lost = bdd.and_exists(game.inputs, self._obliged, ~bdd.checkpoint(moves))
-        return bdd.and_exists(game.moore_outputs, self._safe, ~lost)
+            moves = self.game.bdd.and_exists(names, factor, moves)
+        return self.game.bdd.checkpoint(moves)
+
+    def for_some_input(self, condition: Node) -> Node:
+        return self.game.bdd.and_exists(self.game.inputs, self._obliged, condition)
+
+    def forcing(self, moves: Node) -> Node:
+        """The states and Moore outputs with which every input has an answer among `moves`."""
+        return self._safe & ~self.for_some_input(~self.answered(moves))
+
+    def cpre_moves(self, moves: Node) -> Node:
+        lost = self.for_some_input(~self.answered(moves))
+        return self.game.bdd.and_exists(self.game.moore_outputs, self._safe, ~lost)
 
     def cpre(self, states: Node) -> Node:
         return self.cpre_moves(self.game.into(states))
@@ -103,7 +120,7 @@ def solve(
         progress.report("solving", turn, arena.game.bdd.size(region))
         index = (suspects if suspects and (settled or not agenda) else agenda).pop(0)
         with arena.game.bdd.iterating():
-            reached, iterates[index] = _reach(arena, goals[index], region, bounds[index])
+            reached, iterates[index] = reach(arena, goals[index], region, bounds[index])
         if reached == region:
             settled.append(index)
         else:
@@ -117,10 +134,10 @@ _Bounds = dict[tuple[int, int], Node]
 """A goal's last nu X, by round and assumption. As Z only shrinks, it bounds the next one."""
 
 
-def _reach(
+def reach(
     arena: Arena, goal: Fairness, region: Node, bounds: _Bounds
 ) -> tuple[Node, tuple[Iterate, ...]]:
-    """The mu Y of one goal, in a `region` that the controller can stay in."""
+    """The mu Y of one goal, and its iterates. The controller can stay in `region` at the goal."""
     game, numbers = arena.game, count()
     if game.jumps.counters:  # jumps put the rounds out of step with those of the last time
         bounds = {}
@@ -139,13 +156,16 @@ def _reach(
             if within <= reached:
                 break
             bound = within & bounds.get((number, index), within)
-            if fair.of_state and goal.of_state:
+            hoping = None
+            if arena.hopeful:
+                held, hoping = _wait_hoping(arena, onward(before), ~fair.node, within)
+            elif fair.of_state and goal.of_state:
                 held = _wait_in_states(arena, start, bound & ~fair.node & ~start)
             else:
                 held = _wait_in_moves(arena, onward(before), ~fair.node, bound)
             bounds[number, index] = held
             reached |= held
-            yield Iterate(reached, index)
+            yield Iterate(reached, index, hoping=hoping)
 
     iterates = tuple(
         gain if isinstance(gain, Iterate) else Iterate(gain.states, onto=gain.onto)
@@ -167,6 +187,36 @@ def _wait_in_moves(arena: Arena, onward: Node, waiting: Node, region: Node) -> N
     )
 
 
+def _wait_hoping(arena: Arena, onward: Node, waiting: Node, region: Node) -> tuple[Node, Node]:
+    """The states that can wait and keep a way `onward` open, and the moves that take that way.
+
+    nu X. mu W. cpre(onward | waiting & X') & pre(onward | waiting & W'), after Majumdar, Piterman
+    and Schmuck, "Environmentally-Friendly GR(1) Synthesis", 2019.
+    """
+    game, bdd = arena.game, arena.game.bdd
+
+    def towards(states: Node) -> Node:
+        return onward | (waiting & game.into(states))
+
+    def inviting(states: Node) -> Node:
+        return able & arena.for_some_input(arena.answered(towards(states)))
+
+    def pre(states: Node) -> Node:
+        return bdd.exists(game.moore_outputs, inviting(states))
+
+    held, region, ranks = region, bdd.false, []
+    while held != region:
+        region = _wait_in_moves(arena, onward, waiting, held)
+        able = arena.forcing(towards(region))
+        ranks = list(game.jumps.attractor(bdd.false, pre, region))
+        held = ranks[-1].states if ranks else bdd.false
+    ways = ((rank, towards(rank.onto)) for rank in ranks)
+    moves = [
+        (rank.states, inviting(rank.onto) & (way | ~arena.answered(way))) for rank, way in ways
+    ]
+    return held, game.by_rank(moves)
+
+
 def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterate]) -> Node:
     """Those of `moves` that meet `goal`, enter an earlier iterate, or wait for an assumption."""
     bdd = game.bdd
@@ -176,5 +226,7 @@ def advancing(game: Game, moves: Node, goal: Fairness, iterates: Sequence[Iterat
         step = here & game.into(below if iterate.onto is None else iterate.onto)
         if iterate.waits_for is not None:
             step |= (here & ~game.fair[iterate.waits_for].node) & game.into(iterate.states)
+        if iterate.hoping is not None:
+            step &= iterate.hoping
         kept, below = bdd.checkpoint(kept | step), iterate.states
     return kept

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gr1hw.game.builder import StrategyBuilder, into_goal
+from gr1hw.game.cooperation import Cooperation, cooperative
 from gr1hw.game.encoding import Variant
-from gr1hw.game.layers import Layers, safety_region
+from gr1hw.game.layers import Inputs, Layers, safety_region
 from gr1hw.game.strategy import Strategy
 from gr1hw.game.urgent import urgency
 from gr1hw.logic.bdd import Node
@@ -14,14 +15,23 @@ from gr1hw.spec.model import Kind, Robustness
 
 
 class Layered:
-    """The game under one variant. What is solved for one level is reused for the next."""
+    """The game under one variant. What is solved for one level is reused for the next.
+
+    With `sound`, a result of `cooperation.exposure`, strategies avoid blocking the environment.
+    """
 
     name = "layered"
 
-    def __init__(self, variant: Variant) -> None:
-        self.variant = variant
+    def __init__(self, variant: Variant, sound: Inputs | None = None) -> None:
+        self.variant, self.sound = variant, sound
         self.game = variant.game
         self._won: dict[Robustness, Layers | None] = {}
+        self._cooperation: dict[Robustness, Cooperation | None] = {}
+
+    @property
+    def plain(self) -> Layered:
+        """The engine that solves plain GR(1)."""
+        return self
 
     def wins(self, level: Robustness) -> bool:
         faultless = self.variant.first.legal & self.variant.later.legal == self.game.bdd.true
@@ -60,13 +70,21 @@ class Layered:
             layers = self._solved_in(region)
         return None
 
+    def cooperation(self, level: Robustness) -> Cooperation | None:
+        if level not in self._cooperation:
+            found = None
+            if layers := self.layers(level):
+                layers = layers.counted()
+                found = cooperative(layers, self.sound) if self.sound else Cooperation(layers)
+            self._cooperation[level] = found
+        return self._cooperation[level]
+
     def strategy(self, level: Robustness) -> Strategy | None:
-        layers = self.layers(level)
-        if layers is None:
+        if (found := self.cooperation(level)) is None:
             return None
         if level is Robustness.NONE:
-            return StrategyBuilder(layers, level).plain()
-        return StrategyBuilder(layers.counted().steered(), level).robust()
+            return found.applied(StrategyBuilder(found.layers, level).plain())
+        return found.applied(StrategyBuilder(found.layers.steered(), level).robust())
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""

@@ -11,9 +11,16 @@ from typing import NamedTuple
 
 from gr1hw.game import gr1, tuning
 from gr1hw.game.encoding import Relations, Variant
-from gr1hw.game.gr1 import Arena, Iterate
+from gr1hw.game.gr1 import Arena, Iterate, Iterates
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget
+
+
+class Inputs(NamedTuple):
+    """Some inputs of the first cycle, and of the later ones by state."""
+
+    first: Node
+    later: Node
 
 
 @dataclass(frozen=True)
@@ -23,17 +30,22 @@ class Layer:
     Each layer holds those before it. From one without iterates, any move may go a layer down.
     One with `onto` stands for a whole wait: any move may go there, as a counter runs meanwhile.
     From such a layer on, `cost` only orders the layers.
+
+    An inner layer has cost 0 like the plain one around it. The controller stays in it on the
+    `bound` inputs, and on other legal ones goes to the next layer out.
     """
 
     cost: int
     region: Node
-    iterates: tuple[tuple[Iterate, ...], ...] | None
+    iterates: Iterates | None
     onto: Node | None = None
+    bound: Inputs | None = None  # None: all legal inputs
+    hopeful: bool = False  # see `Arena`
 
 
 class _Won(NamedTuple):
     states: Node
-    iterates: tuple[tuple[Iterate, ...], ...] | None
+    iterates: Iterates | None
 
 
 def safety_region(variant: Variant, within: Node) -> Node:
@@ -75,8 +87,6 @@ class Layers:
         arena = Arena(self.variant.game, self.good, ~self.variant.later.legal, self._safe)
         won = gr1.solve(arena, self.arena, lambda z: self.variant.can_start(z, self.arena))
         return replace(self, stack=(Layer(0, won.region, won.iterates),)) if won else None
-
-    founded = with_plain  # until the diagnosis has moved
 
     def completed(self, counting: bool = True) -> Layers:
         """With all layers. In layer k+1 the controller may also leave, by any move, for layer k.
@@ -121,28 +131,45 @@ class Layers:
             return replace(self, stack=self.stack[:1]).completed()
         return self
 
+    def confined(self, states: Node, bound: Inputs, hopeful: bool = False) -> Layers | None:
+        """With an inner layer within `states`, or None if some first input would miss it."""
+        true = self.variant.game.bdd.true
+        return self._with_inner(Layer(0, states, None, None, bound, hopeful), true, true)
+
+    def _with_inner(self, wish: Layer, opening: Node, safe: Node) -> Layers | None:
+        """With the part of `wish` that can be won while staying in `safe`, and entered by one of
+        the `opening` moves, as the innermost layer."""
+        game, later = self.variant.game, self.variant.later
+        safe &= game.answerable(self.winning()) if game.moore_outputs and wish.bound else self._safe
+
+        def with_region(region: Node, iterates: Iterates | None = None) -> Layers:
+            return replace(
+                self, stack=(replace(wish, region=region, iterates=iterates), *self.stack)
+            )
+
+        def enough(region: Node) -> bool:
+            return bool(game.cpre(with_region(region).openings() & opening) == game.bdd.true)
+
+        excused = ~(wish.bound.later if wish.bound else later.legal)
+        arena = Arena(game, self.good, excused, safe, wish.hopeful)
+        won = gr1.solve(arena, wish.region & self.stack[0].region, enough)
+        return with_region(won.region, won.iterates) if won else None
+
     def steered(self) -> Layers:
-        """With a layer below layer 0, if keeping to one makes the worst isolated fault cheaper."""
-        game, plain = self.variant.game, self.stack[0]
-        stack, worst = self.stack, self.highest + 1
-        for bound in reversed(range(worst)):
-            opening = self.variant.first.legal | self.costing(self.variant.first, bound)
-            safe = self._safe & game.answerable(self._bounded(bound))
-
-            def enough(z: Node, opening: Node = opening) -> bool:
-                moves = self.variant.openings(z, self.arena) & opening
-                return bool(game.cpre(moves) == game.bdd.true)
-
-            if not enough(stack[0].region):
+        """With an inner layer, if keeping to one makes the worst isolated fault cheaper."""
+        game, first = self.variant.game, self.variant.first
+        layers, worst = self, self.highest + 1
+        for cost in reversed(range(worst)):
+            opening, inner = first.legal | self.costing(first, cost), layers.stack[0]
+            if game.cpre(layers.openings() & opening) != game.bdd.true:
                 break
-            if game.moore_outputs or not stack[0].region <= safe:
-                arena = Arena(game, self.good, ~self.variant.later.legal, safe)
-                won = gr1.solve(arena, stack[0].region, enough)
-                if won is None:
+            safe = game.answerable(self._bounded(cost))
+            if game.moore_outputs or not inner.region <= safe:
+                if (found := self._with_inner(inner, opening, safe)) is None:
                     break
-                stack = (Layer(0, won.region, won.iterates), plain, *self.stack[1:])
-            worst = bound
-        return replace(self, stack=stack, worst=worst)
+                layers = found
+            worst = cost
+        return replace(layers, worst=worst)
 
     def _bounded(self, bound: int) -> Node:
         """The allowed moves, of which those on a fault need at most `bound` violations."""
@@ -163,7 +190,23 @@ class Layers:
     def not_ascending(self) -> Node:
         """The moves that end in their own layer or a lower one."""
         game = self.variant.game
-        return game.by_rank([(layer.region, game.into(layer.region)) for layer in self.stack])
+        ranks = [
+            (
+                layer.region & (layer.bound.later if layer.bound else game.bdd.true),
+                game.into(layer.region),
+            )
+            for layer in self.stack
+        ]
+        return game.by_rank(ranks)
+
+    @cached_property
+    def leaving(self) -> Node:
+        """The states and legal inputs on which the controller may leave an inner layer.
+
+        Without a fault it never returns, so these moves count as progress.
+        """
+        bounds = [layer.region & ~layer.bound.later for layer in self.stack if layer.bound]
+        return self.variant.later.legal & self.variant.game.bdd.any(bounds)
 
     @cached_property
     def descending(self) -> Node:
@@ -222,5 +265,16 @@ class Layers:
             moves &= ~self.stack[0].region | self._bounded(self.worst)
         return moves if game.moore_outputs else self.cheapest(moves, spared=later.legal)
 
+    def winning(self) -> Node:
+        """The moves that keep the rules and, on a legal input, stay in their layer of cost 0."""
+        legal = self.variant.later.legal
+        moves = self.allowed & (~legal | (self.good & self.not_ascending))
+        return self.stack[0].region & self.variant.game.playable(moves)
+
     def openings(self) -> Node:
-        return self.variant.openings(self.stack[0].region, self.arena)
+        game, moves = self.variant.game, self.variant.openings(self.within(0), self.arena)
+        for layer in self.stack:
+            if layer.cost == 0 and layer.region != self.within(0):
+                bound = layer.bound.first if layer.bound else self.variant.first.legal
+                moves &= ~bound | game.into(layer.region)
+        return game.playable(moves)

@@ -1,21 +1,23 @@
-"""From a spec to a verdict or a strategy: which engine runs, and which guarantees give way."""
+"""From a spec to a verdict or a strategy: the entry points of the game."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from gr1hw.errors import NotRobust, Unrealizable
-from gr1hw.game.encoding import Clause, Game, Variant
+from gr1hw.game import tuning
+from gr1hw.game.cooperation import exposure
+from gr1hw.game.encoding import Clause, Game
+from gr1hw.game.keeping import Engine, least_harmful
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Case, Strategy, merged
 from gr1hw.game.streett import Streett
-from gr1hw.logic import expr
 from gr1hw.logic.bdd import collector_paused
-from gr1hw.spec.model import Kind, Robustness, Spec, When
+from gr1hw.logic.work import OverBudget
+from gr1hw.spec.model import Robustness, Spec
 
-Engine = Layered | Streett
-_ENGINES: dict[str, Callable[[Variant], Engine]] = {"auto": Layered, "streett": Streett}
+_ENGINES: dict[str, type[Engine]] = {"auto": Layered, "streett": Streett}
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,6 @@ class Realizability:
     engine: str
     game: Game = field(compare=False, repr=False)
     plain: Layered = field(compare=False, repr=False)  # with whatever it has solved already
-
-
-Verdict = Realizability  # until the diagnosis has moved
 
 
 @collector_paused()
@@ -43,8 +42,7 @@ def solve(
 ) -> Strategy:
     """The strategy that does the least harm. Raises `Unrealizable` or `NotRobust`."""
     game = Game(spec)
-    base = _ENGINES[engine](game.keeping(_hard(game)))
-    strategy = _least_harmful(base, robustness, harden)
+    strategy, base = _solved(game, robustness, engine, harden)
     if strategy is None:
         raise refusal(_judge(base, robustness), robustness)
     return strategy
@@ -55,17 +53,23 @@ def strategy_of(
     game: Game, robustness: Robustness, engine: str = "auto", harden: bool = False
 ) -> Strategy | None:
     """As `solve`, but None in place of a refusal."""
-    return _least_harmful(_ENGINES[engine](game.keeping(_hard(game))), robustness, harden)
+    return _solved(game, robustness, engine, harden)[0]
 
 
-def _least_harmful(base: Engine, level: Robustness, harden: bool) -> Strategy | None:
-    make, game = type(base), base.game
-    if level is Robustness.NONE:
-        strategy = base.strategy(level)
-    else:
-        strategy = _violation_free(make, game, level) or _keeping_most(make, base, level)
+def _solved(
+    game: Game, level: Robustness, engine: str, harden: bool
+) -> tuple[Strategy | None, Engine]:
+    """The strategy, and the engine for the game in which only the hard guarantees are kept."""
+    sound, fair = None, False
+    with suppress(OverBudget), game.bdd.allowance(tuning.EXPOSURE_WORK):
+        sound = exposure(game)
+        fair = sound is None
+    base = _ENGINES[engine](game.keeping(_hard(game)), sound)
+    strategy = least_harmful(base, level)
+    if strategy:
+        strategy = replace(_hardened(strategy) if harden else strategy, fair=fair)
     game.bdd.forget_formulas()
-    return _hardened(strategy) if strategy and harden else strategy
+    return strategy, base
 
 
 def refusal(verdict: Realizability, robustness: Robustness) -> Unrealizable | NotRobust:
@@ -92,61 +96,9 @@ def _judge(solver: Engine, robustness: Robustness) -> Realizability:
     conflict = False
     if strongest is None and solver.variant.kept:
         conflict = Layered(game.keeping([])).wins(Robustness.NONE)
-    plain = solver if isinstance(solver, Layered) else solver.plain
-    return Realizability(strongest is not None, strongest, conflict, solver.name, game, plain)
-
-
-def _violation_free(
-    make: Callable[[Variant], Engine], game: Game, level: Robustness
-) -> Strategy | None:
-    """A strategy that violates nothing whatever the inputs, if there is one."""
-    solver = make(game.keeping(game.guarantees))
-    if isinstance(solver, Layered):
-        strategy = solver.unconditional(level)
-        if strategy or level is Robustness.FULL:
-            return strategy
-    return solver.strategy(level)
-
-
-def _keeping_most(
-    make: Callable[[Variant], Engine], base: Engine, level: Robustness
-) -> Strategy | None:
-    """A strategy that keeps as many invariants over outputs as it can, earlier ones first."""
-    game = base.variant.game
-    invariants = _output_invariants(game)
-
-    def keep(solver: Engine, clauses: Sequence[Clause]) -> Engine:
-        """`solver` with all of `clauses` that it can take, found by halving."""
-        tried = make(game.keeping([*solver.variant.kept, *clauses])) if clauses else solver
-        if tried.wins(level):
-            return tried
-        if len(clauses) <= 1 or not solver.wins(level):
-            return solver
-        half = len(clauses) // 2
-        return keep(keep(solver, clauses[:half]), clauses[half:])
-
-    return keep(base, invariants).strategy(level)
-
-
-def _output_invariants(game: Game) -> list[Clause]:
-    """The soft guarantees, or their conjuncts, that read only outputs, and those of one cycle."""
-    ours = {signal.name for signal in game.spec.of_kind(Kind.OUTPUT, Kind.STATE)}
-    found = []
-    for clause in game.guarantees:
-        origin = clause.origin
-        if origin.hard or origin.when is When.INITIALLY:
-            continue
-        parts = expr.conjuncts(origin.formula)
-        kept = []
-        for part in parts:
-            read = expr.variables(part)
-            if all(v.name in ours and v.primed == read[0].primed for v in read):
-                kept.append(part)
-        if len(kept) == len(parts):
-            found.append(clause)
-        else:
-            found += (game.clause(replace(origin, formula=part)) for part in kept)
-    return found
+    return Realizability(
+        strongest is not None, strongest, conflict, solver.name, game, solver.plain
+    )
 
 
 def _hardened(strategy: Strategy) -> Strategy:

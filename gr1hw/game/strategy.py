@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gr1hw.game.encoding import Clause, Game, Variant
 from gr1hw.game.gr1 import Iterate
@@ -12,7 +12,7 @@ from gr1hw.logic.bdd import Node
 from gr1hw.logic.bits import gate_count
 from gr1hw.logic.circuit import MEMORY_BIT as MEMORY_BIT
 from gr1hw.logic.expr import Expr
-from gr1hw.spec.model import Robustness
+from gr1hw.spec.model import Property, Robustness
 
 STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
@@ -64,6 +64,8 @@ class Strategy:
     rankings: tuple[Ranking, ...] = ()
     after_fault: Node | None = None  # if given, all that is asked from the first fault on
     hardened: bool = False  # `cases` cover every state, and recover from it
+    late: tuple[Property, ...] = ()  # one-cycle guarantees that it may break in their own cycle
+    fair: bool = False  # it is known that no controller can corner or starve this environment
 
     @property
     def game(self) -> Game:
@@ -74,6 +76,14 @@ class Strategy:
         """The safety guarantees that hold whatever the inputs."""
         kept = set(self.variant.kept)
         return tuple(clause.origin.name for clause in self.game.guarantees if clause in kept)
+
+    def preferring(self, targets: Iterable[Node]) -> Strategy:
+        """With only the moves into each of the sets of states, in turn, where there is a choice."""
+        game, first, cases = self.game, self.first, self.cases
+        for wish in map(game.into, targets):
+            first = game.prefer(first, wish)
+            cases = tuple(Case(case.when, game.prefer(case.moves, wish)) for case in cases)
+        return replace(self, first=first, cases=cases)
 
 
 def merged(game: Game, cases: Iterable[Case]) -> tuple[Case, ...]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from gr1hw.game.encoding import Fairness, Variant
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layered import Layered
-from gr1hw.game.layers import Layers
+from gr1hw.game.layers import Inputs, Layers
 from gr1hw.game.strategy import STARTED, Case, CyclicCounter, Memory, Strategy, all_met
 from gr1hw.game.streett_fixpoint import Pair, SubGame, streett
 from gr1hw.logic import expr
@@ -36,10 +36,10 @@ class Streett:
 
     name = "streett"
 
-    def __init__(self, variant: Variant) -> None:
+    def __init__(self, variant: Variant, sound: Inputs | None = None) -> None:
         self.variant = variant
         self.game = game = variant.game
-        self.plain = Layered(variant)
+        self.plain = Layered(variant, sound)
         self._x = CyclicCounter("$x", len(game.fair) + 1)
         self._y = CyclicCounter("$y", len(game.goals) + 1)
         self._ok_e = all_met(game, game.assumptions)
@@ -61,10 +61,10 @@ class Streett:
         """Where rows 3, 4, 7 and 8 apply. The paper takes them in all of the first iterate."""
         return pair.b
 
-    def layers(self, region: Node) -> Layers | None:
+    def layers(self, level: Robustness) -> Layers | None:
         """What confines the game to the moves of least harm. The paper has nothing like it."""
-        plain = Layers(self.variant, region).with_plain()
-        return plain and plain.completed().steered()
+        found = self.plain.cooperation(level)
+        return found and found.layers.steered()
 
     def pairs(self, level: Robustness) -> tuple[Pair, Pair]:
         bdd, encode = self.game.bdd, self.game.encode
@@ -102,7 +102,7 @@ class Streett:
         if not self.wins(level):
             return None
         bdd, variant, region = self.game.bdd, self.variant, self._region(level, True)
-        layers = self.layers(region)
+        layers = self.layers(level)
         solved = self._confined(level, layers) if layers else self._solved[level]
         pairs = self.pairs(level)
         (towards_b1, to_1), (towards_b2, to_0) = (self._rows(solved, pairs, k) for k in (0, 1))
@@ -117,7 +117,9 @@ class Streett:
         memory = (*solved.memory, Memory(MEMORY_BIT, m_next, reset=True))
         cases = (Case(region & solved.won.region, moves),)
         used = self.game.encode(self._x.used(), self._y.used())
-        return Strategy(variant, self.name, level, memory, used, first, cases, region)
+        strategy = Strategy(variant, self.name, level, memory, used, first, cases, region)
+        cooperation = self.plain.cooperation(level)
+        return cooperation.applied(strategy) if cooperation else strategy
 
     def _confined(self, level: Robustness, layers: Layers) -> _Solved:
         """The game on the moves of least harm. If that is lost, a second fault before all goals

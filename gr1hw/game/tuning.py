@@ -18,3 +18,7 @@ EXACT_LAYERS = 16
 
 COUNTING_WORK = 5_000_000
 """Work for finding the fewest violations of every state, in a game with long counters."""
+
+EXPOSURE_WORK = 2_000_000
+"""Work for finding out whether the controller could corner or starve its environment. It is
+about two seconds; the AMBA and GenBuf specs need far less."""

@@ -25,7 +25,7 @@ class AnyMoveMayViolate(Streett):
 
 
 class NoLeastHarm(Streett):
-    def layers(self, region):
+    def layers(self, level):
         return None
 
 

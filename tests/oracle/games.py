@@ -46,7 +46,7 @@ class Game:
 
         def reply(inputs, outputs):
             steps = {rules.step(memory, inputs, o, s) for o in outputs for s in rules.states}
-            return choice(CONTROLLER, [self._after(step, phase) for step in steps])
+            return choice(CONTROLLER, [self._reply(memory, inputs, s, phase) for s in steps])
 
         def challenge(outputs):
             return choice(ENVIRONMENT, [reply(inputs, outputs) for inputs in rules.inputs])
@@ -55,7 +55,7 @@ class Game:
             return choice(CONTROLLER, [challenge([outputs]) for outputs in rules.outputs])
         return challenge(rules.outputs)
 
-    def _after(self, step, phase):
+    def _reply(self, memory, inputs, step, phase):
         if step.faults:
             phase = self._budget if phase == CLEAN and self._budget is not None else FAULTY
         if step.violations:
