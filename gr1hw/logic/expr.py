@@ -343,14 +343,3 @@ def conjuncts(root: Expr) -> list[Expr]:
         else:
             found.append(node)
     return found
-
-
-def evaluate(root: Expr, now: Mapping[str, int], following: Mapping[str, int] | None = None) -> int:
-    """The value of `root`, with primed variables read from `following`."""
-    done: dict[Expr, Expr] = {}
-    for node in walk(root):
-        if node.op is Op.VAR:
-            done[node] = const(((following or {}) if node.primed else now)[node.name])
-        else:
-            done[node] = rebuild(node, [done[arg] for arg in node.args])
-    return done[root].value
