@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gr1hw.circuit.compare import compare
+from gr1hw.circuit.defines import matched
 from gr1hw.circuit.optimise import optimise
 from gr1hw.circuit.retime import ahead, retimed
 from gr1hw.circuit.words import WORD_BITS, Counters, tightened
@@ -20,6 +21,7 @@ from gr1hw.logic.bdd import primed
 from gr1hw.logic.bits import leaf, leaves, wires
 from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register
 from gr1hw.logic.counters import counters
+from gr1hw.logic.equivalence import Equivalence
 from gr1hw.spec.model import Kind, Spec
 
 if TYPE_CHECKING:
@@ -51,11 +53,19 @@ def assemble(
     present = expr.inlined(formulas)
 
     plain = _frame(strategy, spec, extraction.start.reset, status)
-    plain = replace(plain, registers=(*plain.registers, *words.registers()))
+    defines = {
+        name: tuple(map(words.condition, bits))
+        for name, bits in spec.definitions
+        if all(v.name in spec.by_name for v in expr.variables(*bits))
+    }
+    registers = (*plain.registers, *words.registers())
+    plain = replace(plain, registers=registers, nets={**defines, **plain.nets})
     plain = plain.rewritten(present).trimmed()
     tests = words.following(list(formulas.values())) if spec.moore else {}
     following = zip(*(expr.rewrite(list(x), present) for x in (tests, tests.values())), strict=True)
-    circuit = optimise(spec, tightened(retimed(spec, plain, dict(following)), strategy.hardened))
+    circuit = tightened(spec, retimed(spec, plain, dict(following)), strategy.hardened)
+    equivalence = Equivalence()  # ABC keeps the gates that have a name, and may make others
+    circuit = matched(optimise(spec, matched(circuit, equivalence)), equivalence)
     compare(plain, circuit)
     return circuit
 

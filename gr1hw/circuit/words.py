@@ -8,16 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from gr1hw.circuit.retime import ahead
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import Manager
 from gr1hw.logic.bits import Blaster, leaf, leaves, wires
 from gr1hw.logic.circuit import Circuit, Register
 from gr1hw.logic.counters import Comparisons, Counter, counters
+from gr1hw.logic.equivalence import Equivalence
 from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, const, eq, lt, not_, or_
-from gr1hw.spec.model import Signal
+from gr1hw.spec.model import Signal, Spec
 
 WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
 _LUT_INPUTS = 4  # a comparison of a counter this narrow is one LUT, whatever its kind
@@ -34,7 +33,7 @@ class Counters:
     """
 
     def __init__(self, signals: Sequence[Signal], monitors: Sequence[Signal]) -> None:
-        self._monitors = monitors
+        self._monitors, self._same = monitors, Equivalence().same
         self._counters = {c.name: c for c in counters(m for m in monitors if not m.signed)}
         self._comparisons = Comparisons(self._counters)
         self._signals = {signal.name: signal for signal in signals}
@@ -60,7 +59,7 @@ class Counters:
                 found.append(Register(monitor.name, bits, following, monitor.reset))
                 continue
             for k, bit in enumerate(bits):
-                update = self._gates(expr.bit(self._plain(monitor.update), k))
+                update = self.condition(expr.bit(monitor.update, k))
                 found.append(Register.single(bit.name, update, monitor.reset >> k & 1))
         return found
 
@@ -73,6 +72,10 @@ class Counters:
                 below = self._plain(lt(update, const(bound)))
                 found[test] = self._gates(self._simplified(below, counter))
         return found
+
+    def condition(self, formula: Expr) -> Expr:
+        """A condition on the spec's signals in one cycle, over their present wires."""
+        return self._gates(self._plain(formula))
 
     def _plain(self, formula: Expr) -> Expr:
         """`formula` with counters compared by `<` alone, and only within their ranges."""
@@ -136,30 +139,17 @@ class Counters:
                 result = or_(and_(test, result), and_(not_(test), above))
         return result
 
-    def _same(self, a: Expr, b: Expr) -> bool:
-        """Whether two conditions are equal, whatever the comparisons in them give."""
-        nodes = (n for n in expr.walk(a, b) if n.is_boolean and not n.is_gate and n.lo < n.hi)
-        unknowns = {node: expr.var(f"x{k}") for k, node in enumerate(nodes)}
-        declared = len(self._bdd.order())
-        self._bdd.declare(*(x.name for x in list(unknowns.values())[declared:]))
-        first, second = map(self._bdd.formula, expr.rewrite([a, b], unknowns))
-        return bool(first == second)
 
-    @cached_property
-    def _bdd(self) -> Manager:
-        return Manager()
-
-
-def tightened(circuit: Circuit, hardened: bool) -> Circuit:
+def tightened(spec: Spec, circuit: Circuit, hardened: bool) -> Circuit:
     """A `hardened` circuit keeps its `<`, which also serves values that only an upset can bring."""
     for name in [register.name for register in circuit.registers if register.bits[1:]]:
-        circuit = _narrowed(circuit, name, hardened)
+        circuit = _narrowed(circuit, spec.by_name[name], hardened)
     return circuit.trimmed()
 
 
-def _narrowed(circuit: Circuit, name: str, hardened: bool) -> Circuit:
+def _narrowed(circuit: Circuit, signal: Signal, hardened: bool) -> Circuit:
     """A counter that only rises stops at the last value that anything tells from those above."""
-    (old,) = (register for register in circuit.registers if register.name == name)
+    (old,) = (register for register in circuit.registers if register.name == signal.name)
     word, nodes = expr.cat(old.bits), list(expr.walk(*circuit.roots))
     tests, cases = _tests(word, nodes), old.cases
     tops = [n for n in nodes if n.op is Op.EQ and _is_test(n) and n.args[0] is word]
@@ -167,12 +157,10 @@ def _narrowed(circuit: Circuit, name: str, hardened: bool) -> Circuit:
     rises = steps <= {expr.add(word, TRUE)}
     own = {word, *steps, *tests.values(), *tops, *expr.walk(*old.next, known={c for c, _ in cases})}
     read = {*circuit.roots, *(arg for node in nodes if node not in own for arg in node.args)}
-    if rises and tests and read.isdisjoint([word, *old.bits]):
-        top, bounded = max(tests), True
-    else:
-        top, bounded = max((n.args[1].value for n in tops), default=word.hi), bool(tops)
+    is_only_tested = bool(tests) and read.isdisjoint([word, *old.bits])
+    top = max(tests) if rises and is_only_tested else signal.hi
 
-    bits = old.bits[: top.bit_length()] if bounded else old.bits
+    bits = old.bits[: top.bit_length()]
     new = expr.cat(bits)
     replacements = {word: new} | {node: not_(lt(new, const(top))) for node in tops}
     flags = []
@@ -184,7 +172,7 @@ def _narrowed(circuit: Circuit, name: str, hardened: bool) -> Circuit:
                     replacements[node] = eq(new, const(k))
         for bound in reversed(tests):
             higher = replacements.get(tests.get(bound + 1, word), new)
-            if bounded and bound == top:
+            if bound == top:
                 replacements[tests[bound]] = not_(eq(new, const(top)))
             elif bound == 1:
                 replacements[tests[bound]] = eq(new, FALSE)
@@ -193,11 +181,15 @@ def _narrowed(circuit: Circuit, name: str, hardened: bool) -> Circuit:
             elif rises and len(bits) > _LUT_INPUTS:
                 flags.append(_flag(old, new, bound))
                 replacements[tests[bound]] = not_(*flags[-1].bits)
-    if bounded:
-        cases = [(c, const(min(v.value, top)) if v.op is Op.CONST else v) for c, v in cases]
-    register = Register(name, bits, _chain(cases, word, len(bits)), min(old.reset, top))
+    cases = [(c, const(min(v.value, top)) if v.op is Op.CONST else v) for c, v in cases]
+    register = Register(old.name, bits, _chain(cases, word, len(bits)), min(old.reset, top))
     registers = (*(register if r is old else r for r in circuit.registers), *flags)
-    return replace(circuit, registers=registers).rewritten(replacements)
+    nets = {
+        label: vector
+        for label, vector in circuit.nets.items()
+        if bits == old.bits or max(_tests(word, vector), default=0) <= top
+    }
+    return replace(circuit, registers=registers, nets=nets).rewritten(replacements)
 
 
 def _flag(counter: Register, word: Expr, bound: int) -> Register:

@@ -42,6 +42,7 @@ class _Structure:
         self._nets: dict[str, Declaration] = {}
         self._lines: dict[_Bit, int] = {}  # where each bit is driven
         self._reads: dict[_Bit, list[_Bit]] = {}  # of each bit that is no register
+        self._constants: dict[str, int] = {}
         self.processes = []
         for port in module.portlist.ports:
             self._declare(getattr(port, "first", port))
@@ -50,7 +51,9 @@ class _Structure:
                 self.processes.append(item)
             elif isinstance(item, ast.Decl):
                 for part in item.list:
-                    if not isinstance(part, ast.Assign):
+                    if isinstance(part, ast.Localparam):
+                        self._constants[_name(part)] = _number(part.value.var)
+                    elif not isinstance(part, ast.Assign):
                         self._declare(part)
                     elif not isinstance(item.list[0], ast.Reg):  # else it is the initial value
                         self.processes.append(part)
@@ -180,6 +183,8 @@ class _Structure:
             return _literal(node.value)
         if isinstance(node, ast.Identifier) and _name(node) == self._interface.reset:
             return reset and reset ^ self._interface.reset_active_low
+        if isinstance(node, ast.Identifier):
+            return self._constants.get(_name(node))
         if isinstance(node, ast.Ulnot) and (value := self._value(node.right, reset)) is not None:
             return int(not value)
         return None
@@ -188,10 +193,10 @@ class _Structure:
         stack = [root]
         while stack:
             node = stack.pop()
-            if isinstance(node, _SELECTS):
-                yield from self._bits(node)
-            else:
+            if not isinstance(node, _SELECTS):
                 stack.extend(node.children())
+            elif self._value(node, None) is None:
+                yield from self._bits(node)
 
     def _bits(self, node: Any) -> list[_Bit]:
         """The bits of a net or of a select, lowest first."""

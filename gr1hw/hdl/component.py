@@ -9,11 +9,12 @@ from contextlib import nullcontext
 from functools import reduce
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Shape, Signal, Value
 from amaranth.lib import enum, wiring
 
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import plain
+from gr1hw.hdl.reset import RESET
 from gr1hw.hdl.vectors import as_hardware
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, flat
@@ -64,7 +65,7 @@ class Controller(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, circuit = Module(), self._circuit
-        values: dict[Expr, Value] = {}
+        values: dict[Expr, Value] = {RESET: ResetSignal()}
         for name, bits in circuit.inputs.items():
             values.update(zip(bits, Value.cast(self[name]), strict=True))
         for register in circuit.registers:

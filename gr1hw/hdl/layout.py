@@ -10,7 +10,7 @@ from gr1hw.hdl.formulas import Target
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
 from gr1hw.hdl.nets import Declaration, clocking_ports
-from gr1hw.hdl.vectors import RESET
+from gr1hw.hdl.reset import RESET
 from gr1hw.hdl.words import WordWriter
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, Register
@@ -35,6 +35,10 @@ class _Layout:
         for register in circuit.registers:
             nets.setdefault(register.name, Declaration(register.name, width=len(register.bits)))
         self._scope = Scope([module, *nets, *circuit.nets])
+        enums = dict.fromkeys(net.labels for net in nets.values() if net.labels)
+        self._enums = {labels: tuple(map(self._scope.fresh, labels)) for labels in enums}
+        for net in declared:
+            nets[net.name] = replace(net, labels=self._enums.get(net.labels, ()))
 
         # From here on, each variable is named by the Verilog text that reads it.
         reset = expr.var(identifier(interface.reset))
@@ -42,6 +46,7 @@ class _Layout:
         for name, bits in {**circuit.inputs, **{r.name: r.bits for r in circuit.registers}}.items():
             texts.update(zip(bits, map(expr.var, nets[name].bits), strict=True))
         circuit = circuit.rewritten(texts)
+        circuit = circuit.rewritten(_enum_tests(circuit, nets.values()))
         self._registers = {
             r.name: replace(r, bits=tuple(map(texts.__getitem__, r.bits)))
             for r in circuit.registers
@@ -71,6 +76,7 @@ class _Layout:
         inner = [net for net in self._nets.values() if not net.direction]
         assignments, always = list(self._assignments()), list(self._always())
         sections = [
+            self._parameters(),
             *(
                 _noted((f"{kind} {net.type}{identifier(net.name)};", net.note) for net in group)
                 for kind in ("reg", "wire")
@@ -110,6 +116,14 @@ class _Layout:
         lines[-1] = lines[-1].removesuffix(",")
         lines = _noted(zip(lines, (port.note for port in ports), strict=True))
         return [f"module {identifier(self._module)} (", *lines, ");"]
+
+    def _parameters(self) -> list[str]:
+        lines = []
+        for labels in self._enums.values():
+            net = Declaration("", width=expr.width_of(0, len(labels) - 1))
+            values = ", ".join(f"{label} = {net.constant(k)}" for k, label in enumerate(labels))
+            lines.append(f"localparam {net.type}{values};")
+        return lines and ["// verilator lint_off UNUSED", *lines, "// verilator lint_on UNUSED"]
 
     def _assignments(self) -> Iterator[str]:
         for name in self._driven:
@@ -177,6 +191,21 @@ class _Layout:
         return [f"wire {self._scope.fresh('unused')} = &{{1'b0, {parts}}};"] if parts else []
 
 
+def _enum_tests(circuit: Circuit, nets: Iterable[Declaration]) -> dict[Expr, Expr]:
+    """A comparison with a label for each gate that tests all bits of an enum, and nothing else."""
+    tests = {}
+    for net in (net for net in nets if net.labels and net.width > 1):
+        bits = [expr.var(text) for text in net.bits]
+        for value in range(len(net.labels)):
+            literals = frozenset(x if value >> k & 1 else expr.not_(x) for k, x in enumerate(bits))
+            tests[literals] = expr.eq(expr.cat(bits), expr.const(value))
+    cubes: dict[Expr, frozenset[Expr]] = {}
+    for node in expr.walk(*circuit.roots) if tests else ():
+        if node.op is Op.AND:
+            cubes[node] = frozenset().union(*(cubes.get(arg, [arg]) for arg in node.args))
+    return {node: tests[cube] for node, cube in cubes.items() if cube in tests}
+
+
 def _cases(register: Register) -> list[tuple[Expr, Expr]]:
     """Its cases, if it is updated as a number and not bit by bit."""
     return (
@@ -192,7 +221,12 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     """Declarations, with their comments in one column."""
     lines = list(pairs)
     room = max((len(code) for code, note in lines if note), default=0)
-    return [f"{code:{room}}  {comment(note)}" if note else code for code, note in lines]
+    found = []
+    for code, note in lines:
+        parts = textwrap.wrap(note, max(_COLUMNS - room - 7, 40), break_long_words=False)
+        found += (f"{'' if k else code:{room}}  {comment(part)}" for k, part in enumerate(parts))
+        found += [] if parts else [code]
+    return found
 
 
 def _wrap(line: str) -> list[str]:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.layout import lay_out
 from gr1hw.hdl.names import Scope, check_names
-from gr1hw.hdl.nets import Declaration, boundary_names, clocking_ports
+from gr1hw.hdl.nets import Declaration, boundary_names, clocking_ports, enum_registers
 from gr1hw.hdl.observer import judged, observer
-from gr1hw.hdl.vectors import RESET
+from gr1hw.hdl.reset import RESET
+from gr1hw.hdl.vectors import labels
 from gr1hw.hdl.verilog import with_header
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
@@ -61,9 +62,11 @@ def to_monitor(spec: Spec, interface: Interface, module: str) -> str:
         circuit,
         inputs={**circuit.inputs, **({interface.enable: (_ENABLE,)} if interface.enable else {})},
         registers=tuple(replace(r, name=scope.fresh(r.name)) for r in circuit.registers),
+        nets=labels(circuit, scope),
     )
     nets = [*clocking_ports(interface), *(Declaration.of(signal, "input") for signal in watched)]
     nets += (Declaration(name, "output", note=note) for name, note in notes.items())
+    nets += enum_registers(spec, circuit)
     title = f"A monitor of the specification {spec.source or spec.name}, written by gr1hw."
     return with_header(lay_out(module, interface, nets, circuit), [title, "", _ABOUT])
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import identifier, plain
-from gr1hw.logic.bits import split_wire
+from gr1hw.logic.bits import leaves, split_wire
 from gr1hw.logic.circuit import Circuit
+from gr1hw.logic.expr import Expr, Op, walk
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
 
@@ -21,15 +22,13 @@ class Declaration:
     width: int = 1
     signed: bool = False
     note: str = ""
+    labels: tuple[str, ...] = ()  # the names of its values, if it is an enum
 
     @staticmethod
     def of(signal: Signal, direction: str = "") -> Declaration:
-        note = ""
-        if signal.shape is Shape.ENUM:
-            note = ", ".join(f"{number}: {label}" for number, label in enumerate(signal.labels))
-        elif signal.shape is Shape.INT:
-            note = f"{signal.lo}..{signal.hi}"
-        return Declaration(signal.name, direction, signal.width, signal.signed, note)
+        note = f"{signal.lo}..{signal.hi}" if signal.shape is Shape.INT else ""
+        note = ", ".join(signal.labels) or note
+        return Declaration(signal.name, direction, signal.width, signal.signed, note, signal.labels)
 
     @property
     def type(self) -> str:
@@ -42,6 +41,8 @@ class Declaration:
         return [f"{name}[{k}]" for k in range(self.width)] if self.width > 1 else [name]
 
     def constant(self, value: int) -> str:
+        if 0 <= value < len(self.labels):
+            return self.labels[value]
         return f"{self.width}'{'d' if self.width > 1 else 'b'}{value % (1 << self.width)}"
 
 
@@ -49,6 +50,8 @@ def clocking_ports(interface: Interface) -> list[Declaration]:
     timing = "asynchronous" if interface.reset_async else "synchronous"
     level = "low" if interface.reset_active_low else "high"
     notes = {interface.clock: "", interface.reset: f"{timing}, active {level}"}
+    if interface.reset_outputs:
+        notes[interface.reset] += "; holds the outputs at rest"
     if interface.enable:
         notes[interface.enable] = "clock enable; reset works without it"
     return [Declaration(name, "input", note=note) for name, note in notes.items()]
@@ -68,12 +71,40 @@ def ports(spec: Spec, interface: Interface, *, robust: bool, status: bool) -> li
 
 
 def declarations(spec: Spec, hardware: Circuit, interface: Interface) -> list[Declaration]:
-    """The ports, the state variables, and `m`."""
+    """The ports, the state variables, and the registers that there is something to say of."""
     robust, status = (name in hardware.outputs for name in (interface.fault_seen, interface.ok_e))
     found = ports(spec, interface, robust=robust, status=status)
     found += map(Declaration.of, spec.of_kind(Kind.STATE))
+    rules = _rules(spec)
+    for k, net in enumerate(found):
+        if net.name in rules:
+            note = "rules: " + (", ".join(rules[net.name]) or "none")
+            found[k] = replace(net, note=f"{net.note}; {note}" if net.note else note)
+    found += enum_registers(spec, hardware)
     note = "0 from a fault until the next goal is met"
     return [*found, Declaration(interface.memory_bit, note=note)] if robust else found
+
+
+def enum_registers(spec: Spec, hardware: Circuit) -> list[Declaration]:
+    """The registers that hold an enum: a monitor, or a signal's value of the cycle before."""
+    enums = (signal for signal in spec.signals if signal.labels)
+    held = {leaves(signal, primed): signal for signal in enums for primed in (False, True)}
+    own = (r for r in hardware.registers if r.bits in held and r.name not in hardware.outputs)
+    return [replace(Declaration.of(held[r.bits]), name=r.name, note="") for r in own]
+
+
+def _rules(spec: Spec) -> dict[str, dict[str, None]]:
+    """For each output and state variable, the guarantees that read it, through patterns too."""
+    found: dict[str, dict[str, None]] = {s.name: {} for s in spec.of_kind(Kind.OUTPUT, Kind.STATE)}
+    for guarantee in spec.guarantees:
+        formulas, seen = [guarantee.formula], set[Expr]()
+        while formulas:
+            nodes = list(walk(formulas.pop(), known=seen))
+            seen.update(nodes)
+            for signal in (spec.by_name[node.name] for node in nodes if node.op is Op.VAR):
+                found.get(signal.name, {})[guarantee.rule] = None
+                formulas += [signal.update] if signal.hidden and signal.update else []
+    return found
 
 
 def boundary_names(spec: Spec, interface: Interface) -> list[str]:

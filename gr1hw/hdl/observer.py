@@ -44,4 +44,8 @@ def observer(spec: Spec, flags: Mapping[str, Expr]) -> Circuit:
     watched = spec.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE)
     inputs = {signal.name: leaves(signal, primed=True) for signal in watched}
     formulas = zip(flags, expr.rewrite(list(flags.values()), words), strict=True)
-    return Circuit(inputs, tuple(registers), {name: (f,) for name, f in formulas}).trimmed()
+    nets = {
+        name: tuple(expr.rewrite(list(map(expr.prime, bits)), words))
+        for name, bits in spec.definitions
+    }
+    return Circuit(inputs, tuple(registers), {name: (f,) for name, f in formulas}, nets).trimmed()

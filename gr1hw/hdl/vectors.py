@@ -9,19 +9,19 @@ from dataclasses import replace
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import Scope, plain
 from gr1hw.hdl.nets import boundary_names, wire_name
+from gr1hw.hdl.reset import with_outputs_at_rest
 from gr1hw.logic import aiger, expr
 from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register, Vector
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Spec
-
-RESET = expr.var("$reset")
-"""The leaf that is 1 while the reset is asserted."""
 
 _NUMBERED = re.compile(r"(.+)_(0|[1-9][0-9]*)")
 
 
 def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
     """An output that is all flip-flops becomes the register of that name. Each net is one bit."""
+    if interface.reset_outputs:
+        circuit = with_outputs_at_rest(spec, circuit, interface)
     ours = {FAULT_SEEN: interface.fault_seen, OK_E: interface.ok_e, OK_S: interface.ok_s}
     outputs = {ours.get(name, name): bits for name, bits in circuit.outputs.items()}
     scope = Scope(boundary_names(spec, interface))
@@ -39,6 +39,11 @@ def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
     if memory_bit:
         registers.append(replace(memory_bit, name=interface.memory_bit))
 
+    return Circuit(circuit.inputs, tuple(registers), outputs, labels(circuit, scope))
+
+
+def labels(circuit: Circuit, scope: Scope) -> dict[str, Vector]:
+    """The bits of the circuit's named nets that it computes, each under a name of its own."""
     unnamed = {node for node in expr.walk(*circuit.roots) if node.args}
     nets = {}
     for name, bits in circuit.nets.items():
@@ -46,12 +51,12 @@ def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
             if expr.positive(bit) in unnamed:
                 unnamed.remove(expr.positive(bit))
                 nets[scope.fresh(f"{name}_{k}" if bits[1:] else name)] = (bit,)
-    return Circuit(circuit.inputs, tuple(registers), outputs, nets)
+    return nets
 
 
 def as_aiger(spec: Spec, circuit: Circuit, interface: Interface, *, binary: bool) -> bytes:
     """The circuit with the Verilog's ports and registers, but no clock, reset or enable."""
-    hardware = as_hardware(spec, circuit, interface)
+    hardware = as_hardware(spec, circuit, replace(interface, reset_outputs=False))
     state = {signal.name for signal in spec.of_kind(Kind.STATE)}
     outputs = {name: bits for name, bits in hardware.outputs.items() if name not in state}
     return aiger.write(replace(hardware, outputs=outputs), binary)

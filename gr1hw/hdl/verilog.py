@@ -15,7 +15,8 @@ from gr1hw.hdl.layout import lay_out
 from gr1hw.hdl.names import check_names, comment
 from gr1hw.hdl.nets import declarations
 from gr1hw.hdl.readback import Readback
-from gr1hw.hdl.vectors import RESET, as_hardware
+from gr1hw.hdl.reset import RESET
+from gr1hw.hdl.vectors import as_hardware
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, Vector
 from gr1hw.spec.model import Spec

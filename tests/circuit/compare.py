@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from gr1hw.circuit.build import build
 from gr1hw.errors import NotRobust, Unrealizable
+from gr1hw.game.cooperation import exposure
 from gr1hw.game.solve import check, solve
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import MEMORY_BIT, OK_E, OK_S
@@ -61,7 +62,8 @@ class Comparison:
         # The `m` of the ten rows follows a fault only once the strategy waits for one.
         if has_m != robust or (robust and engine == "auto" and not found.memory_bit):
             problems.append("m is not as promised")
-        if robust and not problems:
+        # A controller avoids cornering its environment before it minimises harm.
+        if robust and not problems and exposure(strategy.game) is None:
             problems += self.needless_harm(level, found)
         options = f"{engine} {level}" + " harden" * harden + " status" * status
         yield from (f"{options}: {problem}" for problem in problems)

@@ -55,7 +55,8 @@ def watching(update, tests, hi=40, moore=False, hardened=False):
     circuit = Circuit(inputs, tuple(words.registers()), {"y": y}).rewritten(present).trimmed()
     following = words.following(y)
     pairs = (expr.rewrite(list(x), present) for x in (following, following.values()))
-    return spec, tightened(retimed(spec, circuit, dict(zip(*pairs, strict=True))), hardened)
+    circuit = retimed(spec, circuit, dict(zip(*pairs, strict=True)))
+    return spec, tightened(spec, circuit, hardened)
 
 
 @pytest.mark.parametrize("update", UPDATES)

@@ -34,7 +34,7 @@ module top (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [1:0] req,
-  output wire [1:0] gnt,
+  output wire [1:0] gnt,        // rules: none
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
