@@ -13,7 +13,7 @@ from tqdm import tqdm
 from gr1hw.errors import ToolMissing
 from gr1hw.report.simulation import proven
 from gr1hw.report.text import table
-from gr1hw.verify.sim import icarus
+from gr1hw.verify.frontend import icarus
 from sim.cases import Case, Outcome, cases, run
 
 _HEADS = (

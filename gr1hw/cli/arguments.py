@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from gr1hw import __version__
+from gr1hw.cli import module_flags
 from gr1hw.errors import SpecError
 from gr1hw.spec.parameters import Parameter, parse_parameter
 
@@ -162,7 +163,8 @@ def _synth(command: argparse.ArgumentParser) -> None:
 def _sim(command: argparse.ArgumentParser) -> None:
     _spec(command, negatable=True)
     add = command.add_argument
-    add("--verilog", metavar="FILE.v", help="simulate this module instead of a synthesised one")
+    help = "simulate the module in these files instead of a synthesised one"
+    add("--verilog", dest="files", action="append", metavar="FILE...", help=help)
     add("--seed", type=_integer(0), default=1, metavar="N", help="the random seed (default: 1)")
     add("--cycles", type=_integer(1), metavar="N", help="the number of cycles")
     add("--upsets", action="store_true", help="also flip the module's registers")
@@ -172,15 +174,18 @@ def _sim(command: argparse.ArgumentParser) -> None:
     _prove(command)
     _promise(command, harden=True, negatable=True)
     _module(command, negatable=True)
+    module_flags.declare(command)
 
 
 def _verify(command: argparse.ArgumentParser) -> None:
     _spec(command, negatable=True)
-    command.add_argument("verilog", metavar="FILE.v", help="the module, generated or hand-written")
+    help = "the module's Verilog or SystemVerilog"
+    command.add_argument("files", nargs="*", metavar="FILE", help=help)
     help = "where a refutation's trace goes (default: FILE.fail.vcd)"
     command.add_argument("--waves", metavar="FILE.vcd", help=help)
     _promise(command, harden=True, negatable=True)
     _module(command, negatable=True)
+    module_flags.declare(command)
 
 
 def _convert(command: argparse.ArgumentParser) -> None:
@@ -229,7 +234,7 @@ def parser() -> argparse.ArgumentParser:
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     args, unknown = parser().parse_known_args(arguments)
-    if unknown:
+    if unknown := module_flags.gather_files(args, unknown):
         cause = f"unrecognized arguments: {' '.join(unknown)}"
         raise SpecError(cause, hint=f"see 'gr1hw {args.command} --help'")
     if args.output == "/dev/stdout":

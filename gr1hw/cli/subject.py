@@ -1,59 +1,76 @@
-"""A Verilog file to judge, with the spec and the options to judge it by."""
+"""A user's module to judge, with the spec and the options to judge it by."""
 
 from __future__ import annotations
 
+import shlex
 from argparse import Namespace
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gr1hw.cli.arguments import Answered, parse
 from gr1hw.cli.common import check_outputs, options_of, read_spec
+from gr1hw.cli.module_files import read_sources
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import SpecError
+from gr1hw.flow import interface_of, module_name
+from gr1hw.hdl.interface import Interface
 from gr1hw.options import Options
 from gr1hw.report import header, notices
 from gr1hw.spec.model import Spec
-from gr1hw.spec.text import decode
+from gr1hw.verify.frontend.binding import Binding
+from gr1hw.verify.frontend.module import port_names
+from gr1hw.verify.frontend.sources import Sources
 
-_MOST_BYTES = 64 << 20
 _INHERITED = (
     *("robustness", "harden", "moore"),
-    *("clock", "reset", "reset_active_low", "reset_async", "enable"),
+    *("clock", "reset", "reset_active_low", "reset_async", "reset_outputs", "enable"),
 )
 
 
-def read_subject(args: Namespace, reply: Reply) -> tuple[str, Spec, Options]:
-    """The header of a file that gr1hw generated gives each option that `args` leaves out."""
-    text = _read(args.verilog)
-    origin = header.origin(text)
+@dataclass(frozen=True)
+class Subject:
+    sources: Sources
+    binding: Binding
+    spec: Spec
+    options: Options
+    from_header: tuple[str, ...]  # the options that the module's header gave, as words
+
+    @property
+    def interface(self) -> Interface:
+        return interface_of(self.spec, self.options)
+
+    def stem(self, module: str) -> str:
+        """What to name a waveform after: the one file, or else the module."""
+        first, *others = self.sources.files
+        return module_name(module) if others else Path(first.path).stem
+
+    def with_header(self, verdict: str) -> str:
+        """`verdict`, whose first line also names each option that the header gave."""
+        first, newline, rest = verdict.partition("\n")
+        taken = f" (from the module's header: {shlex.join(self.from_header)})"
+        return first + taken * bool(self.from_header) + newline + rest
+
+
+def read_subject(args: Namespace, reply: Reply) -> Subject:
+    """A header that gr1hw wrote gives the module under it each option that `args` leaves out."""
+    sources = read_sources(args)
+    free = tuple(port for ports in args.free for port in ports)
+    binding = Binding(tuple(args.ports), tuple(args.ties), free, args.reset_cycles)
+    origin, path = None, ""
+    if any(header.origin(file.text) for file in sources.with_included):
+        from gr1hw.verify.frontend.syntax import SyntaxView
+
+        view = SyntaxView(sources)
+        sources = replace(sources, top=view.top(lambda: _ports(args, binding)))
+        at = view.modules[sources.top or ""].location
+        path, lines = at.file, sources.file_at(at.file).text.split("\n")
+        origin = header.heading("\n".join([*lines[: at.line - 1], at.text[: at.column - 1]]))
     if origin is None:
         options = options_of(args)
-        return text, read_spec(args, options, reply), options
-    made = _recorded(origin, args.verilog)
-    inherited = {name: getattr(made, name) for name in _INHERITED if getattr(args, name) is None}
-    if args.robustness == "none":
-        inherited.pop("harden", None)
-    bare = options_of(Namespace(**{**vars(args), **inherited}))
-    same_spec = origin.source == Path(args.spec).name
-    options = replace(
-        bare,
-        params={**dict(made.param or ()), **bare.params},
-        hard=[*(made.hard or ()), *bare.hard],
-        format=bare.format or (made.format if same_spec else None),
-    )
-    try:
-        spec = read_spec(args, options, reply)
-    except SpecError:
-        if options == bare:
-            raise
-        # The header's parameters and guarantees may be those of another spec.
-        spec, options = read_spec(args, bare, reply), bare
-        cause = f"the options in the header of {args.verilog} do not fit this spec"
-        reply.warn(notices.notice(cause, hint="its -p and --hard are left out"))
-    if same_spec and spec.digest != origin.digest:
-        cause = f"{args.verilog} was generated from another version of {origin.source}"
-        reply.warn(notices.notice(cause))
-    return text, spec, options
+        return Subject(sources, binding, read_spec(args, options, reply), options, ())
+    spec, options, taken = _inherit(args, origin, path, reply)
+    return Subject(sources, binding, spec, options, tuple(taken))
 
 
 def failure_dump(args: Namespace, stem: str) -> str | None:
@@ -66,15 +83,50 @@ def failure_dump(args: Namespace, stem: str) -> str | None:
     return path
 
 
-def _read(path: str) -> str:
+def _ports(args: Namespace, binding: Binding) -> set[str]:
+    with suppress(SpecError):  # the spec may need the header's options
+        return port_names(options_of(args).load(args.spec), binding)
+    return set()
+
+
+def _inherit(
+    args: Namespace, origin: header.Origin, path: str, reply: Reply
+) -> tuple[Spec, Options, list[str]]:
+    made = _recorded(origin, path)
+    recorded = {name: getattr(made, name, None) for name in _INHERITED}
+    inherited = {name: v for name, v in recorded.items() if v and getattr(args, name) is None}
+    if args.robustness == "none":
+        inherited.pop("harden", None)
+    taken = []
+    for name, value in inherited.items():
+        taken += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    bare = options_of(Namespace(**{**vars(args), **inherited}))
+    same_spec = origin.source == Path(args.spec).name
+    params = {name: value for name, value in made.param or () if name not in bare.params}
+    hard = [name for name in made.hard or () if name not in bare.hard]
+    format = made.format if same_spec and not bare.format else None
+    options = replace(
+        bare,
+        params={**params, **bare.params},
+        hard=[*hard, *bare.hard],
+        format=bare.format or format,
+    )
     try:
-        with open(path, "rb") as stream:
-            data = stream.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise SpecError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > _MOST_BYTES:
-        raise SpecError(f"{path} is larger than the limit of {_MOST_BYTES >> 20} MB")
-    return decode(data, path)[0]
+        spec = read_spec(args, options, reply)
+    except SpecError:
+        if not (params or hard or format):
+            raise
+        # The header's parameters and guarantees may be those of another spec.
+        spec, options = read_spec(args, bare, reply), bare
+        cause = f"the options in the header of {path} do not fit this spec"
+        reply.warn(notices.notice(cause, hint="its -p and --hard are left out"))
+    else:
+        taken += (word for name, value in params.items() for word in ("-p", f"{name}={value}"))
+        taken += (word for name in hard for word in ("--hard", name))
+        taken += ("--format", format) if format else ()
+    if same_spec and spec.digest != origin.digest:
+        reply.warn(notices.notice(f"{path} was generated from another version of {origin.source}"))
+    return spec, options, taken
 
 
 def _recorded(origin: header.Origin, path: str) -> Namespace:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from gr1hw.logic.bdd import collector_paused
@@ -12,6 +11,8 @@ if TYPE_CHECKING:
     from gr1hw.hdl.interface import Interface
     from gr1hw.logic.certificate import Certificate
     from gr1hw.spec.model import Robustness, Spec
+    from gr1hw.verify.frontend.module import BoundModule
+    from gr1hw.verify.proof.layout import Registers
 
 __all__ = [
     "DEFAULT_BUDGET",
@@ -22,6 +23,7 @@ __all__ = [
     "Promise",
     "Proof",
     "prove",
+    "prove_module",
 ]
 
 DEFAULT_BUDGET = 70_000_000
@@ -39,7 +41,7 @@ def prove(
     top: str | None = None,
     file: str = "",
     certificate: Certificate | None = None,
-    registers: Mapping[str, tuple[str, int]] | None = None,
+    registers: Registers | None = None,
     budget: int | None = None,
 ) -> Proof:
     """Prove or refute each promise of `robustness`, and compute the worst cases.
@@ -48,11 +50,30 @@ def prove(
     maps its names to those in the Verilog. Past `budget`, what is still open stays unproven.
     Raises `SpecError` if the Verilog is malformed, unsupported or does not fit the spec.
     """
-    from gr1hw.verify.frontend import read_design
-    from gr1hw.verify.proof.checker import check
-    from gr1hw.verify.proof.logic import logic_of
+    from gr1hw.verify.frontend.module import read_module
+    from gr1hw.verify.frontend.sources import Sources
 
-    design = read_design(verilog, spec, interface, top=top, file=file)
-    logic = logic_of(design, spec, interface)
-    blank = Proof(design.name, robustness, harden, claims=())
-    return check(blank, spec, logic, interface, certificate, registers or {}, budget)
+    module = read_module(Sources.of(verilog, file, top), spec, interface)
+    return prove_module(
+        module, robustness, harden, budget, certificate=certificate, registers=registers
+    )
+
+
+@collector_paused()
+def prove_module(
+    module: BoundModule,
+    robustness: Robustness,
+    harden: bool = False,
+    budget: int | None = None,
+    *,
+    certificate: Certificate | None = None,
+    registers: Registers | None = None,
+) -> Proof:
+    """As `prove`, for a module that has been read. Its runs are those of `module.spec`."""
+    from gr1hw.verify.proof.checker import check
+    from gr1hw.verify.proof.logic import cycle_model
+
+    interface = module.interface
+    model = cycle_model(module.observed, interface, module.binding.reset_cycles)
+    blank = Proof(module.flat.name, robustness, harden, claims=())
+    return check(blank, module.spec, model, interface, certificate, registers or {}, budget)

@@ -6,12 +6,11 @@ two: the bench writes the vector `command`, and a period later it reads the vect
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Kind
+from gr1hw.verify.frontend.dut import Dut
 from gr1hw.verify.sim.monitors import Rules
 
 TOP = "gr1hw_bench"
@@ -21,21 +20,6 @@ PERIOD_NS = 100
 # The lowest bits of `command`. The inputs follow, and then the registers to flip.
 GO, RESET, ENABLE, EDGE, DUMPING = (1 << k for k in range(5))
 CONTROL_BITS = 5
-
-
-@dataclass(frozen=True)
-class Dut:
-    """The module under test."""
-
-    name: str
-    interface: Interface
-    registers: Mapping[str, int]  # the width of each, by its Verilog path from within the module
-    observable: bool  # the registers are known to be all of its state
-    has_fault_seen: bool
-
-    @property
-    def register_bits(self) -> int:
-        return sum(self.registers.values())
 
 
 def harness(rules: Rules, dut: Dut, upsets: bool) -> str:
@@ -71,7 +55,7 @@ def _lines(rules: Rules, dut: Dut, upsets: bool) -> Iterator[str]:
         else:
             ports[signal.name] = wires
     connections = ",\n".join(f"    .{identifier(port)}({net})" for port, net in ports.items())
-    yield f"  {identifier(dut.name)} dut (\n{connections}\n  );"
+    yield f"  {identifier(dut.top)} dut (\n{connections}\n  );"
 
     apply_inputs = f"    inputs = command >> {CONTROL_BITS};"
     yield "  always @(command) begin"

@@ -1,4 +1,4 @@
-"""Compiling the bench with Icarus Verilog, and running it under cocotb.
+"""Running the compiled bench under cocotb.
 
 cocotb's own runner is not used: it cannot notice a module that hangs, exits the calling process on
 some errors, and behaves differently under pytest.
@@ -8,74 +8,19 @@ from __future__ import annotations
 
 import os
 import pickle
-import re
-import shutil
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 from gr1hw import progress
-from gr1hw.errors import CheckFailed, Location, SpecError, ToolMissing
+from gr1hw.errors import CheckFailed, ToolMissing
+from gr1hw.verify.frontend.icarus import PROGRAM
 from gr1hw.verify.sim import harness, tuning
 from gr1hw.verify.sim.exchange import OUTCOME, SETUP, BenchSetup, Heartbeat
 from gr1hw.verify.sim.tally import Tally
 
-_DESIGN, _BENCH, _PROGRAM, _LOG = "design.v", "bench.v", "bench.vvp", "bench.log"
-_INSTALL = {
-    "apt-get": "sudo apt-get install iverilog",
-    "dnf": "sudo dnf install iverilog",
-    "pacman": "sudo pacman -S iverilog",
-    "zypper": "sudo zypper install iverilog",
-    "apk": "sudo apk add iverilog",
-    "brew": "brew install icarus-verilog",
-}
-
-
-def require() -> None:
-    for program in ("iverilog", "vvp"):
-        if not shutil.which(program):
-            usual = "brew" if sys.platform == "darwin" else "apt-get"
-            manager = next(filter(shutil.which, _INSTALL), usual)
-            raise ToolMissing(
-                f"simulation needs Icarus Verilog, and '{program}' is not on PATH",
-                hint=f"install it with: {_INSTALL[manager]}",
-            )
-
-
-def build(folder: Path, verilog: str, file: str, top: str | None, bench: str = "") -> str:
-    """Compile the design under the bench, if any, and return the program's text.
-
-    Verilog-2005 comes first, because there no word of SystemVerilog is reserved.
-    """
-    (folder / _BENCH).write_text(bench, encoding="utf-8")
-    (folder / _DESIGN).write_text(verilog.removeprefix("\ufeff"), "utf-8", "replace")
-    options = ["-I", str(Path(file).absolute().parent)] if file else []
-    options += ["-s", top] if top else []
-    for language in ("-g2005", "-g2012"):
-        done = subprocess.run(
-            ["iverilog", language, *options, "-o", _PROGRAM, _BENCH, _DESIGN],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if done.returncode == 0:
-            return (folder / _PROGRAM).read_text("utf-8", "replace")
-    raise _compile_error(done.stderr + done.stdout, verilog, file or "<verilog>")
-
-
-def _compile_error(output: str, verilog: str, file: str) -> SpecError:
-    lines = [line for line in output.splitlines() if line.strip() and "warning" not in line]
-    first = lines[0] if lines else "no reason given"
-    found = re.match(r"(.+?):(\d+): *(?:error: )?(.*)", first)
-    if found and found[1] == _DESIGN:
-        number, source = int(found[2]), verilog.splitlines()
-        place = Location(file, number, 1, source[number - 1] if 0 < number <= len(source) else "")
-        return SpecError(f"Icarus cannot compile this: {found[3]}", place)
-    cause = found[3] if found and found[1] == _BENCH else first
-    return SpecError(f"Icarus cannot compile {file}: {cause}")
+_LOG = "bench.log"
 
 
 def run(folder: Path, setup: BenchSetup, module: str) -> Tally:
@@ -84,7 +29,7 @@ def run(folder: Path, setup: BenchSetup, module: str) -> Tally:
     library, environment = _cocotb()
     with Heartbeat(folder, create=True) as heartbeat, (folder / _LOG).open("wb") as log:
         process = subprocess.Popen(
-            ["vvp", "-n", "-m", library, _PROGRAM],
+            ["vvp", "-n", "-m", library, PROGRAM],
             cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,

@@ -12,10 +12,13 @@ from gr1hw.errors import SpecError
 from gr1hw.files import scratch_folder, write_atomically
 from gr1hw.hdl.interface import Interface
 from gr1hw.spec.model import Robustness, Spec
+from gr1hw.verify.frontend.binding import Binding
+from gr1hw.verify.frontend.dut import prepare_dut
+from gr1hw.verify.frontend.icarus import require
+from gr1hw.verify.frontend.sources import Sources
 from gr1hw.verify.proof.result import Bound, Outcome, Promise, Proof
 from gr1hw.verify.sim import harness, icarus
 from gr1hw.verify.sim.campaign import Job
-from gr1hw.verify.sim.dut import find_dut
 from gr1hw.verify.sim.environment import plan_moves
 from gr1hw.verify.sim.exchange import BenchSetup
 from gr1hw.verify.sim.monitors import Rules, compile_rules
@@ -27,7 +30,7 @@ from gr1hw.verify.sim.tally import Tally
 
 def simulate(
     spec: Spec,
-    verilog: str,
+    verilog: str | Sources,
     interface: Interface,
     *,
     robustness: Robustness = Robustness.FULL,
@@ -35,6 +38,7 @@ def simulate(
     cycles: int = DEFAULT_CYCLES,
     top: str | None = None,
     file: str = "",
+    binding: Binding | None = None,
     upsets: bool = False,
     proof: Proof | None = None,
     waves: Path | None = None,
@@ -49,12 +53,13 @@ def simulate(
     """
     if cycles < 1:
         raise SpecError(f"cannot simulate {cycles} cycles", hint="ask for at least 1")
-    icarus.require()
+    require()
     progress.report("building the bench")
-    rules = compile_rules(spec)
+    sources = Sources.of(verilog, file, top) if isinstance(verilog, str) else verilog
     with scratch_folder() as folder:
-        dut = find_dut(folder, spec, verilog, interface, top, file)
-        icarus.build(folder, verilog, file, harness.TOP, harness.harness(rules, dut, upsets))
+        dut = prepare_dut(folder, sources, spec, interface, binding)
+        spec, rules = dut.spec, compile_rules(dut.spec)
+        dut.compile(folder, harness.harness(rules, dut, upsets), harness.TOP)
         job = Job(
             rules,
             plan_moves(spec, rules),
@@ -101,7 +106,7 @@ def simulate(
         failures=tuple(tally.failures.values()),
         ordinary=tally.ordinary,
         episodes=tally.episodes(),
-        notes=tuple(_notes(tally, job, upsets)),
+        notes=(*filter(None, [dut.remark]), *_notes(tally, job, upsets)),
         shortfall=shortfall(spec, cycles),
         waves=waves,
     )

@@ -98,7 +98,7 @@ def test_an_undefined_value_can_change_in_every_cycle():
         ("wire w = a & ~w; always @* q = w;", "there is a combinational loop through 'w'"),
         ("wire w = a; assign w = 0; always @* q = w;", "'w' has more than one driver"),
         ("always @(posedge clk) q <= a; always @(posedge clk) q <= 0;", "'q' has more than one"),
-        ("assign a = 0;", "the input 'a' is driven inside the module"),
+        ("assign a = 0; always @* q = a;", "the input 'a' is driven inside the module"),
         (
             "always @(posedge clk, posedge a) if (a) q <= 0; else q <= 1;",
             "asynchronously by something but",

@@ -1,4 +1,4 @@
-"""The script that turns `design.v` into `design.json`, run by `frontend` in a process of its own.
+"""The script that does `job.json` and writes `design.json`, run by `yosys` as its own process.
 
 Yosys ends its process on an error. Commands are given as lists, so no name is read as script text.
 No pass here optimises, because optimisation picks a convenient value for each `x`.
@@ -7,11 +7,22 @@ No pass here optimises, because optimisation picks a convenient value for each `
 from __future__ import annotations
 
 import json
+import re
 import sys
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+Run = Callable[..., None]
+
+# An array stays a plain vector, whose indices slang checks as the language defines.
+_SLANG = (
+    "--no-proc --no-implicit-memories --single-unit --threads 1 --diag-json diagnostics.json "
+    "--ignore-assertions --ignore-timing --no-synthesis-define --unroll-limit 100000 "
+    "--allow-use-before-declare --allow-hierarchical-const --allow-merging-ansi-ports "
+    "--relax-enum-conversions --allow-dup-initial-drivers --timescale 1ns/1ps"
+)
 _SIMPLE = (
     "$not $and $or $xor $xnor $pos $buf $mux $eq $ne $logic_not $logic_and $logic_or "
     "$reduce_and $reduce_or $reduce_xor $reduce_xnor $reduce_bool"
@@ -74,23 +85,6 @@ endmodule
 """
 
 
-def _name(thing: Any) -> str:
-    return str(thing.str()).removeprefix("\\")
-
-
-def _tops(modules: list[Any], job: dict[str, Any]) -> list[str]:
-    """The modules that may be meant. Each preference applies if it leaves any."""
-    ports = {_name(module.name): {_name(port) for port in module.ports} for module in modules}
-    if job["top"] is not None:
-        return [job["top"]] if job["top"] in ports else []
-    inner = {_name(cell.type) for module in modules for cell in module.cells_.values()}
-    fitting = {name for name in ports if ports[name] >= set(job["ports"])}
-    found = sorted(ports)
-    for preferred in (fitting, set(ports) - inner, {job["stem"]}):
-        found = [name for name in found if name in preferred] or found
-    return found
-
-
 def _fold_contents(ys: Any, module: Any) -> None:
     """Put the constants of `initial` blocks on their cells, where `memory_map` looks for them."""
     constants = ys.ConstEval(module, ys.State.Sm)
@@ -122,6 +116,55 @@ def _guard_reads(ys: Any, module: Any) -> None:
             cell.setPort(data, word)
 
 
+def _read_verilog(design: Any, run: Run, job: dict[str, Any]) -> None:
+    options = ["-defer", "-noblackbox", *(f"-I{folder}" for folder in job["includes"])]
+    run("read_verilog", *options, *job["files"])
+    top = "\\" + job["top"]
+    if job["parameters"]:  # an instance keeps the type of each value, which `-chparam` loses
+        Path("outer.v").write_text(f"module gr1hw$outer; {job['instance']} endmodule", "utf-8")
+        run("read_verilog", "-defer", "outer.v")
+        run("hierarchy", "-top", "gr1hw$outer")
+        (instance,) = design.top_module().cells_.values()
+        top = instance.type.str()
+    run("hierarchy", "-check", "-top", top)
+    run("insbuf")  # or two assignments to one net would merge their sources
+    run("proc", "-norom", "-noopt")
+    run("insbuf")
+    run("setattr", "-mod", "-unset", "keep_hierarchy")
+    run("setattr", "-unset", "keep_hierarchy")
+    run("flatten", "-wb")
+
+
+def _read_slang(run: Run, job: dict[str, Any]) -> None:
+    options = [*_SLANG.split(), "--std", job["language"], f"--top={job['top']}"]
+    options += (f"-I{folder}" for folder in job["includes"])
+    options += (f"-G{name}={value}" for name, value in job["parameters"].items())
+    if not job["synthesis"]:
+        options.append("--no-default-translate-off-format")
+    run("read_slang", *options, *job["files"])
+    if not job["synthesis"]:  # only the text of a process can lose the pragmas on its cases
+        run("write_rtlil", "design.il")
+        text = Path("design.il").read_bytes()
+        Path("design.il").write_bytes(re.sub(rb"attribute .(parallel|full)_case .*", b"", text))
+        run("design", "-reset")
+        run("read_rtlil", "design.il")
+    run("proc", "-norom", "-noopt")
+
+
+def _prune(ys: Any, module: Any, run: Run, roots: list[str]) -> None:
+    """Delete the cells that no root depends on, while a wide operation is still one cell."""
+    for name in roots:
+        if wire := module.wire(ys.IdString("\\" + name)):
+            wire.set_bool_attribute(ys.IdString("\\gr1hw_root"), True)
+    if not module.has_memories():
+        run("delete", "t:*", "a:gr1hw_root", "%ci*", "%d")
+        return
+    # A write port has no output, so each memory becomes one cell for as long as this takes.
+    run("memory_collect")
+    run("delete", "t:*", "a:gr1hw_root", "%ci*", "%d")
+    run("memory_unpack")
+
+
 def main() -> None:
     job = json.loads(Path("job.json").read_text())
     sys.path.append(job["packages"])
@@ -136,25 +179,21 @@ def main() -> None:
         found = {cell.type.str() for cell in design.top_module().cells_.values()}
         return {kind for kind in found if kind[:2] != "$_"} - set(_LEFT_ALONE.split())
 
-    run("read_verilog", "-noblackbox", *job["options"], "design.v")
-    modules = list(design.modules_.values())
-    tops = _tops(modules, job)
-    if len(tops) != 1:
-        names = sorted(_name(module.name) for module in modules)
-        Path("design.json").write_text(json.dumps({"candidates": tops or names}))
-        return
-    run("hierarchy", "-check", "-top", "\\" + tops[0])
-    run("insbuf")  # or two assignments to one net would merge their sources
-    run("proc", "-norom", "-noopt")
-    run("insbuf")
-    run("setattr", "-mod", "-unset", "keep_hierarchy")
-    run("setattr", "-unset", "keep_hierarchy")
-    run("flatten", "-wb")
+    if job["language"]:
+        _read_slang(run, job)
+    else:
+        _read_verilog(design, run, job)
     run("insbuf")
     if design.top_module().has_memories():
         _fold_contents(libyosys, design.top_module())
         _guard_reads(libyosys, design.top_module())
+    if job["roots"] is not None:
+        _prune(libyosys, design.top_module(), run, job["roots"])
+    if design.top_module().has_memories():
         run("memory_map")
+    if job["language"]:
+        for command in ("dffunmap", "bmuxmap", "demuxmap", "bwmuxmap"):
+            run(command)
     if word_cells() <= set(_SIMPLE.split()):
         run("simplemap", *(f"t:{kind}" for kind in _SIMPLE.split()))
     else:
@@ -162,6 +201,8 @@ def main() -> None:
         run("setundef", "-anyseq")
         run("techmap", "-max_iter", "1", "-map", "undefined.v")
         run("techmap", *(x for kind in _LEFT_ALONE.split() for x in ("-dont_map", kind)))
+    if job["language"]:
+        run("insbuf")  # slang's assignments have become connections, which would merge names
     run("json", "-o", "design.json", "A:top")
 
 

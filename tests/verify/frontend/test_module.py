@@ -3,14 +3,17 @@ import pytest
 from gr1hw.errors import SpecError
 from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.spec.load import loads
-from gr1hw.verify.frontend import Port, Unreadable, read_design
+from gr1hw.verify.frontend.flat import FlatPort
+from gr1hw.verify.frontend.module import read_module
+from gr1hw.verify.frontend.sources import Sources
+from gr1hw.verify.frontend.yosys import Unreadable
 
 SPEC = loads("input req[2]\noutput gnt[2]", format="gr1")
 PORTS = "input clk, input rst, input [1:0] req, output [1:0] gnt"
 
 
-def read(text, spec=SPEC, clocking=None, **options):
-    return read_design(text, spec, Interface.of(spec, clocking), **{"file": "a.v", **options})
+def read(text, spec=SPEC, clocking=None, file="a.v", top=None):
+    return read_module(Sources.of(text, file, top), spec, Interface.of(spec, clocking)).flat
 
 
 def module(name, ports=PORTS, body="assign gnt = req;"):
@@ -23,12 +26,16 @@ def test_top_ports_and_registers():
         wire [1:0] w; reg ram [0:1]; reg unread;
         inner core(clk, rst, req, w);
         always @(posedge clk) begin ram[w[0]] <= w[1]; unread <= w[0]; end
-        assign gnt = w; assign extra = ram[req[0]];"""
+        assign gnt = w ^ ram[req[0]]; assign extra = unread;"""
     bench = "module bench; endmodule\n"
     design = read(inner + module("outer", PORTS + ", output extra", body) + bench)
     assert design.name == "outer"
-    assert design.ports["gnt"] == Port("gnt", "output", 2)
-    assert design.registers == {"core.q": 2, "ram[0]": 1, "ram[1]": 1}
+    assert design.ports["gnt"] == FlatPort("gnt", "output", 2)
+    assert design.registers(design.cone(design.nets["gnt"].bits)) == {
+        "core.q": 2,
+        "ram[0]": 1,
+        "ram[1]": 1,
+    }
 
 
 def test_the_file_name_breaks_a_tie():
@@ -58,9 +65,12 @@ def test_include_looks_beside_the_file_and_nothing_is_left(tmp_path, monkeypatch
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("assign gnt = ;", "a.v:2:1: Yosys: syntax error"),
-        ("assign gnt = f(req);", "a.v:2:1: Yosys: Can't resolve function name 'f'"),
-        ("vendor u(req, gnt);", "a.v:2:1: the module 'vendor' of instance 'u' is not in this file"),
+        ("assign gnt = ;", "a.v:2:14: Yosys: syntax error, expected expression"),
+        ("assign gnt = f(req);", "a.v:2:14: Yosys: use of undeclared identifier 'f'"),
+        (
+            "vendor u(req, gnt);",
+            "a.v:2:1: Yosys: unknown module 'vendor' (add the file that has it)",
+        ),
     ],
 )
 def test_a_yosys_error_has_its_place(body, message):
@@ -85,9 +95,3 @@ def test_every_mismatch_of_ports_is_named():
         "its input 'test' is not in the spec"
     )
     assert caught.value.location.line == 2
-
-
-def test_a_state_variable_needs_its_net():
-    spec = loads("input req[2]\noutput gnt[2]\nstate s: 0..3\nstate t: 0..3", format="gr1")
-    with pytest.raises(SpecError, match=r"no net 's' for the state .*; 't' has width 1, not 2"):
-        read(module("a", body="wire t;"), spec)

@@ -1,0 +1,242 @@
+"""What the text of the sources says, through slang: its modules, the top, and the top's types."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pyslang
+from pyslang import ast, parsing
+from pyslang.syntax import SyntaxKind, SyntaxTree
+
+from gr1hw.errors import Location, SpecError
+from gr1hw.verify.frontend import tuning
+from gr1hw.verify.frontend.flat import Part
+from gr1hw.verify.frontend.sources import YOSYS, Sources, Tool
+
+_LENIENT = (
+    ast.CompilationFlags.AllowUseBeforeDeclare
+    | ast.CompilationFlags.AllowHierarchicalConst
+    | ast.CompilationFlags.AllowMergingAnsiPorts
+    | ast.CompilationFlags.RelaxEnumConversions
+    | ast.CompilationFlags.IgnoreUnknownModules
+    | ast.CompilationFlags.DisableInstanceCaching
+)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A module, before it is elaborated."""
+
+    location: Location
+    ports: frozenset[str]  # and the other names in its list of ports
+    instantiates: frozenset[str]
+
+
+class SyntaxView:
+    """The sources as `tool` preprocesses them. Errors are left for Yosys to report."""
+
+    def __init__(self, sources: Sources, tool: Tool = YOSYS) -> None:
+        self.sources, self._tool = sources, tool
+        self._manager, self._tree = self._parse(pyslang.LanguageVersion.v1800_2017)
+        self.verilog_2005 = False  # it uses a keyword of SystemVerilog as a name
+        if _has_errors(self._tree) and not sources.system_verilog:
+            manager, tree = self._parse(pyslang.LanguageVersion.v1364_2005)
+            if not _has_errors(tree):
+                self._manager, self._tree, self.verilog_2005 = manager, tree, True
+
+    def _parse(self, version: pyslang.LanguageVersion) -> tuple[pyslang.SourceManager, SyntaxTree]:
+        manager, sources = pyslang.SourceManager(), self.sources
+        lexer, preprocessor = parsing.LexerOptions(), parsing.PreprocessorOptions()
+        parser = parsing.ParserOptions()
+        lexer.languageVersion = preprocessor.languageVersion = parser.languageVersion = version
+        defines = {**dict.fromkeys(self._tool.macros, "1"), **sources.defines}
+        preprocessor.predefines = [_clean(f"{name}={value}") for name, value in defines.items()]
+        preprocessor.additionalIncludePaths = list(map(Path, sources.folders))
+        buffers = [manager.assignText(_clean(f.path), _clean(f.text)) for f in sources.files]
+        options = pyslang.Bag([lexer, preprocessor, parser])
+        return manager, SyntaxTree.fromBuffers(buffers, manager, options)
+
+    def locate(self, at: Any) -> Location:
+        """The place of one of slang's locations. In a macro it is that of the macro's use."""
+        manager = self._manager
+        at = manager.getFullyExpandedLoc(at)
+        path = manager.getRawFileName(at.buffer)
+        return self.sources.locate(path, manager.getLineNumber(at), manager.getColumnNumber(at))
+
+    @cached_property
+    def modules(self) -> dict[str, Declaration]:
+        found = {}
+        for member in find_all(self._tree.root, SyntaxKind.ModuleDeclaration):
+            header = member.header
+            ports = find_all(header.ports, parsing.TokenKind.Identifier) if header.ports else []
+            inner = find_all(member, SyntaxKind.HierarchyInstantiation)
+            found[header.name.valueText] = Declaration(
+                self.locate(header.moduleKeyword.location),
+                frozenset(token.valueText for token in ports),
+                frozenset(instance.type.valueText for instance in inner),
+            )
+        return found
+
+    @cached_property
+    def outermost(self) -> list[str]:
+        """The modules that no other instantiates. One without ports is a test bench, and is out."""
+        modules = {name: m for name, m in self.modules.items() if m.ports} or self.modules
+        inner = {used for name, m in modules.items() for used in m.instantiates - {name}}
+        return sorted(set(modules) - inner or modules)
+
+    def top(self, ports: Callable[[], Collection[str]]) -> str:
+        """The module to judge. `ports` gives those that it should have, should that decide."""
+        sources, listed = self.sources, ", ".join(sorted(self.modules))
+        where = "this file" if len(sources.files) == 1 else "these files"
+        if not self.modules:
+            raise SpecError(f"there is no module in {where}", sources.start)
+        if sources.top is not None:
+            if sources.top not in self.modules:
+                has = "the file has" if len(sources.files) == 1 else "the files have"
+                cause = f"there is no module '{sources.top}'"
+                raise SpecError(cause, sources.start, f"{has} {listed}")
+            return sources.top
+        found = self.outermost
+        if len(sources.files) == 1 and (stem := Path(sources.files[0].path).stem) in found:
+            return stem
+        if len(found) > 1:
+            wanted = set(ports())
+            fitting = {name for name, module in self.modules.items() if module.ports >= wanted}
+            found = [name for name in found if fitting & {name, *self.inside(name)}] or found
+        if len(found) > 1:
+            cause = f"any of the modules {', '.join(found)} could be the top"
+            raise SpecError(cause, sources.start, "name one with --module")
+        return found[0]
+
+    def inside(self, name: str) -> list[str]:
+        """The modules below `name`, outer ones first."""
+        found = [name]
+        for outer in found:
+            found += sorted(self.modules[outer].instantiates & set(self.modules) - set(found))
+        return found[1:]
+
+    def elaborate(self, top: str) -> Elaboration:
+        options = ast.CompilationOptions()
+        options.topModules, options.flags = {top}, _LENIENT
+        options.paramOverrides = [f"{n}={value}" for n, value in self.sources.parameters.items()]
+        compilation = ast.Compilation(pyslang.Bag([options]))
+        compilation.addSyntaxTree(self._tree)
+        return Elaboration(self, compilation, top, options)
+
+
+class Elaboration:
+    """The hierarchy below one top. It is empty if slang cannot make the top an instance."""
+
+    def __init__(self, view: SyntaxView, compilation: Any, top: str, options: Any) -> None:
+        self.view, self.compilation, self.top = view, compilation, top
+        self._options = options  # the compilation points into it
+        self._instance = next(iter(compilation.getRoot().topInstances), None)
+
+    def all(self, *kinds: Any) -> list[Any]:
+        """The symbols, statements or expressions of these kinds."""
+        return find_all(self._instance, *kinds) if self._instance else []
+
+    def path(self, symbol: Any) -> str:
+        """The name that Yosys gives a variable when it flattens the top."""
+        prefix = self._instance.hierarchicalPath + "." if self._instance else ""
+        return str(symbol.hierarchicalPath).removeprefix(prefix)
+
+    @cached_property
+    def parameters(self) -> dict[str, str] | None:
+        """The value of each parameter of the top that can be set from outside."""
+        if self._instance is None:
+            return None
+        settable = (p for p in self._instance.body.parameters if not p.isLocalParam)
+        return {p.name: _number(getattr(p, "value", None)) for p in settable}
+
+    @cached_property
+    def ports(self) -> list[str]:
+        return [port.name for port in self._instance.body.portList] if self._instance else []
+
+    @cached_property
+    def parts(self) -> dict[str, list[Part]]:
+        """The words of each array, and the elements and members of each port."""
+        found = {}
+        for symbol in self.all(ast.SymbolKind.Variable, ast.SymbolKind.Net):
+            kind = symbol.type.canonicalType
+            if not kind.isSimpleBitVector:
+                name = self.path(symbol)
+                parts = _parts(kind, name, 0, name in self.ports)
+                found[name] = [part for part, _ in zip(parts, range(_MORE), strict=False)]
+        return {name: parts for name, parts in found.items() if 0 < len(parts) < _MORE}
+
+    @cached_property
+    def misread(self) -> tuple[str, Location] | None:
+        """A construct that Yosys' reader of Verilog-2005 can get wrong without an error."""
+        for node in self.all(ast.ExpressionKind.HierarchicalValue, ast.SymbolKind.DefParam):
+            at = node.location if node.kind == ast.SymbolKind.DefParam else node.sourceRange.start
+            return "a name in another scope", self.view.locate(at)
+        for node in self.all(ast.ExpressionKind.ElementSelect):
+            if node.value.type.isUnpackedArray and _may_miss(node):
+                return "an index that can leave its array", self.view.locate(node.sourceRange.start)
+        return None
+
+
+_MORE = tuning.MOST_PARTS + 1
+
+
+def find_all(root: Any, *kinds: Any) -> list[Any]:
+    found: list[Any] = []
+    root.visit(lookup_table=dict.fromkeys(kinds, found.append))
+    return found
+
+
+def _has_errors(tree: SyntaxTree) -> bool:
+    return any(diagnostic.isError() for diagnostic in tree.diagnostics)
+
+
+def _clean(text: str) -> str:
+    """Without the lone surrogates that stand for bytes in no encoding."""
+    return text.encode(errors="replace").decode()
+
+
+def _number(constant: Any) -> str:
+    value = getattr(constant, "value", None)
+    return str(int(value)) if isinstance(value, pyslang.SVInt) and not value.hasUnknown else ""
+
+
+def _may_miss(select: Any) -> bool:
+    """The index is signed, or has values for which the array has no word."""
+    index, words = select.selector, select.value.type.canonicalType.fixedRange
+    if index.constant is not None:
+        return not words.containsPoint(int(_number(index.constant) or words.left))
+    return bool(index.type.isSigned or words.lower > 0 or words.upper < 2**index.type.bitWidth - 1)
+
+
+def _parts(kind: Any, name: str, offset: int, packed_too: bool) -> Iterator[Part]:
+    """Yosys lays out what is declared first in the highest bits."""
+    members: Iterator[tuple[str, Any]]
+    if kind.isUnpackedArray and kind.hasFixedRange:
+        ordered = _right_to_left(kind.fixedRange)
+        members = ((f"[{k}]", kind.arrayElementType) for k in ordered)
+    elif not packed_too or kind.isSimpleBitVector:
+        return
+    elif kind.isPackedArray:
+        members = ((f"[{k}]", kind.arrayElementType) for k in _right_to_left(kind.fixedRange))
+    elif kind.isStruct:
+        fields = [field for field in kind if field.kind == ast.SymbolKind.Field]
+        members = ((f".{field.name}", field.type) for field in reversed(fields))
+    else:
+        return
+    for suffix, inner in members:
+        inner = inner.canonicalType
+        bounds = inner.fixedRange if inner.isSimpleBitVector else pyslang.ConstantRange(0, 0)
+        width = inner.bitstreamWidth
+        is_word = kind.isUnpackedArray and not inner.isUnpackedArray
+        yield Part(name + suffix, offset, width, is_word, bounds.lower, bounds.left < bounds.right)
+        yield from _parts(inner, name + suffix, offset, packed_too)
+        offset += width
+
+
+def _right_to_left(bounds: Any) -> range:
+    step = 1 if bounds.left >= bounds.right else -1
+    return range(bounds.right, bounds.left + step, step)
