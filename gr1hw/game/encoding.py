@@ -12,7 +12,7 @@ from functools import cached_property
 
 from gr1hw import progress
 from gr1hw.game.factors import factorise
-from gr1hw.game.grouping import grouped, long_counters
+from gr1hw.game.grouping import grouped
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node, primed
 from gr1hw.logic.bits import Blaster, wires
@@ -98,7 +98,7 @@ class Game:
         clauses = [*self.guarantees, *self.assumptions, self._ranges, self._monitors]
         live = [p.formula for p in (*spec.assumptions, *spec.guarantees) if not p.is_safety]
         formulas = [clause.later for clause in clauses] + [self._blaster.boolean(f) for f in live]
-        self.jumps = self._declare(order or initial_order(self.wires, formulas), formulas)
+        self.jumps = self._declare(order or initial_order(self.wires, formulas))
         self._prime = {wire: self.bdd.var(primed(wire)) for wire in self.wires}
         self._unprime = {primed(wire): self.bdd.var(wire) for wire in self.wires}
 
@@ -117,15 +117,15 @@ class Game:
         self.fair = self._fairness(spec.assumptions)
         self.goals = self._fairness(spec.guarantees)
 
-    def _declare(self, order: Sequence[str], formulas: Sequence[Expr]) -> Jumps:
+    def _declare(self, order: Sequence[str]) -> Jumps:
         """Declare the wires in `order`, but with the bits of long counters interleaved."""
-        groups = grouped(long_counters(self.spec), formulas, set(wires(*self.spec.inputs)))
+        groups = grouped(self.spec)
         for group in groups:
-            order = interleaved(order, [wires(c) for c in group.counters], group.controls)
+            order = interleaved(order, [wires(word) for word in group.words], group.controls)
         for wire in order:
             self.bdd.declare(wire, primed(wire))
         # Sifting knows nothing of the jumps to come, and would pull the counters apart.
-        self.bdd.sifting = all(len(group.counters) == 1 for group in groups)
+        self.bdd.sifting = all(len(group.words) == 1 for group in groups)
         return Jumps(self.bdd, [group.counters for group in groups])
 
     def clause(self, safety: Property, resolve_monitors: bool = False) -> Clause:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from gr1hw.errors import NotRobust, Unrealizable
-from gr1hw.game import tuning
+from gr1hw.game import bounds, tuning
 from gr1hw.game.cooperation import exposure
 from gr1hw.game.encoding import Clause, Game
 from gr1hw.game.keeping import Engine, least_harmful
@@ -26,12 +26,39 @@ class Realizability:
     strongest: Robustness | None  # the strongest level that can be met, up to the one asked for
     hard_conflict: bool  # unrealizable only because hard guarantees must hold under faults too
     engine: str
-    game: Game = field(compare=False, repr=False)
-    plain: Layered = field(compare=False, repr=False)  # with whatever it has solved already
+    # The engine with whatever it has solved already. None if easier games gave the verdict.
+    plain: Layered | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def game(self) -> Game:  # until the diagnosis has moved
+        assert self.plain
+        return self.plain.game
 
 
 @collector_paused()
 def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Realizability:
+    return by_bounds(spec, robustness, engine) or _exactly(spec, robustness, engine)
+
+
+@collector_paused()
+def by_bounds(spec: Spec, robustness: Robustness, engine: str = "auto") -> Realizability | None:
+    """The verdict on a spec with many deadlines, if a stronger and a weaker spec agree on it."""
+    if not (crowds := bounds.crowded_deadlines(spec)):
+        return None
+    least = replace(_exactly(bounds.stronger(spec, crowds), robustness, engine), plain=None)
+    if least.strongest is robustness:
+        return least
+    for part in bounds.weaker(spec, crowds):
+        if (most := _exactly(part, robustness, engine)).strongest is least.strongest:
+            if most.hard_conflict and not least.hard_conflict:
+                soft = tuple(replace(g, hard=False) for g in spec.guarantees)
+                plain = check(replace(spec, guarantees=soft), Robustness.NONE, engine)
+                return replace(least, hard_conflict=plain.realizable)
+            return least
+    return None
+
+
+def _exactly(spec: Spec, robustness: Robustness, engine: str) -> Realizability:
     game = Game(spec)
     return _judge(_ENGINES[engine](game.keeping(_hard(game))), robustness)
 
@@ -96,9 +123,7 @@ def _judge(solver: Engine, robustness: Robustness) -> Realizability:
     conflict = False
     if strongest is None and solver.variant.kept:
         conflict = Layered(game.keeping([])).wins(Robustness.NONE)
-    return Realizability(
-        strongest is not None, strongest, conflict, solver.name, game, solver.plain
-    )
+    return Realizability(strongest is not None, strongest, conflict, solver.name, solver.plain)
 
 
 def _hardened(strategy: Strategy) -> Strategy:

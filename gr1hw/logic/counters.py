@@ -6,7 +6,7 @@ a comparison into tests `counter < constant`.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple, Protocol
@@ -76,6 +76,11 @@ def counters(signals: Iterable[Updated]) -> list[Counter]:
     return [each for each in found if each]
 
 
+def is_test(node: Expr, names: Container[str]) -> bool:
+    """Whether `node` is `counter < constant`, for one of the named counters."""
+    return node.op is Op.LT and node.args[0].name in names and node.args[1].op is Op.CONST
+
+
 def thresholds(name: str, formulas: Iterable[Expr]) -> list[int] | None:
     """Each K of a test `name < K` in formulas from `Comparisons.plain`, in rising order.
 
@@ -84,7 +89,7 @@ def thresholds(name: str, formulas: Iterable[Expr]) -> list[int] | None:
     found = set()
     for node in expr.walk(*formulas):
         if any(arg.op is Op.VAR and arg.name == name for arg in node.args):
-            if node.op is not Op.LT or node.args[1].op is not Op.CONST:
+            if not is_test(node, [name]):
                 return None
             found.add(node.args[1].value)
     return sorted(found)
