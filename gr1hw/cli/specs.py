@@ -9,7 +9,11 @@ from gr1hw import library
 from gr1hw.cli.common import check_outputs, options_of, read_spec, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import SpecError
+from gr1hw.options import Options
 from gr1hw.report.text import table
+from gr1hw.spec.model import Spec
+
+_CHECKERS = {".sv": "sva", ".sva": "sva", ".v": "monitor"}
 
 
 def run_convert(args: Namespace, reply: Reply) -> None:
@@ -17,19 +21,44 @@ def run_convert(args: Namespace, reply: Reply) -> None:
     from gr1hw.spec.load import EXTENSIONS
 
     writers = {"gr1": write.to_gr1, "slugsin": write.to_slugsin}
-    implied = EXTENSIONS.get(Path(args.output).suffix.lower())
-    format = args.to or implied or "gr1"
-    if format not in writers:
-        raise SpecError(f"cannot write the format {format}", hint="write .gr1 or .slugsin")
+    suffix = Path(args.output).suffix.lower()
+    implied = EXTENSIONS.get(suffix)
+    format = args.to or implied or _CHECKERS.get(suffix, "gr1")
+    if format not in (*writers, *_CHECKERS.values()):
+        hint = "write .gr1, .slugsin, .sv for assertions or .v for a monitor"
+        raise SpecError(f"cannot write the format {format}", hint=hint)
     if implied not in (None, format):
         cause = f"{args.output} would be read as {implied}, but hold {format}"
-        raise SpecError(cause, hint=f"end its name with .{format}")
+        ending = {"sva": "sv", "monitor": "v"}.get(format, format)
+        raise SpecError(cause, hint=f"end its name with .{ending}")
+    options = options_of(args)
+    spec = read_spec(args, options, reply)
     check_outputs(args, {"-o": args.output})
-    spec = read_spec(args, options_of(args), reply)
     warn([*spec.remarks, *(write.lost_in_slugsin(spec) if format == "slugsin" else ())], reply)
+    content = (
+        writers[format](spec) if format in writers else _checker(spec, options, format, args.output)
+    )
     text = "" if args.output == "-" else f"wrote {args.output}"
-    data = {"output": args.output, "to": format}
-    reply.conclude(0, text, data, {args.output: writers[format](spec)})
+    reply.conclude(0, text, {"output": args.output, "to": format}, {args.output: content})
+
+
+def _checker(spec: Spec, options: Options, format: str, output: str) -> str:
+    """The module is named after its file, unless that is the name of the design."""
+    from gr1hw.flow import interface_of, module_name
+    from gr1hw.hdl.monitor import to_monitor
+    from gr1hw.hdl.sva import to_sva
+
+    design = module_name(spec.name) if options.module is None else options.module
+    is_file = output != "-" and (Path(output).is_file() or not Path(output).exists())
+    name = module_name(Path(output).stem) if is_file else design
+    if name == design:
+        name += "_checker" if format == "sva" else "_monitor"
+    interface = interface_of(spec, options)
+    return (
+        to_sva(spec, interface, name, design)
+        if format == "sva"
+        else to_monitor(spec, interface, name)
+    )
 
 
 def run_list(args: Namespace, reply: Reply) -> None:

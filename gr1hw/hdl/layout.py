@@ -20,10 +20,18 @@ _COLUMNS = 100
 
 
 def lay_out(
-    module: str, interface: Interface, declared: Sequence[Declaration], circuit: Circuit
+    module: str,
+    interface: Interface,
+    declared: Sequence[Declaration],
+    circuit: Circuit,
+    tail: Sequence[str] = (),
+    read: Iterable[str] = (),
 ) -> str:
-    """`declared` has the ports in order, and any inner nets. The circuit's names are final."""
-    return _Layout(module, interface, declared, circuit).text()
+    """`declared` has the ports in order, and any inner nets. The circuit's names are final.
+
+    `tail` holds further lines for the module's end, which `read` those one-bit nets.
+    """
+    return _Layout(module, interface, declared, circuit).text(tail, read)
 
 
 class _Layout:
@@ -72,7 +80,8 @@ class _Layout:
             list(nets.values()), targets, clocked, numbers, labels, self._scope
         )
 
-    def text(self) -> str:
+    def text(self, tail: Sequence[str], read: Iterable[str]) -> str:
+        self._writer.read.update(read)
         inner = [net for net in self._nets.values() if not net.direction]
         assignments, always = list(self._assignments()), list(self._always())
         sections = [
@@ -87,6 +96,7 @@ class _Layout:
             always,
             self._initial(),
             self._unused(),
+            tail,
         ]
         body = [part for lines in sections if lines for x in ["", *lines] for part in _wrap(x)]
         lines = [*self._head(), *body, "", "endmodule"]
@@ -230,7 +240,7 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
 
 
 def _wrap(line: str) -> list[str]:
-    line = f"  {line}" if line else ""
+    line = f"  {line}" if line[:1] not in "`" else line
     if len(line) <= _COLUMNS or "//" in line:
         return [line]
     indent = " " * (len(line) - len(line.lstrip()) + 4)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from gr1hw.logic import expr
 from gr1hw.logic.bits import leaves
@@ -24,6 +25,13 @@ def judged(prop: Property) -> Expr:
         case When.EVENTUALLY if len({v.primed for v in expr.variables(prop.formula)}) > 1:
             return expr.and_(started, prop.formula)
     return expr.prime(prop.formula)
+
+
+def occurs(prop: Property, formula: Expr) -> Expr:
+    """Whether `formula`, read as the property's own is, holds in this cycle."""
+    if prop.is_safety:
+        return expr.not_(judged(replace(prop, formula=expr.not_(formula))))
+    return judged(replace(prop, formula=formula))
 
 
 def observer(spec: Spec, flags: Mapping[str, Expr]) -> Circuit:

@@ -50,7 +50,7 @@ def test_the_make_rule(project):
 @needs("iverilog", "make")
 def test_fusesoc_generates_and_simulates(project, monkeypatch):
     (project / "my_design.core").write_text(example("fpga.md", "yaml"))
-    monitor = example("hardware.md", "verilog").replace("arbiter4_", "bus_arbiter_")
+    monitor = example("assertions.md", "verilog").replace("arbiter4_", "bus_arbiter_")
     (project / "top.v").write_text(f"""
         module top;
           reg clk = 0, rst = 1;
