@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -27,6 +28,15 @@ EXTENSIONS = {
     ".anzu": "anzu",
     ".rat": "ratsy",
     ".xml": "ratsy",
+}
+# Formats that users may bring and gr1hw does not read: what each looks like, and what to do.
+_REWRITE = "write it in the .gr1 language; 'gr1hw show arbiter4' prints a spec to start from"
+_NOT_READ = {
+    "Spectra": (r"(?m)^ *(env|sys) +(boolean\b|Int *\(|\{|\w+ +\w+ *;)", _REWRITE),
+    "Verilog": (r"(?m)^ *module +\w+ *[#(;]", "check a module with 'gr1hw verify SPEC FILE'"),
+    "SMV": (r"(?m)^ *MODULE +\w+", _REWRITE),
+    "AIGER": (r"\Aa[ai]g( \d+){5}", _REWRITE),
+    "HOA": (r"\AHOA: ", _REWRITE),
 }
 
 
@@ -123,9 +133,16 @@ def _format_of(text: str, file: str, wish: str | None) -> str:
         return EXTENSIONS[extension]
     if not text.strip():
         raise SpecError("the spec is empty", Location(file))
-    for format in FORMATS:
-        if _reader(format).sniff(text):
-            return format
+    format = next((format for format in FORMATS if _reader(format).sniff(text)), "")
+    if format not in ("", "gr1"):  # Spectra too has `import`, `define` and `guarantee`
+        return format
+    for name, (looks, hint) in _NOT_READ.items():
+        if re.search(looks, text) or (not format and extension == f".{name.lower()}"):
+            raise SpecError(
+                f"this is {name}, which gr1hw does not read as a spec", Location(file), hint
+            )
+    if format:
+        return format
     raise SpecError(
         "cannot tell the format of this spec",
         Source(text, file).at(1),

@@ -9,11 +9,11 @@ from typing import Any
 from gr1hw.errors import Location, SpecError
 from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble, declare, late_assumptions
+from gr1hw.spec.foreign.common import assemble, declare, late_assumptions, unknown_variable
 from gr1hw.spec.foreign.syntax import Grammar, Node, Span, blank_comments, fold, statements, words
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
 from gr1hw.spec.text import Source, listing, shorten
-from gr1hw.spec.validate import suggest, unknown_name
+from gr1hw.spec.validate import suggest
 
 _NAME = r"\w+(?:<[0-9]+>)*"
 # A `!` negates all that follows it, up to the closing bracket.
@@ -25,10 +25,10 @@ _GRAMMAR = Grammar(
     ?term: NAME (EQUALS NAME)? -> atom | TEMPORAL "(" start ")" -> temporal
          | "(" start ")" -> bracket
 
-    BINARY.2: /<->|->|[*+^]|[URV]\b(?!\s*=)/
+    BINARY.2: /<->|->|&&?|\|\|?|[*+^]|[URV]\b(?!\s*=)/
     TEMPORAL.2: /[GFX](?=\s*\()/
-    NOT: "!"
-    EQUALS: "="
+    NOT: /[!~]/
+    EQUALS.2: /[=!]?=/
     NAME: /{_NAME}/
     %ignore /\s+/
     """,
@@ -48,6 +48,11 @@ _BINARY = {
     "R": ("R", 5),
     "V": ("R", 5),
 }
+# What people write from habit, which Anzu itself refuses, and Anzu's way to write it.
+_HABITS = {"&&": "*", "&": "*", "||": "+", "|": "+", "~": "!", "==": "=", "!=": "="}
+_HABITS |= {
+    spelling(word): word for word in ("TRUE", "FALSE") for spelling in (str.lower, str.title)
+}
 
 
 def sniff(text: str) -> bool:
@@ -65,6 +70,7 @@ class _Reader:
         self._signals: dict[str, Signal] = {}
         self._start = 0
         self._surprises: list[int] = []
+        self._remarks: dict[str, Remark] = {}
 
     def read(self) -> Spec:
         entries = list(self._entries())
@@ -78,7 +84,8 @@ class _Reader:
         mend = (
             "put X around it, as in G(X({0}=1)), and state it for the first cycle in [ENV_INITIAL]"
         )
-        remarks = self._grouping() + late_assumptions(sides["ENV"], self._signals, mend)
+        remarks = [*self._remarks.values(), *self._grouping()]
+        remarks += late_assumptions(sides["ENV"], self._signals, mend)
         signals = self._signals.values()
         return assemble(self._source.file, signals, sides["ENV"], sides["SYS"], remarks)
 
@@ -92,9 +99,13 @@ class _Reader:
             raise SpecError("expected a section such as [INPUT_VARIABLES]", place, hint)
         for header, end in zip(headers, bounds[1:], strict=True):
             name = header[1].upper()
+            place = self._source.at_offset(header.start())
+            if name == "FORCE_ORDERING":
+                cause = "[FORCE_ORDERING] is ignored: gr1hw chooses its own order of variables"
+                self._remarks.setdefault(name, Remark(cause, place))
+                continue
             if name not in _SECTIONS:
                 hint = suggest(name, _SECTIONS) or f"the sections are {listing(_SECTIONS, 'and')}"
-                place = self._source.at_offset(header.start())
                 raise SpecError(f"unknown section [{shorten(header[1])}]", place, hint)
             yield from ((name, span) for span in statements(self._text, header.end(), end))
 
@@ -134,24 +145,39 @@ class _Reader:
         if rule == "temporal":
             return ltl.apply(str(token), [operand], offset), ""
         if rule == "negation":
+            self._spelt(token)
             self._surprises += [offset] if inner else []
             return ltl.apply("not", [operand], offset), ""
         left, before = parts[0]
+        token = self._spelt(token)
         op, level = _BINARY[token]
         if before and (_BINARY[before][1] < level or before == token == "->"):
             self._surprises.append(offset)
         return ltl.apply(op, [left, operand], offset), str(token)
 
+    def _spelt(self, token: Node) -> str:
+        """The token as Anzu spells it, with one remark for each habit."""
+        word = _HABITS.get(token, str(token))
+        if word != token and token not in self._remarks:
+            meaning = "'=' with the other digit" if token == "!=" else f"'{word}'"
+            cause = f"Anzu has no '{token}'; it is read as {meaning}"
+            place = self._source.at_offset(self._start + token.start_pos)
+            self._remarks[str(token)] = Remark(cause, place)
+        return word
+
     def _atom(self, name: Node, *comparison: Node) -> ltl.Formula:
         offset = self._start + name.start_pos
-        if name in ("TRUE", "FALSE"):
-            value = expr.const(name == "TRUE")
-        elif name in self._signals:
-            value = self._signals[name].ref()
-        else:
-            known = [*self._signals, "TRUE", "FALSE"]
-            raise unknown_name(name, known, self._source.at_offset(offset), "variable")
         digit = comparison[-1] if comparison else "1"
+        if name in self._signals:
+            value = self._signals[name].ref()
+        elif (word := self._spelt(name)) in ("TRUE", "FALSE"):
+            value = expr.const(word == "TRUE")
+        else:
+            known, place = [*self._signals, "TRUE", "FALSE"], self._source.at_offset(offset)
+            raise unknown_variable(name, known, place, form="{}=" + digit)
+        if comparison:
+            self._spelt(comparison[0])
+            value = expr.not_(value) if comparison[0] == "!=" else value
         if digit not in ("0", "1"):
             place = self._source.at_offset(self._start + comparison[-1].start_pos)
             raise SpecError(f"a variable is 0 or 1, not '{shorten(digit)}'", place)
@@ -162,7 +188,9 @@ class _Reader:
             return []
         first, count = min(self._surprises), len(self._surprises)
         rule = (
-            "'!' negates all that follows" if self._text[first] == "!" else "it reads left to right"
+            "'!' negates all that follows"
+            if self._text[first] in "!~"
+            else "it reads left to right"
         )
         others = f" (and in {count - 1} more places)" if count > 1 else ""
         cause = f"usual precedence would group differently here{others}; Anzu has none: {rule}"

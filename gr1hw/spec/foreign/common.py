@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from gr1hw.errors import SpecError
+from gr1hw.errors import Location, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
 from gr1hw.spec.reads import ReadsAny
+from gr1hw.spec.validate import unknown_name
 
 COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {
     "=": expr.eq,
@@ -38,6 +39,19 @@ def following(formula: Expr) -> Expr:
     return _following[formula]
 
 
+def unknown_variable(
+    name: str, known: Collection[str], location: Location, what: str = "variable", form: str = "{}"
+) -> SpecError:
+    """Says so if the name is a known one glued to X, G or F. `form` is how to write an atom."""
+    error = unknown_name(name, known, location, what)
+    operators = len(name) - len(name.lstrip("XGF"))
+    for cut in range(1, min(operators, 4) + 1):
+        if name[cut:] in known:
+            written = "".join(f"{op}(" for op in name[:cut]) + form.format(name[cut:]) + ")" * cut
+            error.hint = f"did you mean '{written}'?"
+    return error
+
+
 def declare(signals: dict[str, Signal], signal: Signal) -> None:
     if first := signals.get(signal.name):
         hint = f"the first is on line {first.location.line}" if first.location else ""
@@ -60,19 +74,25 @@ def assemble(
     assumptions: Sequence[Property],
     guarantees: Sequence[Property],
     remarks: Iterable[Remark] = (),
+    antecedents: Mapping[Expr, Expr] | None = None,
 ) -> Spec:
-    """The spec, in which properties that share a name are told apart as `name[0]`, `name[1]`."""
+    """The spec, in which properties that share a name are told apart as `name[0]`, `name[1]`.
+
+    `antecedents` has the left side of each implication that was written.
+    """
     properties = [*assumptions, *guarantees]
     uses = Counter(prop.name for prop in properties)
     numbers: Counter[str] = Counter()
     for index, prop in enumerate(properties):
-        if uses[prop.name] > 1:
-            name = prop.name
+        name = prop.name
+        if uses[name] > 1:
             while name in uses:
                 name = f"{prop.name}[{numbers[prop.name]}]"
                 numbers[prop.name] += 1
-            properties[index] = replace(prop, name=name)
-    properties = [replace(p, trigger=p.trigger or _antecedent(p.formula)) for p in properties]
+        trigger = prop.trigger or (antecedents or {}).get(prop.formula) or _antecedent(prop.formula)
+        if prop.formula.op is expr.Op.CONST or (trigger and trigger.op is expr.Op.CONST):
+            trigger = None
+        properties[index] = replace(prop, name=name, trigger=trigger)
     cut = len(assumptions)
     return Spec(
         file,

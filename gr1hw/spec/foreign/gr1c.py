@@ -88,6 +88,7 @@ class _Reader:
         self._text = blank_comments(source.text, "#.*")
         self._signals: dict[str, Signal] = {}
         self._section = ""
+        self._antecedents: dict[Expr, Expr] = {}
 
     def read(self) -> Spec:
         if once := re.search(r"[:&]\s*(<>)", self._text):
@@ -115,7 +116,8 @@ class _Reader:
                 sides[title[:3]] += self._properties(title, section.children)
         mend = "prime its inputs, as in {0}', and state it for the first cycle in ENVINIT"
         late = late_assumptions(sides["ENV"], self._signals, mend)
-        return assemble(self._source.file, self._signals.values(), sides["ENV"], sides["SYS"], late)
+        file, signals = self._source.file, self._signals.values()
+        return assemble(file, signals, sides["ENV"], sides["SYS"], late, self._antecedents)
 
     def _at(self, token: Node) -> Location:
         return self._source.at_offset(token.start_pos)
@@ -159,6 +161,8 @@ class _Reader:
             if parts[index + 2 : index + 3] != [parts[index]]:
                 run = [_JOIN[parts[index]](*run)]
         value: Expr = run[0]
+        if parts[1] == "->" and value.op is expr.Op.OR and value is not parts[2]:
+            self._antecedents[value] = parts[0]
         return value
 
     def _atom(self, parts: list[Node]) -> Expr:

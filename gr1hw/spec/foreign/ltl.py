@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from gr1hw.errors import Location, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr
-from gr1hw.spec.foreign.common import beyond_present_inputs, following
-from gr1hw.spec.model import Property, Signal, When
+from gr1hw.spec.foreign.common import following
+from gr1hw.spec.model import Property, When
+from gr1hw.spec.reads import ReadsAny
 
 _BOOLEAN: dict[str, Callable[..., Expr]] = {
     "not": expr.not_,
@@ -264,16 +265,16 @@ def _outside(reason: str, location: Location, hint: str = "") -> SpecError:
     return SpecError(f"this formula is outside GR(1): {reason}", location, hint)
 
 
-def bind_at_once(assumptions: Iterable[Property], signals: Mapping[str, Signal]) -> list[Property]:
-    """`assumptions`, with each `G p` over inputs judged in the cycle that it speaks of."""
-    reads_more = beyond_present_inputs(signals)
+def bind_at_once(properties: Iterable[Property], must_wait: ReadsAny) -> list[Property]:
+    """`properties`, with each part of a `G p` that need not wait judged in its own cycle."""
     bound = []
-    for prop in assumptions:
+    for prop in properties:
         parts = expr.conjuncts(prop.formula) if prop.when is When.STEP else []
-        now = [part for part in parts if not reads_more(part)]
-        later = [part for part in parts if reads_more(part)]
-        if now:
-            bound.append(replace(prop, when=When.ALWAYS, formula=expr.and_(*now)))
-        if later or not now:
-            bound.append(replace(prop, formula=expr.and_(*later)) if now else prop)
+        now = [part for part in parts if not must_wait(part)]
+        later = [part for part in parts if must_wait(part)]
+        if now and later:
+            bound.append(replace(prop, when=When.ALWAYS, formula=expr.and_(*now), trigger=None))
+            bound.append(replace(prop, formula=expr.and_(*later), trigger=None))
+        else:
+            bound.append(replace(prop, when=When.ALWAYS) if now else prop)
     return bound

@@ -86,10 +86,14 @@ def is_assumption(prop: Property) -> bool:
 
 
 def spec(
-    file: str, signals: Mapping[str, Signal], found: list[Property], remarks: list[Remark]
+    file: str,
+    signals: Mapping[str, Signal],
+    found: list[Property],
+    remarks: list[Remark],
+    antecedents: Mapping[Expr, Expr] | None = None,
 ) -> Spec:
     assumptions = [prop for prop in found if is_assumption(prop)]
     guarantees = [prop for prop in found if not is_assumption(prop)]
     mend = "prime its inputs, as in {0}', and state it for the first cycle in [ENV_INIT]"
     late = late_assumptions(assumptions, signals, mend)
-    return assemble(file, signals.values(), assumptions, guarantees, remarks + late)
+    return assemble(file, signals.values(), assumptions, guarantees, remarks + late, antecedents)

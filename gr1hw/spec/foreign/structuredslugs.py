@@ -12,11 +12,10 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import prefix, sections
-from gr1hw.spec.foreign.common import COMPARISONS, declare
+from gr1hw.spec.foreign.common import COMPARISONS, declare, unknown_variable
 from gr1hw.spec.foreign.syntax import Grammar, Node, fold, words
 from gr1hw.spec.model import Remark, Shape, Signal, Spec
 from gr1hw.spec.text import Source, shorten
-from gr1hw.spec.validate import unknown_name
 
 _GRAMMAR = Grammar(
     r"""
@@ -93,8 +92,9 @@ def read(text: str, file: str, params: Mapping[str, int]) -> Spec:
         for line in entries[:1]
         if not line.section
     ]
-    found = sections.properties(entries, _Formulas(source, signals).read)
-    return sections.spec(file, signals, found, remarks)
+    formulas = _Formulas(source, signals)
+    found = sections.properties(entries, formulas.read)
+    return sections.spec(file, signals, found, remarks, formulas.antecedents)
 
 
 def _variable(line: sections.Line) -> Signal:
@@ -119,6 +119,7 @@ class _Term(NamedTuple):
 
 class _Formulas:
     def __init__(self, source: Source, signals: Mapping[str, Signal]) -> None:
+        self.antecedents: dict[Expr, Expr] = {}
         self._source = source
         self._offset = 0
         self._trees: dict[str, Node] = {}
@@ -182,8 +183,10 @@ class _Formulas:
                 return terms[0]._replace(value=expr.prime(terms[0].value), primed=True)
             case "arithmetic":
                 return self._arithmetic(token, *terms)._replace(primed=primed)
-        build = _CONNECTIVES[token.type]
-        return _Term(build(*map(self._condition, terms)), token, 1, primed)
+        value = _CONNECTIVES[token.type](*map(self._condition, terms))
+        if token.type == "IMPLIES" and value.op is expr.Op.OR and value is not terms[1].value:
+            self.antecedents[value] = terms[0].value
+        return _Term(value, token, 1, primed)
 
     def _name(self, token: Node) -> _Term:
         name = next(self._names, token)
@@ -196,9 +199,7 @@ class _Formulas:
         if token.endswith("''"):
             raise self._too_far(token)
         known = [name for name in (*self._booleans, *self._integers) if not name.endswith("'")]
-        raise unknown_name(
-            token.rstrip("'"), [*known, "TRUE", "FALSE"], self._at(token), "variable"
-        )
+        raise unknown_variable(token.rstrip("'"), [*known, "TRUE", "FALSE"], self._at(token))
 
     def _arithmetic(self, token: Node, a: _Term, b: _Term) -> _Term:
         if token.type == "COMPARE":

@@ -75,14 +75,14 @@ class Loops(NamedTuple):
         self, index: str, count: int, bounds: list[Term], budget: limits.Budget, place: Location
     ) -> Loops:
         """One loop more. Loops that are sure to exhaust the budget are refused before they run."""
-        fixed = self.indices.isdisjoint(_names(bounds))
+        fixed = self.indices.isdisjoint(names_in(bounds))
         rounds = count * (self.rounds if fixed else 1)
         if rounds > limits.MAX_EXPANSION:
             budget.spend(rounds, place)
         return Loops(self.indices | {index}, rounds)
 
 
-def _names(roots: list[Term]) -> Iterator[str]:
+def names_in(roots: list[Term]) -> Iterator[str]:
     stack = list(roots)
     while stack:
         term = stack.pop()

@@ -28,6 +28,33 @@ def test_left_to_right_with_a_remark_where_that_is_unusual(text, meaning, column
     assert all("usual precedence would group differently" in r.cause for r in spec.remarks)
 
 
+@pytest.mark.parametrize(
+    ("habit", "proper", "remarks"),
+    [
+        (
+            "G((a && (!b)) -> X(c));",
+            "G((a * (!b)) -> X(c));",
+            ["Anzu has no '&&'; it is read as '*'"],
+        ),
+        ("G(a==1 | (~c!=0));", "G(a=1 + (!c=1));", ["'=='", "'!='", "'~'", "'|'"]),
+        (
+            "G(a || false || c); [ENV_FAIRNESS] true;",
+            "G(a + FALSE + c);",
+            ["'false'", "'||'", "'true'"],
+        ),
+        ("G(c); [FORCE_ORDERING] c; a;", "G(c);", ["[FORCE_ORDERING] is ignored"]),
+    ],
+)
+def test_habits_from_other_languages_are_read_with_a_remark(habit, proper, remarks):
+    spec = read(HEAD + habit, "anzu")
+    assert [p.formula for p in spec.properties] == [
+        read(HEAD + proper, "anzu").guarantees[0].formula
+    ]
+    assert [word in r.cause for word, r in zip(remarks, spec.remarks, strict=True)] == [True] * len(
+        remarks
+    )
+
+
 def test_properties():
     text = "G(v<0>=1) *\n G(c=0);\n[SYS_FAIRNESS]\nG(F(FALSE));\n[ENV_TRANSITIONS]\nG(a=0);"
     spec = read(HEAD + text, "anzu")
@@ -46,6 +73,8 @@ def test_properties():
         ("a=1 -> X(c=1);", "6:1: a formula in [SYS_TRANSITIONS] has the form G(...)"),
         ("[SYS_FAIRNESS]\nc=1;", "7:1: a formula in [SYS_FAIRNESS] has the form G(F(...))"),
         ("G(a=1 U c=1);", "6:7: this formula is outside GR(1): it uses 'until'"),
+        ("G(a=1 <-> Xc=0);", "6:11: unknown variable 'Xc' (did you mean 'X(c=0)'?)"),
+        ("G(XFc);", "6:3: unknown variable 'XFc' (did you mean 'X(F(c=1))'?)"),
         ("G(a=2);", "6:5: a variable is 0 or 1, not '2'"),
         ("G(aa=1);", "6:3: unknown variable 'aa' (did you mean 'a'?)"),
         ("G(a=1)\nG(b=1);", "7:1: unexpected 'G'"),

@@ -1,6 +1,7 @@
 import pytest
 
-from gr1hw.spec.model import Shape
+from gr1hw.game.solve import check
+from gr1hw.spec.model import Robustness, Shape
 from tests.spec.foreign.samples import assert_means, ratsy, read, refusal, shapes
 
 TYPES = {"n": "-3..3", "e": "{idle, busy}", "f": "{busy, done, 7}", "v": "array 2..4 of boolean"}
@@ -134,3 +135,11 @@ def test_malformed_projects(old, new, message):
 def test_entities_are_refused(doctype):
     text = f"<!DOCTYPE project {doctype}>" + ratsy("G c").replace("c</prop", "&x;</prop")
     assert "XML entities and external references are refused" in refusal(text, "ratsy")
+
+
+def test_a_guarantee_over_one_cycle_binds_in_that_cycle():
+    """Breaking it would leave the environment no legal input, which is no way to win."""
+    rules = ["A G(c -> X(a))", "A G(d -> X(!a))", "G G(!(c & d))", "G G(b -> !c)", "G G(F(c))"]
+    assert not check(read(ratsy(*rules), "ratsy"), Robustness.NONE).realizable
+    mixed = read(ratsy("G G((a -> c) & (a -> X(d)))"), "ratsy").guarantees
+    assert [when for _, when in shapes(mixed)] == ["always", "step"]

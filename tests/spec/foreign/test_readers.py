@@ -108,3 +108,45 @@ def test_the_lift_is_read_for_each_size(n, bits):
     spec = load(ROOT / "tlsf/lift_gr1.tlsf", params={"n": n})
     assert (spec.by_name["b"].width, spec.by_name["f"].width) == (n, bits)
     assert sum(not prop.is_safety for prop in spec.guarantees) == n + 1
+
+
+@pytest.mark.parametrize("format", ["structuredslugs", "tlsf", "flat", "ratsy", "anzu"])
+def test_an_operator_glued_to_a_name_is_pointed_out(format):
+    assert "(did you mean 'X(b" in refusal(*wrap(format, "a -> Xb"))
+
+
+@pytest.mark.parametrize("format", ["structuredslugs", "gr1c", "tlsf", "flat", "ratsy", "anzu"])
+def test_a_negated_antecedent_is_the_trigger(format):
+    (only,) = read(*wrap(format, "((!a) -> b)")).guarantees
+    assert [evaluate(only.trigger, {"a": a}) for a in (0, 1)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("module Lamp\nenv boolean press;\nsys boolean lit;\ngar G press -> next(lit);", "Spectra"),
+        (
+            'import "DwyerPatterns.spectra"\nspec A\nsys Int(0..3) n;\nguarantee up: GF n=3;',
+            "Spectra",
+        ),
+        ("module top(input a);\nendmodule", "Verilog"),
+        ("MODULE main\nVAR a: boolean;", "SMV"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(text, name):
+    with pytest.raises(SpecError, match=f"this is {name}, which gr1hw does not read"):
+        loads(text)
+
+
+def test_ranges_from_high_to_low():
+    def rule(span):
+        return read(ratsy(f"G forall i in {{{span}}}: G v[i]", v="array 0..2 of boolean"), "ratsy")
+
+    assert [p.formula for p in rule("2:0").guarantees] == [
+        p.formula for p in rule("0:2").guarantees
+    ]
+    assert [r.cause[-14:] for r in rule("2:0").remarks] == ["is read as 0:2"]
+    assert [r.cause for r in rule("2:1+0").remarks] == ["this range is empty for every index"]
+    assert rule("0:2").remarks == ()
+    for formula, warned in [("&&[n <= i <= 0] a", 1), ("G[3:1] a", 1), ("&&[1 <= i < n] a", 0)]:
+        assert len(read(*wrap("tlsf", formula)).remarks) == warned

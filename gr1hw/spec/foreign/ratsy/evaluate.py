@@ -10,11 +10,11 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import COMPARISONS
+from gr1hw.spec.foreign.common import COMPARISONS, unknown_variable
 from gr1hw.spec.foreign.ltl import Formula
 from gr1hw.spec.foreign.terms import Loops, Task, Term, run
+from gr1hw.spec.model import Remark
 from gr1hw.spec.text import Source, listing, shorten
-from gr1hw.spec.validate import unknown_name
 
 
 class Scalar(NamedTuple):
@@ -42,9 +42,17 @@ class Evaluator:
         self._names, self._source, self._budget = names, source, budget
         self._place = source.at_offset(0)
         self._loops = Loops()
+        self._turned: dict[Term, str] = {}
+        self._filled: dict[Term, bool] = {}  # whether a range has had a member in some round
 
     def formula(self, term: Term) -> Formula:
         return self._condition(run(self._evaluate(term, {})), term)
+
+    def remarks(self) -> list[Remark]:
+        causes = {s: "is empty for every index" for s, filled in self._filled.items() if not filled}
+        causes |= {s: f"runs from high to low, and is read as {t}" for s, t in self._turned.items()}
+        hint, at = "write the lower bound first", self._source.at_offset
+        return [Remark(f"this range {cause}", at(s.offset), hint) for s, cause in causes.items()]
 
     def _error(self, term: Term, cause: str, hint: str = "") -> SpecError:
         return SpecError(cause, self._source.at_offset(term.offset), hint)
@@ -106,7 +114,7 @@ class Evaluator:
         value = scope.get(term.text) or self._names.get(term.text)
         if value is None:
             place = self._source.at_offset(term.offset)
-            raise unknown_name(term.text, [*scope, *self._names], place, "signal")
+            raise unknown_variable(term.text, [*scope, *self._names], place, "signal")
         if isinstance(value, Array) or value.formula.value is None:
             return value
         return Scalar(ltl.atom(value.formula.value, term.offset), value.labels)
@@ -128,6 +136,7 @@ class Evaluator:
                 ends = []
                 for end in member.args:
                     ends.append(self._constant((yield self._evaluate(end, scope)), end))
+                ends = self._ordered(member, *ends)
                 self._budget.spend(2 * max(ends[1] - ends[0], 0), self._place)
                 members += map(constant, range(ends[0], max(ends[0], ends[1] + 1)))
             else:
@@ -141,6 +150,15 @@ class Evaluator:
             found.append(self._condition((yield self._evaluate(body, inner)), body))
         self._loops = outer
         return Scalar(ltl.apply("each" if term.op == "each" else "or", found, term.offset))
+
+    def _ordered(self, span: Term, first: int, last: int) -> list[int]:
+        """High to low means low to high between two numbers, and down to a plain 0."""
+        plain = [end.op == "number" for end in span.args]
+        if first > last and plain[1] and (plain[0] or last == 0):
+            first, last = last, first
+            self._turned.setdefault(span, shorten(f"{first}:{last}"))
+        self._filled[span] = self._filled.get(span, False) or first <= last
+        return [first, last]
 
     def _compute(self, term: Term, args: list[Scalar]) -> Expr:
         if term.op in ("=", "!=") and any(isinstance(a, Scalar) and a.labels for a in args):

@@ -8,12 +8,13 @@ from gr1hw.errors import SpecError
 from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble
+from gr1hw.spec.foreign.common import assemble, beyond_present_inputs
 from gr1hw.spec.foreign.ratsy import grammar, project
 from gr1hw.spec.foreign.ratsy.evaluate import Evaluator, Value
 from gr1hw.spec.foreign.ratsy.grammar import Reading
 from gr1hw.spec.foreign.ratsy.signals import Signals
 from gr1hw.spec.model import Kind, Property, Remark, Spec, When
+from gr1hw.spec.reads import ReadsAny
 from gr1hw.spec.text import Source, tidy
 
 
@@ -36,8 +37,9 @@ def read_project(text: str, file: str) -> Spec:
         written = tidy(field.written).strip()
         for when, value in formulas.read(field):
             side.append(Property(name, when, value, location=field.location, text=written))
-    assumptions = ltl.bind_at_once(sides["A"], declared.signals)
-    return assemble(file, declared.signals.values(), assumptions, sides["G"], formulas.remarks())
+    assumptions = ltl.bind_at_once(sides["A"], beyond_present_inputs(declared.signals))
+    guarantees = ltl.bind_at_once(sides["G"], ReadsAny())
+    return assemble(file, declared.signals.values(), assumptions, guarantees, formulas.remarks())
 
 
 def _is_in_force(entry: project.Entry) -> bool:
@@ -51,6 +53,7 @@ class _Formulas:
         self._names = names
         self._budgets = {reading: limits.Budget(2 * allowance) for reading in Reading}
         self._doubts: list[tuple[project.Field, Reading]] = []
+        self._remarks: dict[Remark, None] = {}
 
     def read(self, field: project.Field) -> list[tuple[When, Expr]]:
         """The first reading that is in GR(1). It is in doubt if another gives something else."""
@@ -60,8 +63,9 @@ class _Formulas:
         for reading, budget in self._budgets.items():
             term = grammar.shape(tree, field.text, reading)
             try:
-                formula = Evaluator(self._names, field, budget).formula(term)
-                found[reading] = ltl.split(formula, field.at_offset)
+                evaluator = Evaluator(self._names, field, budget)
+                found[reading] = ltl.split(evaluator.formula(term), field.at_offset)
+                self._remarks.update(dict.fromkeys(evaluator.remarks()))
             except SpecError as error:
                 errors.append(error)
         if not found:
@@ -73,8 +77,8 @@ class _Formulas:
 
     def remarks(self) -> list[Remark]:
         if not self._doubts:
-            return []
+            return [*self._remarks]
         (field, reading), *others = self._doubts
         more = f" (and {len(others)} more)" if others else ""
         cause = f"PSL and LTL group this requirement{more} differently; it is read {reading.value}"
-        return [Remark(cause, field.location, "add brackets, as in (X a) && b")]
+        return [*self._remarks, Remark(cause, field.location, "add brackets, as in (X a) && b")]

@@ -12,12 +12,13 @@ from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
+from gr1hw.spec.foreign.common import unknown_variable
 from gr1hw.spec.foreign.ltl import Formula
-from gr1hw.spec.foreign.terms import Loops, Task, Term, run
+from gr1hw.spec.foreign.terms import Loops, Task, Term, names_in, run
 from gr1hw.spec.foreign.tlsf.grammar import start_of
 from gr1hw.spec.foreign.tlsf.values import NOUNS, Bus, Label, Set, Value, identity, match
+from gr1hw.spec.model import Remark
 from gr1hw.spec.text import Source, shorten
-from gr1hw.spec.validate import unknown_name
 
 T = TypeVar("T")
 Scope = Mapping[str, Value]
@@ -54,6 +55,7 @@ class Evaluator:
             "false": ltl.atom(expr.FALSE),
         }
         self._source = source
+        self.remarks: dict[Term, Remark] = {}
         self._budget = limits.Budget(len(source.text))
         self._calls: dict[Hashable, Value | None] = {}  # None while the call is open
         self._depth = 0
@@ -113,7 +115,7 @@ class Evaluator:
             if value is not None:
                 raise self._error(term, f"'{name}' is {NOUNS[type(value)]}, not a function")
             known = [*scope, *self.values, *self.definitions]
-            raise unknown_name(name, known, self._source.at_offset(term.offset))
+            raise unknown_variable(name, known, self._source.at_offset(term.offset), "name")
         if len(args) != len(definition.arguments):
             wanted = f"{name}({', '.join(definition.arguments)})"
             raise self._error(term, f"{wanted} is given {len(args)} argument(s)")
@@ -187,7 +189,17 @@ class Evaluator:
         lo, hi = yield from self._numbers(bounds, scope)
         lo, hi = lo + (lower.op == "<"), hi + (term.op == "<=")
         self._spend(max(hi - lo, 0))
+        if lo >= hi:
+            self._remark_on_empty(bounds, "write the lower bound first, as in '0 <= i < n'")
         return lower.args[1].text, range(lo, max(lo, hi)), bounds
+
+    def _remark_on_empty(self, bounds: list[Term], hint: str) -> None:
+        """TLSF means such a range to be empty, but its author hardly does."""
+        low, high = bounds
+        to_zero = high.op == "number" and not high.text.strip("0")
+        if to_zero or not any(names_in(bounds)):
+            cause = "this range is empty, so its formula says nothing"
+            self.remarks[low] = Remark(cause, self._source.at_offset(start_of(low)), hint)
 
     def _numbers(self, terms: list[Term], scope: Scope) -> Task[list[int]]:
         values = []
@@ -223,6 +235,8 @@ class Evaluator:
         if first < 0:
             raise self._error(term, f"'{term.op}' cannot take the negative bound {first}")
         self._spend(2 * max(last, 0))
+        if first > last:
+            self._remark_on_empty(bounds, "write the lower bound first")
         steps = [self._as(Formula, (yield self._evaluate(term.args[1], scope)), term.args[1])]
         for _ in range(last):
             steps.append(ltl.apply("X" if term.op in "XGF" else "Y", steps[-1:], term.offset))

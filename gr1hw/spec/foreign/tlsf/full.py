@@ -85,7 +85,9 @@ class _Reader:
                 self._statements.append(
                     Statement(SECTIONS[section], formula, span.start, span.written)
                 )
-        return Main(self._signals, self._statements, parameters)
+        return Main(
+            self._signals, self._statements, parameters, list(self._evaluator.remarks.values())
+        )
 
     def _error(self, offset: int, cause: str, hint: str = "") -> SpecError:
         return SpecError(cause, self._source.at_offset(offset), hint)

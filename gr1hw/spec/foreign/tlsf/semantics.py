@@ -15,7 +15,7 @@ from typing import NamedTuple
 from gr1hw.errors import SpecError
 from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble, late_assumptions
+from gr1hw.spec.foreign.common import assemble, beyond_present_inputs, late_assumptions
 from gr1hw.spec.foreign.tlsf.header import Info
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
 from gr1hw.spec.text import Source
@@ -49,7 +49,8 @@ class Main(NamedTuple):
 
     signals: dict[str, Signal]
     statements: list[Statement]
-    parameters: tuple[tuple[str, int], ...] = ()
+    parameters: tuple[tuple[str, int], ...]
+    remarks: list[Remark]
 
 
 def to_spec(info: Info, main: Main, source: Source) -> Spec:
@@ -62,15 +63,16 @@ def to_spec(info: Info, main: Main, source: Source) -> Spec:
             raise
         parts = _classify(statements, info.strict, source)
     signals = dict(main.signals)
-    remarks = _remarks(info, parts, signals)
+    remarks = main.remarks + _remarks(info, parts, signals)
+    must_wait = beyond_present_inputs(signals)
     spares_assert = parts["assert"] and (info.strict or statements is not main.statements)
     if spares_assert and any(prop.is_safety for prop in parts["assume"]):
         _track_assumed(parts, signals)
     else:
-        parts["assume"] = ltl.bind_at_once(parts["assume"], signals)
-    parts["initially"] = ltl.bind_at_once(parts["initially"], signals)
+        parts["assume"] = ltl.bind_at_once(parts["assume"], must_wait)
+    parts["initially"] = ltl.bind_at_once(parts["initially"], must_wait)
     if not info.strict:
-        parts["require"] = ltl.bind_at_once(parts["require"], signals)
+        parts["require"] = ltl.bind_at_once(parts["require"], must_wait)
     _protect_preset(parts, signals)
     sides = [
         sorted((prop for section in side for prop in parts[section]), key=_place)
