@@ -47,6 +47,7 @@ class Monitors:
         self._taken = dict.fromkeys(taken, 1)
         self._previous: dict[tuple[Expr, int], Expr] = {}
         self._runs: dict[Expr, dict[int, Expr]] = {}  # for each x, the counter of each held(x, N)
+        self._since: dict[tuple[Expr, Expr], Expr] = {}
         self._past_bits = 0
         self._patterns: dict[Pattern, tuple[Expr, Response | None]] = {}
         self._remembered: dict[Expr, Expr] = {}  # x for each prev(x)
@@ -119,6 +120,25 @@ class Monitors:
             self.set(run, expr.ite(condition, longer, FALSE))
         return expr.le(most, counters[cycles])
 
+    def since(self, hold: Expr, start: Expr) -> Expr:
+        """Whether `start` held in this cycle or an earlier one, and `hold` in all after it."""
+        if (hold, start) not in self._since:
+            before = self.new(f"{self.owner}_since")
+            self._since[hold, start] = or_(start, and_(hold, before))
+            self.set(before, self._since[hold, start])
+        return self._since[hold, start]
+
+    def shifted(self, formula: Expr) -> Expr:
+        """A formula over two cycles as the later one sees it, with no primes."""
+        seen = {}
+        for node in expr.walk(formula):
+            if node.primed:
+                seen[node] = expr.prime(node, primed=False)
+            elif self.reads_next(node):
+                earlier = (a for a in node.args if a.op is not Op.CONST and not self.reads_next(a))
+                seen.update((arg, self.previous(arg)) for arg in earlier)
+        return expr.rewrite([formula], seen)[0] if seen else self.previous(formula)
+
     def _name_for(self, formula: Expr) -> str:
         if formula.op is Op.CONST:
             return "first_cycle" if formula is FALSE else "started"
@@ -176,8 +196,10 @@ class Monitors:
 
     def _obligation(self, pattern: Pattern, now: Expr, late: Expr) -> tuple[Expr, Response | None]:
         """One bit: the goal is owed from an earlier cycle. A broken `until` owes nothing more."""
+        # In `req -> eventually gnt | !req`, an unmet goal is itself a trigger.
+        renewed = set(expr.conjuncts(now)) <= set(expr.conjuncts(not_(pattern.goal)))
         pending = FALSE
-        if now is not TRUE:
+        if not renewed or pattern.delayed:
             pending = self.new(f"{self.owner}_pending", reset=int(pattern.from_reset))
         owed = and_(or_(pending, now), not_(pattern.goal))
         if pending is not FALSE:

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gr1hw.errors import Location, SpecError
+from gr1hw.errors import SpecError
 from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble, declare, late_assumptions, unknown_variable
+from gr1hw.spec.foreign.common import declare, late_assumptions, unknown_variable
 from gr1hw.spec.foreign.syntax import Grammar, Node, Span, blank_comments, fold, statements, words
-from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
+from gr1hw.spec.foreign.translate import Statement, Translator
+from gr1hw.spec.model import Kind, Remark, Signal, Spec, When
 from gr1hw.spec.text import Source, listing, shorten
 from gr1hw.spec.validate import suggest
 
@@ -77,17 +78,18 @@ class _Reader:
         for section, span in entries:
             if section in _KINDS:
                 declare(self._signals, self._variable(section, span))
-        sides: dict[str, list[Property]] = {"ENV": [], "SYS": []}
+        translator = Translator(self._signals)
+        sides: dict[str, list[Statement]] = {"ENV": [], "SYS": []}
         for section, span in entries:
             if section not in _KINDS:
-                sides[section[:3]] += self._properties(section, span)
+                sides[section[:3]].append(self._statement(section, span, translator))
+        assumptions, guarantees = translator.sides(sides["ENV"], sides["SYS"])
         mend = (
             "put X around it, as in G(X({0}=1)), and state it for the first cycle in [ENV_INITIAL]"
         )
-        remarks = [*self._remarks.values(), *self._grouping()]
-        remarks += late_assumptions(sides["ENV"], self._signals, mend)
-        signals = self._signals.values()
-        return assemble(self._source.file, signals, sides["ENV"], sides["SYS"], remarks)
+        translator.remarks += [*self._remarks.values(), *self._grouping()]
+        translator.remarks += late_assumptions(assumptions, self._signals, mend)
+        return translator.spec(self._source.file, assumptions, guarantees)
 
     def _entries(self) -> Iterator[tuple[str, Span]]:
         headers = list(re.finditer(r"\[ *(\w+) *\]", self._text))
@@ -116,23 +118,20 @@ class _Reader:
             raise SpecError(cause, place, "end each name with ';'")
         return Signal(span.written, _KINDS[section], location=place)
 
-    def _properties(self, section: str, span: Span) -> Iterator[Property]:
+    def _statement(self, section: str, span: Span, translator: Translator) -> Statement:
         self._start, place = span.start, self._source.at_offset(span.start)
         tree = _GRAMMAR.parse(self._text[span.start : span.end], self._source, span.start)
         formula, _ = fold(tree, self._visit)
-        form = _FORMS[section[4:]]
-        if form and formula.primed:
-            raise self._unwrapped(section, place)
-        for when, value in ltl.split(formula, self._source.at_offset):
-            if form and when is When.INITIALLY:
-                raise self._unwrapped(section, place)
-            yield Property(
-                f"{section.lower()}_{place.line}", when, value, False, place, span.written
-            )
-
-    def _unwrapped(self, section: str, place: Location) -> SpecError:
-        cause = f"a formula in [{section}] has the form {_FORMS[section[4:]]}"
-        return SpecError(cause, place, "enclose all of it")
+        if form := _FORMS[section[4:]]:
+            cause = f"a formula in [{section}] has the form {form}"
+            parts, rest = translator.split(formula)
+            if formula.primed or any(part.when is When.INITIALLY for part in parts):
+                raise SpecError(cause, place, "enclose all of it")
+            if any(part.op != "G" for part in rest):
+                cause += ", but this one is read as it stands, from the first cycle"
+                self._remarks.setdefault(section, Remark(cause, place))
+        name = f"{section.lower()}_{place.line}"
+        return Statement(name, formula, self._source, place, span.written)
 
     def _visit(self, rule: str, parts: list[Any]) -> tuple[ltl.Formula, str]:
         """The formula, and its last operator if that stands outside all brackets."""

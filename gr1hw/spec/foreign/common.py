@@ -104,7 +104,8 @@ def assemble(
 
 
 def beyond_present_inputs(signals: Mapping[str, Signal]) -> ReadsAny:
-    return ReadsAny(lambda v: v.primed or signals[v.name].kind is not Kind.INPUT)
+    inputs = {name for name, signal in signals.items() if signal.kind is Kind.INPUT}
+    return ReadsAny(lambda v: v.primed or v.name not in inputs)
 
 
 def late_assumptions(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from gr1hw.errors import Location, SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.expr import FALSE, TRUE, Expr
 from gr1hw.spec.foreign.common import following
@@ -21,19 +21,6 @@ _BOOLEAN: dict[str, Callable[..., Expr]] = {
     "iff": expr.iff,
     "xor": expr.xor,
 }
-_BEYOND = {
-    "U": "'until'",
-    "W": "'weak until'",
-    "R": "'release'",
-    "S": "the past operator 'since'",
-    "T": "the past operator 'triggered'",
-    "Y": "the past operator 'yesterday'",
-    "H": "the past operator 'historically'",
-    "O": "the past operator 'once'",
-    "iff": "an equivalence between temporal formulas",
-    "xor": "an exclusive or of temporal formulas",
-}
-_PATTERNS = "the .gr1 language has patterns for prev, until, within and response"
 # What a run of G and F comes to when one more is added on the inside.
 _THEN_G = {"": "G", "G": "G", "F": "FG", "FG": "FG", "GF": "FG"}
 _THEN_F = {"": "F", "F": "F", "G": "GF", "GF": "GF", "FG": "GF"}
@@ -102,36 +89,89 @@ def _mixed(op: str, args: Sequence[Formula], offset: int) -> Formula:
     return Formula(op, args, offset, value, False)
 
 
-def split(
-    formula: Formula, locate: Callable[[int], Location], always: bool = False
-) -> list[tuple[When, Expr]]:
-    """The GR(1) properties whose conjunction is `formula`, or with `always`, is `G formula`.
+def bounded(op: str, first: int, last: int, formula: Formula, offset: int) -> Formula:
+    """`G`, `F`, `H` or `O` over the cycles `first` to `last` from now, ahead or back."""
+    step, join = "X" if op in "GF" else "Y", "and" if op in "GH" else "or"
+    found = formula
+    for _ in range(last - first):
+        found = apply(join, [formula, apply(step, [found], offset)], offset)
+    for _ in range(first):
+        found = apply(step, [found], offset)
+    return found
 
-    Safety under G comes back as `When.STEP`, with or without primes.
-    """
-    found: dict[tuple[When, Expr], None] = {}
-    # Each task is a formula, whether it is asserted or denied, the G above it, and the X's.
-    tasks = [(formula, True, "G" * always, 0)]
+
+class Part(NamedTuple):
+    when: When
+    value: Expr
+    trigger: Expr | None = None
+
+
+class Split(NamedTuple):
+    """A formula as a conjunction of GR(1) properties, and of a `rest` that needs monitors."""
+
+    parts: list[Part]
+    rest: list[Formula]
+
+
+def split(formula: Formula) -> Split:
+    """Safety under G comes back as `When.STEP`, with or without primes."""
+    found: dict[tuple[When, Expr], Part] = {}
+    rest: dict[tuple[Formula, bool, str], None] = {}
+    # Each task is a formula, whether it is asserted or denied, the G above it, the X's, and the
+    # same for the outermost of those X's, which goes to the rest whole if a part of it does.
+    tasks: list[tuple[Formula, bool, str, int, tuple[Formula, bool, str] | None]]
+    tasks = [(formula, True, "", 0, None)]
     seen = set()
     while tasks:
         task = tasks.pop()
-        if task in seen:
+        node, positive, above, delay, outer = task
+        if task in seen or outer in rest or _constant(node, positive) is TRUE:
             continue
         seen.add(task)
-        node, positive, above, delay = task
-        if _constant(node, positive) is TRUE:
-            continue
+        part = None
         if node.value is not None and not (node.op == "each" and positive):
-            found[_safety(node, positive, above, delay, locate)] = None
+            part = _safety(node, positive, above, delay)
         elif node.op == "X":
-            tasks.append((node.args[0], positive, above, min(delay + 1, 2)))
+            outer = outer or (node, positive, above)
+            tasks.append((node.args[0], positive, above, min(delay + 1, 2), outer))
+            continue
         elif node.op == ("G" if positive else "F"):
-            tasks.append((node.args[0], positive, "G", delay))
+            tasks.append((node.args[0], positive, "G", delay, outer))
+            continue
         elif (operands := _operands(node, positive, conjunction=True)) is not None:
-            tasks.extend((arg, sign, above, delay) for arg, sign in reversed(operands))
-        else:
-            found[When.EVENTUALLY, _goal(node, positive, above, locate)] = None
-    return [part for part in found if part[1] is not TRUE]
+            tasks.extend((arg, sign, above, delay, outer) for arg, sign in reversed(operands))
+            continue
+        elif (goal := _goal(node, positive, above)) is not None:
+            part = Part(When.EVENTUALLY, goal)
+        if part is None:
+            rest[outer or (node, positive, above)] = None
+        elif part.value is not TRUE:
+            found.setdefault(part[:2], part)
+    return Split(list(found.values()), [_whole(*each) for each in rest])
+
+
+def _whole(node: Formula, positive: bool, above: str = "") -> Formula:
+    signed = node if positive else apply("not", [node], node.offset)
+    return apply("G", [signed], node.offset) if above else signed
+
+
+def conjuncts(formula: Formula) -> list[Formula]:
+    return _flattened(formula, conjunction=True)
+
+
+def disjuncts(formula: Formula) -> list[Formula]:
+    return _flattened(formula, conjunction=False)
+
+
+def _flattened(formula: Formula, conjunction: bool) -> list[Formula]:
+    found, tasks, seen = [], [(formula, True)], set()
+    while tasks:
+        if (task := tasks.pop()) not in seen:
+            seen.add(task)
+            operands = _operands(*task, conjunction) if task[0].value is None else None
+            tasks += reversed(operands or [])
+            found += [_whole(*task)] if operands is None else []
+    return found
 
 
 def _signed(value: Expr, positive: bool) -> Expr:
@@ -165,104 +205,46 @@ def _operands(
     return operands if is_conjunction == conjunction or len(operands) == 1 else None
 
 
-def _safety(
-    node: Formula, positive: bool, above: str, delay: int, locate: Callable[[int], Location]
-) -> tuple[When, Expr]:
+def _safety(node: Formula, positive: bool, above: str, delay: int) -> Part | None:
     assert node.value is not None
+    if delay + node.primed > len(above):
+        return None
     value = _signed(node.value, positive)
-    if value is not TRUE and delay + node.primed > len(above):
-        if above:
-            raise _too_far(locate(node.offset))
-        cause = "X with no G around it speaks of one later cycle only"
-        raise _outside(cause, locate(node.offset), "put it under G, or remove the X")
-    if not above:
-        return When.INITIALLY, value
-    return When.STEP, following(value) if delay else value
+    trigger = node.args[0].value if positive and node.op == "implies" else None
+    if delay:
+        value, trigger = following(value), trigger and following(trigger)
+    return Part(When.STEP if above else When.INITIALLY, value, trigger)
 
 
-def _goal(root: Formula, positive: bool, above: str, locate: Callable[[int], Location]) -> Expr:
+def _goal(root: Formula, positive: bool, above: str) -> Expr | None:
     """The p for which `root`, under `above`, says G F p.
 
     G F p | G F q is G F (p | q), and so is G (F p | F q). No X changes a G F.
     """
     goals = []
-    tasks = [(root, positive, above, root)]
+    tasks = [(root, positive, above)]
     seen = set()
     while tasks:
-        node, positive, above, outer = tasks.pop()
-        if (node, positive, above) in seen:
+        node, positive, above = task = tasks.pop()
+        if task in seen:
             continue
-        seen.add((node, positive, above))
+        seen.add(task)
         if _constant(node, positive) is TRUE:
             return TRUE
         if node.value is not None:
             if above != "GF":
-                raise _not_a_goal(root, outer, above, locate)
+                return None
             goals.append(_signed(node.value, positive))
         elif node.op == "X":
-            tasks.append((node.args[0], positive, above, outer))
+            tasks.append((node.args[0], positive, above))
         elif node.op in ("G", "F"):
             longer = (_THEN_G if (node.op == "G") == positive else _THEN_F)[above]
-            tasks.append((node.args[0], positive, longer, node if above != "F" else outer))
+            tasks.append((node.args[0], positive, longer))
         elif (operands := _operands(node, positive, conjunction=False)) is not None:
-            tasks.extend((arg, sign, above, outer) for arg, sign in reversed(operands))
+            tasks.extend((arg, sign, above) for arg, sign in reversed(operands))
         else:
-            raise _culprit(node, locate) or _outside(
-                "a conjunction of temporal formulas stands under a condition or an F",
-                locate(node.offset),
-            )
+            return None
     return expr.or_(*goals)
-
-
-def _descendants(root: Formula) -> Iterator[Formula]:
-    """The temporal part of `root`, outermost first."""
-    stack, seen = [root], set()
-    while stack:
-        node = stack.pop()
-        if node.value is None and node not in seen:
-            seen.add(node)
-            yield node
-            stack.extend(reversed(node.args))
-
-
-def _culprit(root: Formula, locate: Callable[[int], Location]) -> SpecError | None:
-    """The error for an operator that no rewriting removes, if there is one."""
-    nodes = list(_descendants(root))
-    for node in nodes:
-        if node.op in _BEYOND and node.op not in _BOOLEAN:
-            return _outside(f"it uses {_BEYOND[node.op]}", locate(node.offset), _PATTERNS)
-    if not any(node.op in ("G", "F") for node in nodes):
-        return _too_far(locate(next(node.offset for node in nodes if node.op == "X")))
-    if root.op in _BEYOND:
-        return _outside(f"it is {_BEYOND[root.op]}", locate(root.offset))
-    return None
-
-
-def _not_a_goal(
-    root: Formula, outer: Formula, above: str, locate: Callable[[int], Location]
-) -> SpecError:
-    place = locate(outer.offset)
-    if error := _culprit(root, locate):
-        return error
-    if above == "FG" and root.op == "implies":
-        cause = "one liveness condition implies another, as in G F p -> G F q"
-        return _outside(cause, locate(root.offset), "make the premise an assumption of its own")
-    if above == "FG":
-        return _outside("it asks for 'eventually always' (F G)", place, "GR(1) has only G F")
-    if above == "F":
-        return _outside("F with no G around it asks for something once", place, "GR(1) has G F")
-    temporal = next(node for node in _descendants(root) if node.op in ("G", "F"))
-    cause = f"{temporal.op} stands under a condition, which a controller would have to remember"
-    return _outside(cause, locate(temporal.offset), _PATTERNS)
-
-
-def _too_far(location: Location) -> SpecError:
-    hint = "add a signal that remembers the step between"
-    return _outside("it looks more than one cycle ahead", location, hint)
-
-
-def _outside(reason: str, location: Location, hint: str = "") -> SpecError:
-    return SpecError(f"this formula is outside GR(1): {reason}", location, hint)
 
 
 def bind_at_once(properties: Iterable[Property], must_wait: ReadsAny) -> list[Property]:

@@ -55,6 +55,12 @@ def test_habits_from_other_languages_are_read_with_a_remark(habit, proper, remar
     )
 
 
+def test_formulas_with_monitors():
+    spec = read(HEAD + "G(a=1 -> (c=1 U b=1));\n[SYS_FAIRNESS]\nF(c=0);", "anzu")
+    assert [when for _, when in shapes(spec.guarantees)] == ["always", "eventually", "eventually"]
+    assert ["read as it stands" in remark.cause for remark in spec.remarks] == [True]
+
+
 def test_properties():
     text = "G(v<0>=1) *\n G(c=0);\n[SYS_FAIRNESS]\nG(F(FALSE));\n[ENV_TRANSITIONS]\nG(a=0);"
     spec = read(HEAD + text, "anzu")
@@ -72,7 +78,7 @@ def test_properties():
     [
         ("a=1 -> X(c=1);", "6:1: a formula in [SYS_TRANSITIONS] has the form G(...)"),
         ("[SYS_FAIRNESS]\nc=1;", "7:1: a formula in [SYS_FAIRNESS] has the form G(F(...))"),
-        ("G(a=1 U c=1);", "6:7: this formula is outside GR(1): it uses 'until'"),
+        ("F(G(c=1));", "6:1: this formula is outside GR(1): it asks for 'eventually always'"),
         ("G(a=1 <-> Xc=0);", "6:11: unknown variable 'Xc' (did you mean 'X(c=0)'?)"),
         ("G(XFc);", "6:3: unknown variable 'XFc' (did you mean 'X(F(c=1))'?)"),
         ("G(a=2);", "6:5: a variable is 0 or 1, not '2'"),

@@ -1,7 +1,11 @@
+import random
+
 import pytest
 
 from gr1hw.game.solve import check
+from gr1hw.logic import expr
 from gr1hw.spec.model import Robustness, Shape
+from tests.spec.foreign import runs
 from tests.spec.foreign.samples import assert_means, ratsy, read, refusal, shapes
 
 TYPES = {"n": "-3..3", "e": "{idle, busy}", "f": "{busy, done, 7}", "v": "array 2..4 of boolean"}
@@ -47,7 +51,7 @@ def test_formulas(text, meaning):
 )
 def test_a_remark_where_psl_and_ltl_differ(text, meaning):
     spec = read(ratsy("G G(c) && G(X(c) || X(d))", f"G {text}"), "ratsy")
-    assert_means(spec, spec.guarantees[-1].formula, meaning)
+    assert_means(spec, expr.and_(*(prop.formula for prop in spec.guarantees[2:])), meaning)
     (remark,) = spec.remarks
     assert remark.cause.startswith("PSL and LTL group this requirement differently")
     assert remark.location.line == 4
@@ -94,9 +98,8 @@ def test_what_is_switched_off_or_foreign_is_not_read():
     [
         ("a && b && cc", "3:50: unknown signal 'cc' (did you mean 'c'?)"),
         ("a &&\n  b b", "4:5: unexpected 'b'"),
-        ("G(a -> F c)", "3:34: this formula is outside GR(1): F stands under a condition"),
-        ("G(a until! c)", "3:28: this formula is outside GR(1): it uses 'until'"),
-        ("G(prev(a))", "3:26: this formula is outside GR(1): it uses the past operator"),
+        ("G(a -> F G c)", "3:34: this formula is outside GR(1): it asks for 'eventually always'"),
+        ("G(prev(F a))", "3:26: this formula is outside GR(1): a past operator is applied"),
         ("G(v[5])", "3:26: 'v' has no element 5 (its elements are 2..4)"),
         ("G(v[n])", "3:28: this must be a constant"),
         ("G(v)", "3:26: 'v' is an array"),
@@ -143,3 +146,35 @@ def test_a_guarantee_over_one_cycle_binds_in_that_cycle():
     assert not check(read(ratsy(*rules), "ratsy"), Robustness.NONE).realizable
     mixed = read(ratsy("G G((a -> c) & (a -> X(d)))"), "ratsy").guarantees
     assert [when for _, when in shapes(mixed)] == ["always", "step"]
+
+
+@pytest.mark.parametrize(
+    ("text", "tree"),
+    [
+        ("a until! c", ("U", "a", "c")),
+        ("a until_ c", ("R", "c", "a")),
+        ("a before c", ("R", "a", ("!", "c"))),
+        ("a before!_ c", ("U", ("!", "c"), "a")),
+        ("next[2] (c)", ("X", ("X", "c"))),
+        ("next_a[1:3] (c)", ("G[1:3]", "c")),
+        ("next_e![0:2] (c)", ("F[0:2]", "c")),
+        (
+            "rose(c) || fell(a)",
+            ("||", ("&&", "c", ("!", ("Y", "c"))), ("&&", ("!", "a"), ("Y", "a"))),
+        ),
+        ("stable(c) && prev(a)", ("&&", ("<->", "c", ("Y", "c")), ("Y", "a"))),
+        ("X(X(c) + d = 1)", ("X", ("!", ("<->", ("X", "c"), "d")))),
+    ],
+)
+def test_the_temporal_operators_of_psl(text, tree):
+    spec, rng = read(ratsy(f"G G(b -> ({text}))"), "ratsy"), random.Random(1)
+    samples = [runs.Run(rng, rounds=2) for _ in range(40)]
+    expected = [run.holds(("G", ("->", "b", tree))) for run in samples]
+    assert [run.wins(spec) for run in samples] == expected
+    assert len(set(expected)) == 2
+
+
+@pytest.mark.parametrize(("invariant", "realizable"), [("c -> a", True), ("a", False)])
+def test_an_implication_beside_an_invariant_releases_only_its_own_side(invariant, realizable):
+    spec = read(ratsy(f"G G({invariant})", "G (G(F(b)) && G(a)) -> G(F(b && c))"), "ratsy")
+    assert check(spec, Robustness.NONE).realizable == realizable

@@ -86,7 +86,6 @@ def test_numbers(text, value):
         ("a -> b\n  c -> d", "6:3: a second expression starts here (put ';'"),
         ("a && ;", "5:5: the text ends too early: expected a formula"),
         ("a & b", "5:3: unexpected character '&'"),
-        ("G a", "5:1: under Strict semantics, G or F inside ASSERT is outside GR(1)"),
         ("} GARANTEE {", "5:3: unknown section 'GARANTEE' (did you mean 'GUARANTEE'?)"),
         ("} INPUTS { n;", "5:12: 'n' is declared twice (also on line 2)"),
         ("} INPUTS { req ack;", "5:12: unknown enum 'req' (is a ';' missing between two signals?)"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -35,6 +36,25 @@ _ARITHMETIC = {"+": expr.add, "-": expr.sub, "*": expr.mul}
 
 def constant(number: int, *labels: str) -> Scalar:
     return Scalar(ltl.atom(expr.const(number)), labels)
+
+
+def _spelt_out(term: Term, operands: list[Formula]) -> Formula:
+    """PSL's forms of until and of the past, in LTL. A final `_` takes in the last cycle."""
+
+    def apply(op: str, *args: Formula) -> Formula:
+        return ltl.apply(op, args, term.offset)
+
+    a, b = operands[0], operands[-1]
+    if term.op == "Y":
+        before = apply("Y", a)
+        changed = {"rose": (a, before), "fell": (before, a)}.get(term.text)
+        if changed:
+            return apply("and", changed[0], apply("not", changed[1]))
+        return apply("iff", a, before) if term.text == "stable" else before
+    if term.text.startswith("before"):
+        a, b = apply("not", b), a
+    together = term.text.endswith("_") != term.text.startswith("before")
+    return apply(term.op, a, apply("and", a, b) if together else b)
 
 
 class Evaluator:
@@ -97,6 +117,8 @@ class Evaluator:
                 return constant(limits.number(term.text, self._place))
             case "index":
                 return self._element(term, *args)
+            case "X" if "[" in term.text:
+                return Scalar(self._bounded(term, self._condition(args[0], term.args[0])))
             case "X":
                 formula, labels = self._scalar(args[0], term.args[0])
                 return Scalar(ltl.apply("X", [formula], term.offset), labels)
@@ -106,9 +128,20 @@ class Evaluator:
                 primed = value.op is not Op.CONST and any(arg.formula.primed for arg in args)
                 return Scalar(Formula("atom", (), term.offset, value, primed))
         operands = list(map(self._condition, args, term.args))
+        if term.op in ("U", "W", "Y"):
+            return Scalar(_spelt_out(term, operands))
         if term.op == "never":
             operands = [ltl.apply("not", operands, term.offset)]
         return Scalar(ltl.apply("G" if term.op == "never" else term.op, operands, term.offset))
+
+    def _bounded(self, term: Term, formula: Formula) -> Formula:
+        """`next[n]`, and `next_a[i:j]` or `next_e[i:j]`: in all or in one of those cycles."""
+        bounds = [limits.number(digits, self._place) for digits in re.findall("[0-9]+", term.text)]
+        if bounds[0] > bounds[-1]:
+            raise self._error(term, "this range is empty", "write the lower bound first")
+        self._budget.spend(2 * bounds[-1], self._place)
+        op = "F" if term.text.startswith("next_e") else "G"
+        return ltl.bounded(op, bounds[0], bounds[-1], formula, term.offset)
 
     def _named(self, term: Term, scope: Mapping[str, Value]) -> Value:
         value = scope.get(term.text) or self._names.get(term.text)

@@ -26,7 +26,7 @@ _LEVELS = (
     ("each forall", "some forany"),
     ("G G always", "never never"),
     ("implies ->", "iff <->"),
-    ("X next next!", "F eventually! eventually"),
+    ("X next next! next_a next_a! next_e next_e!", "F eventually! eventually"),
     ("U U until! until!_ before! before!_", "W W until until_ before before_"),
     ("X X X!", "F F"),
     ("or || or",),
@@ -69,7 +69,8 @@ _GRAMMAR = Grammar(
     COMMENT.4: /--.*/
     INFIX.3: /<->|->|&&?|\|\|?|[=!<>]=|[=<>+*\/%^]/
            | /(?:until|before)(?:!_|!|_\b|\b)|(?:and|or|xn?or|mod|[UW])(?![\w.$#])/
-    PREFIX.2: /(?:X|next|eventually)!|!/
+    PREFIX.2: /(?:(?:X|next)!?\[[0-9]+|next_[ae]!?\[[0-9]+:[0-9]+)\](?=\s*[\w(!])/
+            | /(?:X|next|eventually)!|!/
             | /(?:[GFX]|always|never|next|eventually|not)(?![\w.$#])/
             | /(?:prev|rose|fell|stable)(?=\s*\()/
     FOR.2: /(?:forall|forany)\b/
@@ -93,11 +94,13 @@ def shape(tree: Node, text: str, reading: Reading) -> Term:
     """The parsed `text`, grouped as `reading` says."""
 
     def operator(token: Node, args: list[Term], prefix: bool) -> Operator:
-        op, level = _OPERATORS[token]
+        op, level = _OPERATORS[token.partition("[")[0]]
         if prefix and op == "-":
             op, level = "negative", len(_LEVELS)
         elif prefix and op in ("G", "F", "X", "never"):
-            called = token in ("G", "F", "X", "next") and _BRACKET.match(text, token.end_pos)
+            called = (token in ("G", "F", "X", "next") or "[" in token) and _BRACKET.match(
+                text, token.end_pos
+            )
             if called and reading is not Reading.PSL:
                 level = len(_LEVELS)
             elif reading is Reading.LTL:

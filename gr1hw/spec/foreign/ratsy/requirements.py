@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from gr1hw.errors import SpecError
-from gr1hw.logic.expr import Expr
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble, beyond_present_inputs
+from gr1hw.spec.foreign.common import beyond_present_inputs
 from gr1hw.spec.foreign.ratsy import grammar, project
 from gr1hw.spec.foreign.ratsy.evaluate import Evaluator, Value
 from gr1hw.spec.foreign.ratsy.grammar import Reading
 from gr1hw.spec.foreign.ratsy.signals import Signals
-from gr1hw.spec.model import Kind, Property, Remark, Spec, When
+from gr1hw.spec.foreign.terms import Task, run
+from gr1hw.spec.foreign.translate import Statement, Translator
+from gr1hw.spec.model import Kind, Remark, Spec
 from gr1hw.spec.reads import ReadsAny
 from gr1hw.spec.text import Source, tidy
 
@@ -27,19 +28,20 @@ def read_project(text: str, file: str) -> Spec:
             declared.add(entry)
     if not declared.signals:
         raise SpecError("the project declares no signals", source.at(1))
-    formulas = _Formulas(declared.names(), len(text))
-    sides = {"A": declared.rules[Kind.INPUT], "G": declared.rules[Kind.OUTPUT]}
+    translator = Translator(dict(declared.signals))
+    formulas = _Formulas(declared.names(), len(text), translator)
+    sides: dict[str, list[Statement]] = {"A": [], "G": []}
     for entry in filter(_is_in_force, entries):
         side = sides[entry.choice("kind", {"A": "assumption", "G": "guarantee"})]
         field = entry.need("property")
         name = tidy(entry.fields["name"].written).strip() if "name" in entry.fields else ""
-        name = name or f"requirement_{field.location.line}"
-        written = tidy(field.written).strip()
-        for when, value in formulas.read(field):
-            side.append(Property(name, when, value, location=field.location, text=written))
-    assumptions = ltl.bind_at_once(sides["A"], beyond_present_inputs(declared.signals))
-    guarantees = ltl.bind_at_once(sides["G"], ReadsAny())
-    return assemble(file, declared.signals.values(), assumptions, guarantees, formulas.remarks())
+        side.append(formulas.read(name or f"requirement_{field.location.line}", field))
+    assumptions, guarantees = translator.sides(sides["A"], sides["G"])
+    translator.remarks += formulas.remarks()
+    assumptions = ltl.bind_at_once(assumptions, beyond_present_inputs(declared.signals))
+    guarantees = ltl.bind_at_once(guarantees, ReadsAny())
+    rules = declared.rules
+    return translator.spec(file, rules[Kind.INPUT] + assumptions, rules[Kind.OUTPUT] + guarantees)
 
 
 def _is_in_force(entry: project.Entry) -> bool:
@@ -48,32 +50,52 @@ def _is_in_force(entry: project.Entry) -> bool:
     return "toggled" not in entry.fields or entry.choice("toggled", {"1": "on", "0": "off"}) == "1"
 
 
+def _shape(formula: ltl.Formula, numbers: dict[object, int]) -> Task[int]:
+    """A number that two formulas share exactly if they are built alike."""
+    if formula not in numbers:
+        key: list[object] = [formula.value or formula.op]
+        for arg in formula.args if formula.value is None else ():
+            key.append((yield _shape(arg, numbers)))
+        numbers[formula] = numbers.setdefault(tuple(key), len(numbers))
+    return numbers[formula]
+
+
 class _Formulas:
-    def __init__(self, names: Mapping[str, Value], allowance: int) -> None:
-        self._names = names
+    def __init__(self, names: Mapping[str, Value], allowance: int, translator: Translator) -> None:
+        self._names, self._translator = names, translator
         self._budgets = {reading: limits.Budget(2 * allowance) for reading in Reading}
         self._doubts: list[tuple[project.Field, Reading]] = []
         self._remarks: dict[Remark, None] = {}
 
-    def read(self, field: project.Field) -> list[tuple[When, Expr]]:
-        """The first reading that is in GR(1). It is in doubt if another gives something else."""
-        tree = grammar.parse(field)
-        found: dict[Reading, list[tuple[When, Expr]]] = {}
+    def read(self, name: str, field: project.Field) -> Statement:
+        """The first reading in plain GR(1), or else the first that has a monitor, or the first.
+
+        It is in doubt if another of its kind gives something else.
+        """
+        tree, text = grammar.parse(field), tidy(field.written).strip()
+        found: dict[Reading, Statement] = {}
         errors = []
         for reading, budget in self._budgets.items():
-            term = grammar.shape(tree, field.text, reading)
             try:
                 evaluator = Evaluator(self._names, field, budget)
-                found[reading] = ltl.split(evaluator.formula(term), field.at_offset)
+                formula = evaluator.formula(grammar.shape(tree, field.text, reading))
+                found[reading] = Statement(name, formula, field, field.location, text)
                 self._remarks.update(dict.fromkeys(evaluator.remarks()))
             except SpecError as error:
                 errors.append(error)
         if not found:
             raise errors[0]
-        reading, parts = next(iter(found.items()))
-        if reading is not Reading.USUAL or any(other != parts for other in found.values()):
+        splits = {reading: self._translator.split(s.formula) for reading, s in found.items()}
+        meanings: dict[Reading, object]
+        meanings = {r: [part[:2] for part in s.parts] for r, s in splits.items() if not s.rest}
+        if not meanings:
+            usable = [reading for reading, s in found.items() if self._translator.accepts(s)]
+            shapes: dict[object, int] = {}
+            meanings = {r: run(_shape(found[r].formula, shapes)) for r in usable or found}
+        reading, meaning = next(iter(meanings.items()))
+        if reading is not Reading.USUAL or any(other != meaning for other in meanings.values()):
             self._doubts.append((field, reading))
-        return parts
+        return found[reading]
 
     def remarks(self) -> list[Remark]:
         if not self._doubts:

@@ -237,14 +237,11 @@ class Evaluator:
         self._spend(2 * max(last, 0))
         if first > last:
             self._remark_on_empty(bounds, "write the lower bound first")
-        steps = [self._as(Formula, (yield self._evaluate(term.args[1], scope)), term.args[1])]
-        for _ in range(last):
-            steps.append(ltl.apply("X" if term.op in "XGF" else "Y", steps[-1:], term.offset))
-        if single:
-            return steps[-1]
-        # In TLSF's own tool an empty interval is true, for F as for G.
-        join = "or" if term.op in "FO" and first <= last else "and"
-        return ltl.apply(join, steps[first : max(last + 1, 0)], term.offset)
+        formula = self._as(Formula, (yield self._evaluate(term.args[1], scope)), term.args[1])
+        if first > last:  # in TLSF's own tool an empty interval is true, for F as for G
+            return _truth(True, term)
+        op = {"X": "G", "Y": "H"}.get(term.op, term.op)
+        return ltl.bounded(op, first, last, formula, term.offset)
 
     def _bit(self, term: Term, bus: Value, index: Value) -> Formula:
         bits, at = self._as(Bus, bus, term).bits, self._as(int, index, term.args[0])

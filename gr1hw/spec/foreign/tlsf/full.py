@@ -16,8 +16,9 @@ from gr1hw.spec.foreign.terms import Term
 from gr1hw.spec.foreign.tlsf import grammar
 from gr1hw.spec.foreign.tlsf.evaluate import Definition, Evaluator
 from gr1hw.spec.foreign.tlsf.flat import FlatParser
-from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main, Statement
+from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main
 from gr1hw.spec.foreign.tlsf.values import Bus, Label
+from gr1hw.spec.foreign.translate import Statement
 from gr1hw.spec.model import Kind, Shape, Signal
 from gr1hw.spec.text import Source, listing, shorten
 from gr1hw.spec.validate import check_params, suggest, unknown_name
@@ -45,7 +46,7 @@ class _Reader:
         self._declared: dict[str, int] = {}
         self._enums: dict[str, list[Label]] = {}
         self._signals: dict[str, Signal] = {}
-        self._statements: list[Statement] = []
+        self._statements: list[tuple[str, Statement]] = []
         self._bits = 0
 
     def read(self, params: Mapping[str, int]) -> Main:
@@ -82,12 +83,15 @@ class _Reader:
                 formula = formula or self._evaluator.value(
                     self._term(span.start, span.end), ltl.Formula
                 )
-                self._statements.append(
-                    Statement(SECTIONS[section], formula, span.start, span.written)
-                )
+                self._state(SECTIONS[section], formula, span)
         return Main(
             self._signals, self._statements, parameters, list(self._evaluator.remarks.values())
         )
+
+    def _state(self, section: str, formula: ltl.Formula, span: Span) -> None:
+        place = self._source.at_offset(span.start)
+        statement = Statement(f"{section}_{place.line}", formula, self._source, place, span.written)
+        self._statements.append((section, statement))
 
     def _error(self, offset: int, cause: str, hint: str = "") -> SpecError:
         return SpecError(cause, self._source.at_offset(offset), hint)
@@ -238,5 +242,5 @@ class _Reader:
         self._budget.spend(len(names) * bus.width, bus.location)
         named = ltl.atom(expr.or_(*(label.matches(bits) for label in labels)), span.start)
         section = "require" if bus.kind is Kind.INPUT else "assert"
-        self._statements.append(Statement(section, named, span.start, span.written))
+        self._state(section, named, span)
         return bus

@@ -15,9 +15,11 @@ from typing import NamedTuple
 from gr1hw.errors import SpecError
 from gr1hw.logic import expr
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.common import assemble, beyond_present_inputs, late_assumptions
+from gr1hw.spec.foreign.common import beyond_present_inputs, late_assumptions
 from gr1hw.spec.foreign.tlsf.header import Info
+from gr1hw.spec.foreign.translate import NOT_FINAL, Statement, Translator
 from gr1hw.spec.model import Kind, Property, Remark, Signal, Spec, When
+from gr1hw.spec.reads import ReadsAny
 from gr1hw.spec.text import Source
 
 KINDS = {"INPUTS": Kind.INPUT, "OUTPUTS": Kind.OUTPUT}
@@ -33,53 +35,52 @@ SECTIONS = {
     "GUARANTEE": "guarantee",
     "GUARANTEES": "guarantee",
 }
-_ENVIRONMENT = ("initially", "require", "assume")
-_SYSTEM = ("preset", "assert", "guarantee")
-
-
-class Statement(NamedTuple):
-    section: str  # a value of SECTIONS
-    formula: ltl.Formula
-    offset: int
-    text: str
+_ENVIRONMENT = ("initially", "require", "assume", "premise")
+_NO_STEP = (When.INITIALLY, When.EVENTUALLY)
 
 
 class Main(NamedTuple):
     """A spec with parameters, definitions and big operators expanded."""
 
     signals: dict[str, Signal]
-    statements: list[Statement]
+    statements: list[tuple[str, Statement]]  # each with its section, a value of SECTIONS
     parameters: tuple[tuple[str, int], ...]
     remarks: list[Remark]
 
 
 def to_spec(info: Info, main: Main, source: Source) -> Spec:
-    statements = main.statements
-    try:
-        parts = _classify(statements, info.strict, source)
-    except SpecError:
-        statements = _with_premise_assumed(statements)
-        if statements is main.statements:
-            raise
-        parts = _classify(statements, info.strict, source)
-    signals = dict(main.signals)
-    remarks = main.remarks + _remarks(info, parts, signals)
+    written: dict[str, list[Statement]] = {section: [] for section in SECTIONS.values()}
+    for section, statement in main.statements:
+        written[section].append(statement)
+    translator = Translator(dict(main.signals))
+    parts = _classify(written, info.strict, translator)
+    signals = translator.signals
+    deep = [statement for statement in written["require"] if statement.formula.value is None]
+    translator.remarks += main.remarks + _remarks(info, parts, signals, deep)
+    if info.strict and parts["assert"]:
+        parts["premise"], parts["assume"] = parts["assume"] + parts["premise"], []
+    translator.track(parts["premise"], parts["guarantee"])
     must_wait = beyond_present_inputs(signals)
-    spares_assert = parts["assert"] and (info.strict or statements is not main.statements)
-    if spares_assert and any(prop.is_safety for prop in parts["assume"]):
-        _track_assumed(parts, signals)
-    else:
-        parts["assume"] = ltl.bind_at_once(parts["assume"], must_wait)
-    parts["initially"] = ltl.bind_at_once(parts["initially"], must_wait)
-    if not info.strict:
-        parts["require"] = ltl.bind_at_once(parts["require"], must_wait)
+    for section in ("initially", "assume", *["require"] * (not info.strict)):
+        parts[section] = ltl.bind_at_once(parts[section], must_wait)
     _protect_preset(parts, signals)
-    sides = [
-        sorted((prop for section in side for prop in parts[section]), key=_place)
-        for side in (_ENVIRONMENT, _SYSTEM)
-    ]
+    assumptions = [prop for section in _ENVIRONMENT for prop in parts[section]]
+    holds = translator.postpone(assumptions)
+    owed = parts["assert"] + parts["beside"] + parts["guarantee"]
+    if not info.strict:
+        owed = [translator.excused(prop, holds) for prop in owed]
+        if not _ranged(signals) and all(p.when in _NO_STEP for p in assumptions):
+            # No fault can come between a cycle and the next, so waiting for that changes nothing.
+            reads_next = ReadsAny()
+            owed = [
+                replace(p, when=When.ALWAYS)
+                if p.when is When.STEP and not reads_next(p.formula)
+                else p
+                for p in owed
+            ]
+    guarantees = sorted(parts["preset"] + owed, key=_place)
     return replace(
-        assemble(source.file, signals.values(), sides[0], sides[1], remarks),
+        translator.spec(source.file, sorted(assumptions, key=_place), guarantees),
         moore=info.moore_semantics or info.moore_target,
         description=info.title,
         parameters=main.parameters,
@@ -90,66 +91,95 @@ def _place(prop: Property) -> tuple[int, int]:
     return (prop.location.line, prop.location.column) if prop.location else (0, 0)
 
 
+def _always(statement: Statement) -> Statement:
+    return statement._replace(formula=ltl.apply("G", [statement.formula], statement.formula.offset))
+
+
 def _classify(
-    statements: list[Statement], strict: bool, source: Source
+    written: dict[str, list[Statement]], strict: bool, translator: Translator
 ) -> dict[str, list[Property]]:
-    parts: dict[str, list[Property]] = {section: [] for section in _ENVIRONMENT + _SYSTEM}
-    for section, formula, offset, text in statements:
-        place = source.at_offset(offset)
-        invariant = section in ("require", "assert")
-        if strict and invariant:
-            _check_one_step(section, formula, source)
-        parts[section] += [
-            Property(f"{section}_{place.line}", when, value, location=place, text=text)
-            for when, value in ltl.split(formula, source.at_offset, always=invariant)
+    """The properties of each section. GUARANTEE becomes `beside & (premise -> guarantee)`."""
+    assumed, beside, premises, released = translator.separate(
+        written["guarantee"], not written["assert"]
+    )
+    for moved in (assumed, premises):
+        moved[:] = [s._replace(name=f"assume_{s.place.line}") for s in moved]
+    deep = [
+        s for s in written["assert"] if s.formula.value is None and strict and written["require"]
+    ]
+    statements = written | {
+        "require": list(map(_always, written["require"])),
+        "assert": [
+            _always(s) for s in written["assert"] if s.formula.value is not None or not deep
+        ],
+        "assume": written["assume"] + assumed,
+        "premise": premises,
+        "beside": beside,
+        "guarantee": released,
+    }
+    parts = {section: translator.all_properties(found) for section, found in statements.items()}
+    translator.check_beside(parts["premise"], parts["beside"] + parts["assert"])
+    if strict:
+        parts["assert"] += _outlasting(deep, written, translator)
+        # A fault in its own cycle would excuse the step of ASSERT that leads to that cycle.
+        parts["require"] = [
+            replace(p, when=When.STEP, response=None) if p.when is When.ALWAYS else p
+            for p in parts["require"]
         ]
+        live = next((prop for prop in parts["assert"] if not prop.is_safety), None)
+        if live and (parts["require"] or parts["assume"]):
+            cause = "under Strict semantics no assumption releases liveness in ASSERT"
+            cause += ", which is outside GR(1)"
+            raise SpecError(cause, live.location, "move it to GUARANTEE, with G around it")
     return parts
 
 
-def _with_premise_assumed(statements: list[Statement]) -> list[Statement]:
-    """If all of GUARANTEE is one `A -> B`, that is A in ASSUME and B in GUARANTEE."""
-    owed = [statement for statement in statements if statement.section == "guarantee"]
-    if len(owed) != 1 or owed[0].formula.op != "implies" or owed[0].formula.value is not None:
-        return statements
-    premise, conclusion = owed[0].formula.args
-    if premise.value is not None:
-        return statements
-    return [
-        *(statement for statement in statements if statement is not owed[0]),
-        owed[0]._replace(section="assume", formula=premise),
-        owed[0]._replace(formula=conclusion),
-    ]
+def _outlasting(
+    deep: list[Statement], written: dict[str, list[Statement]], translator: Translator
+) -> list[Property]:
+    """`INITIALLY -> ASSERT W !REQUIRE` for the parts of ASSERT that look past the next cycle.
+
+    A later fault does not release what they have promised, so they are hard.
+    """
+    initially, require = (
+        ltl.apply("and", [s.formula for s in written[section] if s.formula.value is not None])
+        for section in ("initially", "require")
+    )
+    found = []
+    for statement in deep:
+        for part in ltl.conjuncts(statement.formula):
+            owed = ltl.apply("W", [part, ltl.apply("not", [require])], part.offset)
+            owed = ltl.apply("implies", [initially, owed], part.offset)
+            found += translator.properties(statement._replace(formula=owed))
+    return [replace(prop, hard=prop.is_safety) for prop in found]
 
 
-def _check_one_step(section: str, formula: ltl.Formula, source: Source) -> None:
-    """`ASSERT W !REQUIRE` is a game of steps only if each side speaks of one step."""
-    if formula.value is None:
-        ltl.split(formula, source.at_offset, always=True)
-        cause = f"under Strict semantics, G or F inside {section.upper()} is outside GR(1)"
-        other = "ASSUME" if section == "require" else "GUARANTEE"
-        hint = f"{section.upper()} holds in every step already; G F belongs in {other}"
-        raise SpecError(cause, source.at_offset(formula.offset), hint)
+def _ranged(signals: dict[str, Signal]) -> bool:
+    return any(s.kind is Kind.INPUT and s.in_range() is not expr.TRUE for s in signals.values())
 
 
 def _remarks(
-    info: Info, parts: dict[str, list[Property]], signals: dict[str, Signal]
+    info: Info, parts: dict[str, list[Property]], signals: dict[str, Signal], deep: list[Statement]
 ) -> list[Remark]:
     remarks = []
-    excuses = parts["require"] + [p for p in parts["assume"] if p.when is not When.INITIALLY]
-    owed = [prop for prop in parts["guarantee"] if prop.is_safety]
-    consequence = "a controller found this way meets the spec, but 'unrealizable' is not final"
+    assumed = parts["assume"] + parts["premise"]
+    excuses = parts["require"] + [prop for prop in assumed if prop.when is not When.INITIALLY]
+    owed = [prop for prop in parts["beside"] + parts["guarantee"] if prop.is_safety]
     if info.strict:
         mend = "put X before its inputs, as in X {0}, and state it for the first cycle in INITIALLY"
         remarks += late_assumptions(parts["require"], signals, mend)
+        if deep:
+            cause = f"ASSERT is owed until this REQUIRE is seen to fail: {NOT_FINAL}"
+            remarks.append(Remark(cause, deep[0].place))
     if excuses and not info.strict and (owed or parts["assert"]):
-        cause = f"the semantics is not Strict, and the spec is read as if it were: {consequence}"
+        cause = f"the semantics is not Strict, and the spec is read as if it were: {NOT_FINAL}"
         remarks.append(Remark(cause, info.semantics_at, "add ',Strict' if that is what you mean"))
     elif excuses and owed:
-        cause = f"safety in GUARANTEE is read strictly, like ASSERT: {consequence}"
+        cause = f"safety in GUARANTEE is read strictly, like ASSERT: {NOT_FINAL}"
         remarks.append(Remark(cause, owed[0].location, "move it to ASSERT or PRESET"))
     lasting = [p for p in parts["initially"] + parts["preset"] if p.when is not When.INITIALLY]
     if lasting and parts["initially"]:
-        cause = f"a temporal formula in INITIALLY or PRESET is read strictly: {consequence}"
+        cause = f"a temporal formula in INITIALLY or PRESET is read strictly: {NOT_FINAL}"
         remarks.append(Remark(cause, lasting[0].location, "move it to another section"))
     if info.moore_target and not info.moore_semantics:
         cause = (
@@ -161,40 +191,10 @@ def _remarks(
     return remarks
 
 
-def _track_assumed(parts: dict[str, list[Property]], signals: dict[str, Signal]) -> None:
-    """Where safety in ASSUME releases GUARANTEE but not ASSERT, breaking it is no fault.
-
-    A bit of state tells whether it has held so far, and GUARANTEE is owed while that is so.
-    """
-    safety = [prop for prop in parts["assume"] if prop.is_safety]
-    name, place = "assumed", safety[0].location
-    while name in signals:
-        name += "_"
-    signals[name] = Signal(name, Kind.STATE, location=place, hidden=True)
-    now, following = signals[name].ref(), signals[name].ref(primed=True)
-    first = expr.and_(*(prop.formula for prop in safety if prop.when is When.INITIALLY))
-    step = expr.and_(now, *(prop.formula for prop in safety if prop.when is When.STEP))
-
-    def about_bit(suffix: str, when: When, formula: expr.Expr, text: str) -> Property:
-        return Property(f"{name}_{suffix}", when, formula, when is not When.EVENTUALLY, place, text)
-
-    parts["assume"] = [prop for prop in parts["assume"] if not prop.is_safety]
-    parts["assume"].append(about_bit("stays", When.EVENTUALLY, now, "the safety in ASSUME holds"))
-    for index, prop in enumerate(parts["guarantee"]):
-        if prop.is_safety:
-            held = following if prop.when is When.STEP else now
-            parts["guarantee"][index] = replace(prop, formula=expr.implies(held, prop.formula))
-    meaning = f"'{name}' tells whether the safety in ASSUME has held so far"
-    parts["guarantee"] += [
-        about_bit("first", When.INITIALLY, expr.iff(now, first), meaning),
-        about_bit("step", When.STEP, expr.iff(following, step), meaning),
-    ]
-
-
 def _protect_preset(parts: dict[str, list[Property]], signals: dict[str, Signal]) -> None:
     """Only INITIALLY releases PRESET, so PRESET is hard wherever another fault could excuse it."""
-    others = parts["require"] + parts["assume"]
-    ranged = any(s.kind is Kind.INPUT and s.in_range() is not expr.TRUE for s in signals.values())
+    others = parts["require"] + parts["assume"] + parts["premise"]
+    ranged = _ranged(signals)
     early = ranged or any(prop.when in (When.INITIALLY, When.ALWAYS) for prop in others)
     legal = expr.and_(*(p.formula for p in parts["initially"] if p.when is When.INITIALLY))
     for index, prop in enumerate(parts["preset"]):
