@@ -1,6 +1,6 @@
 """Running a spec's monitors and properties over a given trace."""
 
-from gr1hw.logic.expr import evaluate
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.model import Kind, When
 
 

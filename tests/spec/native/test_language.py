@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from gr1hw.logic.expr import evaluate
+from gr1hw.logic.evaluate import evaluate
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Shape, When
 
