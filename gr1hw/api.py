@@ -37,6 +37,7 @@ class _CircuitOptions(_GameOptions, total=False):
     optimize: Literal["latency", "area"]
     harden: bool
     status: bool
+    reset_outputs: bool
     enable: str | None
     prove: bool | None
 

@@ -62,6 +62,7 @@ def interface_of(spec: Spec, options: Options) -> Interface:
         reset_active_low=options.reset_active_low,
         reset_async=options.reset_async,
         enable=options.enable,
+        reset_outputs=options.reset_outputs,
     )
     return Interface.of(spec, clocking)
 
@@ -80,6 +81,7 @@ def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
     from gr1hw.circuit.build import build
     from gr1hw.game import solve as game
     from gr1hw.game.diagnosis import warnings_of
+    from gr1hw.hdl.reset import active_in_reset
 
     backend()  # importing the BDD library is not solving
     with watch.stage("solve", "solving"):
@@ -91,7 +93,8 @@ def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
             strategy = game.solve(spec, level, options.engine, options.harden)
     with watch.stage("build", "building the circuit"):
         circuit = build(strategy, options.status)
-    warnings = tuple(warnings_of(spec, strategy.game))
+    in_reset = active_in_reset(spec, circuit.netlist, interface_of(spec, options))
+    warnings = (*warnings_of(spec, strategy), *in_reset)
     return Solution(circuit, strategy.engine, strategy.kept, strategy.robustness, warnings)
 
 

@@ -35,6 +35,7 @@ class Options:
     reset: str | None = None
     reset_active_low: bool = False
     reset_async: bool = False
+    reset_outputs: bool = False
     enable: str | None = None
     prove: bool | None = None  # None: within the default budget
 
@@ -86,7 +87,14 @@ class Options:
         for name in ("format", "module", "clock", "reset", "enable"):
             if value := getattr(self, name):
                 words += (f"--{name}", value)
-        for name in ("moore", "harden", "status", "reset_active_low", "reset_async"):
+        for name in (
+            "moore",
+            "harden",
+            "status",
+            "reset_active_low",
+            "reset_async",
+            "reset_outputs",
+        ):
             if getattr(self, name):
                 words.append("--" + name.replace("_", "-"))
         return words

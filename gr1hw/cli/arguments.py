@@ -125,6 +125,7 @@ def _module(command: argparse.ArgumentParser, negatable: bool = False) -> argpar
     group.add_argument("--reset", metavar="NAME", help="the reset port (default: rst or rst_n)")
     _switch(group, "--reset-active-low", "reset while the port is low", negatable)
     _switch(group, "--reset-async", "reset without a clock edge", negatable)
+    _switch(group, "--reset-outputs", "outputs rest (0 or their first label) in reset", negatable)
     group.add_argument("--enable", metavar="NAME", help="a clock enable port of this name")
     return group
 
@@ -193,7 +194,8 @@ def _convert(command: argparse.ArgumentParser) -> None:
     help = "the file to write (default: standard output)"
     command.add_argument("-o", "--output", default="-", metavar="FILE", help=help)
     help = "the format to write (default: by the extension of FILE, else gr1)"
-    command.add_argument("--to", choices=("gr1", "slugsin"), help=help)
+    command.add_argument("--to", choices=("gr1", "slugsin", "sva", "monitor"), help=help)
+    _module(command)
 
 
 def _show(command: argparse.ArgumentParser) -> None:
@@ -205,7 +207,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "synth": ("write a controller as Verilog, and prove it", _synth),
     "sim": ("simulate a controller while injecting faults", _sim),
     "verify": ("prove or refute a Verilog module against a spec", _verify),
-    "convert": ("write a spec as .gr1 or slugsin", _convert),
+    "convert": ("write a spec as .gr1, slugsin, assertions or a Verilog monitor", _convert),
     "list": ("list the bundled specs", lambda command: None),
     "show": ("print a bundled spec to start from", _show),
 }

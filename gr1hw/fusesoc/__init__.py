@@ -20,7 +20,7 @@ from gr1hw.spec.parameters import show_parameter
 from gr1hw.spec.validate import unknown_name
 
 _USAGE = "usage: fusesoc library add gr1hw $(gr1hw-fusesoc)"
-_SWITCHES = ("harden", "moore", "reset_active_low", "reset_async", "status")
+_SWITCHES = ("harden", "moore", "reset_active_low", "reset_async", "reset_outputs", "status")
 _VALUES = (
     "clock",
     "enable",
