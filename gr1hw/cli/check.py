@@ -36,6 +36,7 @@ def run_check(args: Namespace, reply: Reply) -> None:
         reply.conclude(refusal.exit_code, f"{spec.name}: {refusal.cause}{hint}", data)
     warn(spec.remarks, reply)
     if not args.no_diagnosis:
+        reply.tell(verdict.durations_text(spec))
         _diagnose(spec, options, found, reply)
 
 
@@ -44,6 +45,7 @@ def refuse(spec: Spec, options: Options, refusal: Unrealizable | NotRobust, repl
     strongest = refusal.strongest if isinstance(refusal, NotRobust) else None
     reply.send("error", notices.of_error(refusal))
     reply.conclude(refusal.exit_code, fields=verdict.as_data(options.level, strongest))
+    reply.tell(verdict.durations_text(spec))
     found = solve.check(spec, options.level, options.engine)
     _diagnose(spec, options, found, reply)
 
@@ -53,5 +55,7 @@ def _diagnose(spec: Spec, options: Options, found: solve.Realizability, reply: R
 
     progress.report("diagnosing")
     diagnosis = diagnose(spec, options.level, found)
-    reply.tell(verdict.diagnosis_text(spec, diagnosis), diagnosis=verdict.diagnosis_data(diagnosis))
+    reply.tell(
+        verdict.diagnosis_text(spec, diagnosis), diagnosis=verdict.diagnosis_data(spec, diagnosis)
+    )
     warn(diagnosis.remarks, reply)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from gr1hw.report.text import count, facts, table, wrapped
 from gr1hw.spec.model import Robustness, Spec
 
 if TYPE_CHECKING:
     from gr1hw.game.diagnosis import Diagnosis
+    from gr1hw.game.diagnosis.result import Mend
 
 _MOST_CONFLICTING = 40
 _LONGEST_FORMULA = 70
@@ -21,7 +24,25 @@ def spec_data(spec: Spec) -> dict[str, Any]:
         "digest": spec.digest,
         "parameters": dict(spec.parameters),
         "moore": spec.moore,
+        "clock": spec.clock or None,
+        "durations": [
+            {"text": text, "cycles": cycles, "rounded": rounding or None}
+            for text, cycles, rounding in _durations(spec)
+        ],
     }
+
+
+def _durations(spec: Spec) -> list[tuple[str, int, str]]:
+    return list(dict.fromkeys((time.text, time.cycles, time.rounding) for time in spec.durations))
+
+
+def durations_text(spec: Spec) -> str:
+    """The clock, and the cycles that each duration came to. Empty for a spec without any."""
+    times = "; ".join(
+        f"{text} = {count(cycles, 'cycle')}" + f" (rounded {rounding})" * bool(rounding)
+        for text, cycles, rounding in _durations(spec)
+    )
+    return facts([("clock", times and f"{spec.clock}: {times}")])
 
 
 def as_data(asked: Robustness, strongest: str | None) -> dict[str, Any]:
@@ -40,13 +61,24 @@ def met(spec: Spec, robustness: Robustness, best: bool = False) -> str:
     return f"{spec.name}: realizable{machine}, with robustness '{robustness}'" + strongest
 
 
-def diagnosis_data(diagnosis: Diagnosis) -> dict[str, Any]:
+def diagnosis_data(spec: Spec, diagnosis: Diagnosis) -> dict[str, Any]:
     from gr1hw.report import notices, traces
 
     conflict = [{"name": p.name, "location": notices.place(p.location)} for p in diagnosis.conflict]
     return {
         "cause": diagnosis.cause,
-        "hint": diagnosis.hint,
+        "hint": "\n".join(_hints(spec, diagnosis)),
+        "mends": [
+            {
+                "idea": mend.idea,
+                "robustness": mend.level.value,
+                "changes": [asdict(change) for change in mend.changes],
+                "options": list(mend.options),
+                "whole": mend.whole,
+                "converted": mend.converted,
+            }
+            for mend in diagnosis.mends
+        ],
         "conflict": conflict,
         "minimal": diagnosis.minimal,
         "trace": traces.as_data(diagnosis.trace),
@@ -56,7 +88,6 @@ def diagnosis_data(diagnosis: Diagnosis) -> dict[str, Any]:
 
 def diagnosis_text(spec: Spec, diagnosis: Diagnosis) -> str:
     from gr1hw.report import traces
-    from gr1hw.report.text import table, wrapped
 
     parts = [wrapped(diagnosis.cause)]
     if conflict := diagnosis.conflict:
@@ -76,6 +107,33 @@ def diagnosis_text(spec: Spec, diagnosis: Diagnosis) -> str:
         parts.append(f"{title}:\n{table(rows, left=(0, 1, 2))}")
     if diagnosis.trace:
         parts.append("How the environment wins:\n" + traces.as_text(spec, diagnosis.trace))
-    parts.append(diagnosis.hint and wrapped(diagnosis.hint, "hint: "))
+    parts.append("\n".join(_hints(spec, diagnosis, "hint: ")))
     parts.append("\n".join(wrapped(sentence, "note: ") for sentence in diagnosis.gave_up))
     return "\n".join("\n" + part for part in parts if part)
+
+
+def _hints(spec: Spec, diagnosis: Diagnosis, label: str = "") -> list[str]:
+    if diagnosis.cause and not diagnosis.mends:
+        return [
+            wrapped("weaken a guarantee, or add an assumption that rules these inputs out", label)
+        ]
+    lines = []
+    for index, mend in enumerate(diagnosis.mends):
+        where = " by the guarantees in conflict" * (not mend.whole)
+        where += ", in the spec as 'gr1hw convert' writes it" * mend.converted
+        says = f"{'or ' * bool(index)}{mend.idea}. Checked: robustness '{mend.level}' is met{where}"
+        lines.append(wrapped(" ".join([says, *mend.options]) + ":" * bool(mend.changes), label))
+        lines += (" " * len(label) + f"  {line}" for line in _changed_lines(spec, mend))
+    return lines
+
+
+def _changed_lines(spec: Spec, mend: Mend) -> list[str]:
+    file = f"{spec.name}.gr1" if mend.converted else spec.source
+    lines = []
+    for change in mend.changes:
+        place = f"{file}:{change.first}" + f"-{change.last}" * (change.last != change.first)
+        if change.first is None:
+            lines.append(f"add  {change.text}")
+        else:
+            lines.append(f"{place}  {change.text}" if change.text else f"delete  {place}")
+    return lines

@@ -1,3 +1,6 @@
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 from gr1hw.game.diagnosis import Diagnosis, diagnose
@@ -9,8 +12,11 @@ from gr1hw.library import load
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests import corpus
-from tests.game.audit import audit
-from tests.oracle import random_spec
+from tests.game.audit import audit, audit_marks
+from tests.oracle import Rules, random_spec
+
+FAULTS = Path(__file__).with_name("faults")
+REQUIREMENTS = Path(__file__).resolve().parents[2] / "bench" / "requirements"
 
 CLASH = """input a, b
 output p, q
@@ -21,13 +27,17 @@ guarantee mutex:  always !(p & q)
 """
 
 
-def diagnosis(spec, level=Robustness.FULL, engine="auto", work=WORK):
+def diagnosis(spec, level=Robustness.FULL, engine="auto", work=WORK, mends=False):
+    """Without `mends` the spec has no text to edit, which saves the search."""
     spec = loads(spec) if isinstance(spec, str) else spec
+    spec = spec if mends else replace(spec, read_from=None)
     return diagnose(spec, level, check(spec, level, engine), work)
 
 
 def pitfall(name, level=Robustness.NONE, **options):
-    return diagnosis(load(corpus.ROOT / "pitfalls" / f"{name}.structuredslugs", **options), level)
+    return diagnosis(
+        load(corpus.ROOT / "pitfalls" / f"{name}.structuredslugs", **options), level, mends=True
+    )
 
 
 def names(found):
@@ -85,7 +95,6 @@ def test_a_hard_conflict_shows_the_fault():
     assert names(found) == ["up", "down"]
     assert [cycle.faults for cycle in found.trace.cycles] == [("apart",)]
     assert found.cause.startswith("No controller can keep 'up' and 'down' under every input.")
-    assert found.hint == "remove 'hard' from 'up' or 'down'"
 
 
 def test_the_fault_without_recovery_is_shown():
@@ -109,14 +118,6 @@ def test_endless_faults_that_starve_a_goal_are_shown():
     assert "the environment breaks 'on' again and again" in found.cause
     assert all(cycle.faults == ("on",) for cycle in found.trace.cycles[found.trace.loop :])
     assert diagnosis(text, Robustness.RECOVER) == Diagnosis()
-
-
-def test_the_hint_says_when_only_hard_stands_in_the_way_of_robustness():
-    found = diagnosis("""input a\noutput o
-        assume always a
-        guarantee hard gate: always o -> a
-        guarantee goal: always eventually o""")
-    assert "the conflict ends if 'gate' may give way" in found.hint
 
 
 def test_a_cornered_environment_is_reported():
@@ -165,12 +166,13 @@ def test_unused_signals_are_reported_where_they_are_declared():
 
 
 def test_without_budget_it_says_what_is_left_open():
-    found = diagnosis(CLASH + "assume always eventually a", work=1)
+    found = diagnosis(CLASH + "assume always eventually a", work=1, mends=True)
     assert names(found) == ["first", "noise", "second", "mutex"]
     assert (found.minimal, found.trace) == (False, None)
     assert found.gave_up == (
         "the search for fewer conflicting guarantees ran out of budget",
         "the search for an example ran out of budget",
+        "the search for a mend ran out of budget",
         "the check whether the environment can meet its assumptions ran out of budget",
         "the check whether the controller corners or starves its environment ran out of budget",
         "the check whether every trigger can occur ran out of budget",
@@ -178,12 +180,71 @@ def test_without_budget_it_says_what_is_left_open():
 
 
 def test_an_example_that_is_too_long_is_left_out():
-    found = diagnosis("""input a\noutput n: 0..400
+    found = diagnosis("""output n: 0..400\noutput odd
         guarantee initially n == 0
-        guarantee always next n == n + 1""")
+        guarantee always next n == n + 1 & next odd != odd""")
     assert found.trace is None
-    assert found.gave_up == ("no example is shown: the one found has over 300 cycles",)
-    assert found.hint.endswith("'n' can only be 0..400")
+    assert found.gave_up[0] == "no example is shown: the one found is too long"
+
+
+def test_a_rule_that_is_judged_late_is_blamed_in_its_own_cycle():
+    found = diagnosis(load(FAULTS / "trace_blames_wrong_cycle.tlsf"))
+    (cycle,) = found.trace.cycles
+    assert cycle.values["key"] != cycle.values["led"] and cycle.violations == ("guarantee_5",)
+    assert "the outputs of cycle 0" in found.cause
+
+
+def test_a_rule_that_cannot_be_kept_in_its_own_cycle_is_reported():
+    found = diagnosis("[INPUT]\na\n[OUTPUT]\no\n[ENV_TRANS]\n!o\n[SYS_TRANS]\no'\n!o\n")
+    assert any("'sys_trans_9' is judged a cycle late" in cause for cause in causes(found))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [FAULTS / "example_breaks_hard_rule.gr1", REQUIREMENTS / "sdram.gr1"],
+    ids=["apb", "sdram"],
+)
+def test_an_example_of_lost_robustness_keeps_the_hard_rules_and_the_specs_names(path):
+    spec = load(path)
+    trace = diagnosis(spec).trace
+    assert any(cycle.faults for cycle in trace.cycles) and trace.length < 30
+    assert {name for cycle in trace.cycles for name in cycle.violations} <= {"serve"}
+    assert all(f" {name}" in path.read_text() for name in trace.cycles[0].values)
+
+
+def test_a_breach_outside_the_conflict_is_marked():
+    found = diagnosis("""input a\noutput o, p
+        guarantee late: initially p within 1
+        guarantee hard never: always !p
+        guarantee up: always prev(prev(a)) -> o
+        guarantee down: always !o""")
+    assert len(found.conflict) == 2
+    assert {n for cycle in found.trace.cycles for n in cycle.violations} & {"late", "never"}
+
+
+@pytest.mark.parametrize("least", [40, 77, 50_000_000])
+def test_a_long_wait_is_one_row(least):
+    spec = load(REQUIREMENTS / "delay.gr1", params={"MIN": least, "MAX": least - 1})
+    found = diagnosis(spec, mends=True)
+    assert (found.trace.length, found.gave_up) == (least, ())
+    assert len(found.trace.cycles) < 10 and found.trace.cycles[-1].values["t"] == least - 1
+    assert f"in cycle {least - 1:,} every answer" in found.cause
+    assert found.mends[0].options == (f"with -p MAX={least}",)
+    assert least > 100 or audit(spec) == []
+
+
+TIMED = """input req, done\noutput go, ack
+    assume prompt: always rose(go) -> done within {0}
+    guarantee hard truth: always ack -> done
+    guarantee hard busy: always go & !done -> next go
+    guarantee serve: always req -> ack within {1}"""
+
+
+def test_the_waits_of_a_loop_agree_with_the_oracle():
+    spec = loads(TIMED.format(33, 40))
+    found = diagnosis(spec)
+    assert any(cycle.repeat > 1 for cycle in found.trace.cycles[found.trace.loop :])
+    assert list(audit_marks(Rules(spec), found.trace.unfolded())) == []
 
 
 def test_no_counterstrategy_is_made_up_for_a_game_that_the_controller_wins():
@@ -209,8 +270,8 @@ class TestPitfalls:
         assert remark.location.line == 10
 
     def test_out_range(self):
-        assert "'n' can only be 0..2" in pitfall("out_range").hint
+        assert "can only be 0..2" in pitfall("out_range").mends[0].idea
 
     def test_mealy(self):
         assert pitfall("mealy") == Diagnosis()
-        assert "not Moore" in pitfall("mealy", moore=True).hint
+        assert "not Moore" in pitfall("mealy", moore=True).mends[0].idea

@@ -65,7 +65,7 @@ def test_a_rule_that_nothing_can_break_is_reported_once(rule):
 def test_a_trigger_that_never_occurs_is_reported_with_its_cause(rules, hint):
     (remark,) = warnings(HEAD + rules)
     assert remark.cause.startswith("the trigger of 'r' can never occur")
-    assert remark.hint.endswith(hint)
+    assert hint in remark.hint
 
 
 def test_one_instance_of_a_family_is_named():
@@ -123,5 +123,7 @@ def test_the_assumptions_still_rule_out_a_trigger_of_a_game_that_is_too_large():
         guarantee r: always a -> o
         guarantee always p == (x * y == 1234567)""")
     found = inspect(spec, None, 100_000)
-    assert [remark.hint for remark in found.remarks] == ["it is ruled out by 'z'"]
+    assert [remark.hint for remark in found.remarks] == [
+        "it is ruled out by 'z'; mark a rule 'hard' that is meant for faults"
+    ]
     assert "the check whether every trigger can occur ran out of budget" in found.gave_up

@@ -6,6 +6,7 @@ from operator import or_
 from typing import NamedTuple
 
 from gr1hw.game.diagnosis import diagnose
+from gr1hw.game.diagnosis.core import signals_read
 from gr1hw.game.solve import check
 from gr1hw.spec.model import Kind, Robustness
 from tests.oracle import Rules, wins
@@ -40,18 +41,33 @@ def audit(spec):
     for needless in core:
         if not wins(keeping(prop for prop in core if prop is not needless), level):
             problems.append(f"the conflict does not need {needless.name}")
-    return problems + list(_audit_trace(keeping(core), found.trace, level, verdict.hard_conflict))
+    trace = found.trace.unfolded()
+    problems += audit_marks(Rules(spec), trace)
+    return problems + list(_audit_trace(keeping(core), trace, level, verdict.hard_conflict))
+
+
+def _replay(rules, trace):
+    """The cycles of `trace` with its loop twice, their values, and the oracle's view of each."""
+    cycles = trace.cycles + (() if trace.loop is None else trace.cycles[trace.loop :])
+    rows = [{s.name: s.lo for s in rules.signals} | dict(cycle.values) for cycle in cycles]
+    return cycles, rows, rules.replay(rows)
+
+
+def audit_marks(rules, trace):
+    """Every rule whose signals are shown is marked exactly where it is broken."""
+    spec, (cycles, _, steps) = rules.spec, _replay(rules, trace)
+    shown = {*cycles[0].values, *(signal.name for signal in spec.signals if signal.hidden)}
+    unseen = {prop.name for prop in spec.guarantees if not signals_read(spec, [prop]) <= shown}
+    for index, (cycle, step) in enumerate(zip(cycles, steps, strict=True)):
+        faults = {name.removeprefix("range of ") for name in cycle.faults}
+        if (faults, set(cycle.violations)) != (set(step.faults), set(step.violations) - unseen):
+            yield f"cycle {index} is labelled wrongly"
 
 
 def _audit_trace(rules, trace, level, hard_conflict):
     body = () if trace.loop is None else trace.cycles[trace.loop :]
-    cycles = trace.cycles + body
-    rows = [{s.name: s.lo for s in rules.signals} | dict(cycle.values) for cycle in cycles]
-    steps, memory = rules.replay(rows), rules.start
+    (cycles, rows, steps), memory = _replay(rules, trace), rules.start
     for index, (cycle, step) in enumerate(zip(cycles, steps, strict=True)):
-        faults = tuple(name.removeprefix("range of ") for name in cycle.faults)
-        if (set(faults), set(cycle.violations)) != (set(step.faults), set(step.violations)):
-            yield f"cycle {index} is labelled wrongly"
         for monitor, value in zip(rules.monitors, memory.monitors, strict=True):
             if cycle.values.get(monitor.name, value) != value:
                 yield f"cycle {index} bends {monitor.name}"

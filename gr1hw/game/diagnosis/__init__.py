@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.tuning import WORK
 from gr1hw.game.diagnosis.warnings import inspect, warnings_of
@@ -19,10 +17,9 @@ def diagnose(
     spec: Spec, robustness: Robustness, verdict: Realizability, work: int = WORK
 ) -> Diagnosis:
     """Explain `verdict`, which `check(spec, robustness)` gave."""
-    found = Diagnosis()
-    if verdict.strongest is not robustness:
-        from gr1hw.game.diagnosis.failure import explain
+    warned = inspect(spec, verdict.plain, work)
+    if verdict.strongest is robustness:
+        return warned
+    from gr1hw.game.diagnosis.failure import explain
 
-        found = explain(spec, verdict, work)
-    odd = inspect(spec, verdict.plain, work)
-    return replace(found, remarks=odd.remarks, gave_up=found.gave_up + odd.gave_up)
+    return explain(spec, robustness, verdict, warned, work)

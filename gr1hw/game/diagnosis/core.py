@@ -1,16 +1,23 @@
-"""The fewest properties that are enough to cause a problem, and the game of those alone."""
+"""What the parts of the diagnosis share: subsets of a spec, and searches over them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 
 from gr1hw import progress
+from gr1hw.game.diagnosis.tuning import PLAIN_STEPS
 from gr1hw.game.encoding import Game, Variant
+from gr1hw.game.layered import Layered
+from gr1hw.game.runs import reachable
+from gr1hw.game.strategy import Strategy
+from gr1hw.logic.bdd import Node
 from gr1hw.logic.expr import variables
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property, Spec
+
+Solved = Layered | Strategy | Game | None
 
 
 def shrink(
@@ -104,3 +111,25 @@ def keeping_hard(game: Game) -> Variant:
     """The variant in which the hard guarantees of `game.spec` bind under faults."""
     hard = {prop.name for prop in game.spec.guarantees if prop.hard}
     return game.keeping([clause for clause in game.guarantees if clause.origin.name in hard])
+
+
+def exploring(game: Game, first: Node, later: Node) -> Iterator[Node]:
+    """Growing sets of the states of runs that open with `first`. The last holds them all.
+
+    Most questions are answered within a few steps, which spares them the rest.
+    """
+    states = game.image(game.bdd.true, first)
+    for _ in range(PLAIN_STEPS):
+        yield states
+        if (more := game.bdd.checkpoint(game.image(states, later))) <= states:
+            return
+        states |= more
+    yield reachable(game, first, later)
+
+
+def solver_of(spec: Spec, solved: Solved) -> Layered:
+    """A solver of `spec`, which reuses what it can of `solved`."""
+    game = solved.game if isinstance(solved, Layered | Strategy) else solved
+    if game is None or game.spec != spec:
+        return Layered(keeping_hard(Game(spec)))
+    return solved if isinstance(solved, Layered) else Layered(keeping_hard(game))

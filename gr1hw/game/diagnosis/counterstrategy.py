@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
+from gr1hw.game.diagnosis.tuning import FEW_FAULTS
 from gr1hw.game.encoding import Game, Variant
 from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
@@ -33,6 +34,10 @@ class SubStrategy:
     region: Node
     rankings: tuple[tuple[Rank, ...], ...]
 
+    def __add__(self, higher: SubStrategy) -> SubStrategy:
+        rankings = (low + high for low, high in zip(self.rankings, higher.rankings, strict=True))
+        return SubStrategy(self.region | higher.region, tuple(rankings))
+
 
 @dataclass(frozen=True)
 class _Pair:
@@ -52,7 +57,7 @@ class CounterStrategy:
 
 def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
     """How the environment wins. `level` must be out of the controller's reach under `variant`."""
-    game, later, first = variant.game, variant.later, variant.first
+    game, later = variant.game, variant.later
     bdd, solver = game.bdd, _Solver(game)
     fair = [fairness.node for fairness in game.fair] or [bdd.true]
     starve = [_Pair(later.legal & ~goal.node, fair) for goal in game.goals]
@@ -62,19 +67,34 @@ def counter_strategy(variant: Variant, level: Robustness) -> CounterStrategy:
     if level is Robustness.FULL:
         provoke = _Pair(later.legal, [~later.ok])
         pairs += (_Pair(~goal.node, fair, [provoke]) for goal in game.goals)
-    after = solver.solve(~later.rules, bdd.true, pairs)
-    escape = bdd.ite(later.legal, ~later.ok, ~later.rules | game.into(after.region))
-    before = solver.solve(escape, later.legal, starve)
 
-    # For a short example: win in the first cycle, or else enter the lowest rank without a fault.
+    # Each stage but the last allows one more fault, so that an example has few.
+    few = FEW_FAULTS if variant.kept or level is Robustness.RECOVER else 0
+    after = solver.empty
+    for stage in range(few if level is Robustness.FULL else 0, few + 1):
+        escape = ~later.rules | game.into(after.region)
+        if stage == few:
+            after += solver.solve(escape, bdd.true, pairs)
+        else:
+            after += solver.solve(escape if stage else escape & later.legal, later.legal, pairs)
+        escape = bdd.ite(later.legal, ~later.ok, ~later.rules | game.into(after.region))
+        before = solver.solve(escape, later.legal, starve)
+        if (opening := _opening(variant, before, after)) is not None:
+            return CounterStrategy(opening, before, after)
+    raise ValueError("the controller wins this game")
+
+
+def _opening(variant: Variant, before: SubStrategy, after: SubStrategy) -> Node | None:
+    """For a short example: win in the first cycle, or else enter a low rank without a fault."""
+    game, bdd, first = variant.game, variant.game.bdd, variant.first
     targets = [_unions(bdd.false, part.rankings[0]) for part in (before, after)]
     choices = product((bdd.false, bdd.true), range(max(map(len, targets))))
     for faults, height in ((bdd.false, 0), (bdd.true, 0), *choices):
         clean, faulty = (game.into(target[min(height, len(target) - 1)]) for target in targets)
         opening = bdd.ite(first.legal, ~first.ok | clean, faults & (~first.rules | faulty))
         if game.cpre(game.first.rules & ~opening) == bdd.false:
-            return CounterStrategy(opening, before, after)
-    raise ValueError("the controller wins this game")
+            return opening
+    return None
 
 
 def _unions(states: Node, ranking: Iterable[Rank]) -> list[Node]:
@@ -88,6 +108,7 @@ class _Solver:
     def __init__(self, game: Game) -> None:
         self._game = game
         self._turns = range(max(len(game.fair), 1))
+        self.empty = SubStrategy(game.bdd.false, tuple(() for _ in self._turns))
 
     def _cpre(self, moves: Node) -> Node:
         """The states in which the environment can force one of `moves`."""
@@ -100,31 +121,30 @@ class _Solver:
 
         mu X. cpre(escape | stay & X') | OR_p trap(p, escape | stay & X')
         """
-        region = self._game.bdd.false
-        rankings: tuple[tuple[Rank, ...], ...] = tuple(() for _ in self._turns)
+        game, won = self._game, self.empty
+
+        def onto(states: Node) -> Node:
+            return escape | (stay & game.into(states))
+
         while True:
-            out = escape | (stay & self._game.into(region))
-            states = self._cpre(out)
-            gain: SubStrategy | None = SubStrategy(
-                states, tuple((Rank(states, out),) for _ in self._turns)
-            )
-            if states <= region:
-                traps = (self._trap(out, stay & pair.stay, pair) for pair in pairs)
-                gain = next((trap for trap in traps if not trap.region <= region), None)
-            if gain is None:
-                return SubStrategy(region, rankings)
-            region |= gain.region
-            rankings = tuple(old + new for old, new in zip(rankings, gain.rankings, strict=True))
+            steps = game.jumps.attractor(won.region, lambda x: self._cpre(onto(x)), game.bdd.true)
+            if ranks := tuple(Rank(step.states, onto(step.onto)) for step in steps):
+                won += SubStrategy(ranks[-1].states, tuple(ranks for _ in self._turns))
+            traps = (self._trap(onto(won.region), stay & pair.stay, pair) for pair in pairs)
+            if (trap := next((t for t in traps if not t.region <= won.region), None)) is None:
+                return won
+            won += trap
 
     def _trap(self, escape: Node, stay: Node, pair: _Pair) -> SubStrategy:
         """nu Y. AND_i solve(escape | stay & recur_i & Y', stay, inner)"""
-        region = self._game.bdd.true
+        game, region = self._game, self._game.bdd.true
         while True:
-            again = stay & self._game.into(region)
+            # Y lies where the environment can keep to `stay`, and that fixpoint jumps.
+            region = game.jumps.greatest(region, lambda x: self._cpre(escape | stay & game.into(x)))
+            again = stay & game.into(region)
             parts = [self.solve(escape | (again & r), stay, pair.inner) for r in pair.recur]
-            smaller = self._game.bdd.all(part.region for part in parts)
+            smaller = region & game.bdd.all(part.region for part in parts)
             if smaller == region:
-                return SubStrategy(
-                    region, tuple(parts[k % len(parts)].rankings[k] for k in self._turns)
-                )
+                rankings = (parts[k % len(parts)].rankings[k] for k in self._turns)
+                return SubStrategy(region, tuple(rankings))
             region = smaller

@@ -2,110 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from gr1hw.game.diagnosis.core import as_written, shrink, subgame
+from gr1hw.game.diagnosis import tuning
+from gr1hw.game.diagnosis.conflict import Shortfall, find_conflict
+from gr1hw.game.diagnosis.core import as_written, keeping_hard, solver_of, subgame
 from gr1hw.game.diagnosis.counterstrategy import counter_strategy
-from gr1hw.game.diagnosis.play import play
+from gr1hw.game.diagnosis.mends.search import find_mends
+from gr1hw.game.diagnosis.play import Controller, Example, play
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.story import story
-from gr1hw.game.diagnosis.tuning import LONGEST_EXAMPLE
-from gr1hw.game.diagnosis.words import quoted
-from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Realizability, check
-from gr1hw.logic import expr
-from gr1hw.logic.trace import Trace
+from gr1hw.game.solve import Realizability
+from gr1hw.logic.expr import not_
 from gr1hw.logic.work import OverBudget, allowance
-from gr1hw.spec.model import Kind, Property, Robustness, Spec
+from gr1hw.spec.model import Property, Robustness, Spec, When
+from gr1hw.spec.monitors import relax_deadlines
 
-_LEVELS = (None, *Robustness)
 
-
-def explain(spec: Spec, verdict: Realizability, work: int) -> Diagnosis:
-    """Explain the weakest level that cannot be met. Conflict, example and hint each get `work`."""
-    level = tuple(Robustness)[_LEVELS.index(verdict.strongest)]
-    if not verdict.realizable and not verdict.hard_conflict:
-        spec = _softened(spec)  # it fails without any fault
+def explain(
+    spec: Spec, asked: Robustness, verdict: Realizability, warned: Diagnosis, work: int
+) -> Diagnosis:
+    """`warned` with the conflict, an example and the mends, each of which gets `work`."""
+    shortfall, example, gave_up = Shortfall.of(verdict), None, []
     with allowance(work):
-        conflict, minimal = _conflict(spec, level)
-    gave_up = [] if minimal else ["the search for fewer conflicting guarantees ran out of budget"]
-    core, trace = replace(spec, guarantees=conflict), None
+        conflict, minimal = find_conflict(spec, shortfall)
+    if not minimal:
+        gave_up.append("the search for fewer conflicting guarantees ran out of budget")
     try:
         with allowance(work):
-            trace = _example(subgame(verdict.game, core), level, verdict)
-        if trace is None:
-            gave_up.append(f"no example is shown: the one found has over {LONGEST_EXAMPLE} cycles")
+            example = _example(spec, verdict, conflict, work)
+        if example is None:
+            gave_up.append("no example is shown: the one found is too long")
     except OverBudget:
         gave_up.append("the search for an example ran out of budget")
-    with allowance(work):
-        hint = _hint(spec, verdict, conflict, level)
-    cause = story(verdict, conflict, trace)
-    return Diagnosis(cause, hint, conflict, minimal, trace, gave_up=tuple(gave_up))
-
-
-def _meets(spec: Spec, level: Robustness) -> bool:
-    return check(spec, level).strongest is level
-
-
-def _softened(spec: Spec) -> Spec:
-    return replace(spec, guarantees=tuple(replace(p, hard=False) for p in spec.guarantees))
-
-
-def _conflict(spec: Spec, level: Robustness) -> tuple[tuple[Property, ...], bool]:
-    def fails(part: list[Property]) -> bool:
-        return not _meets(replace(spec, guarantees=as_written(spec.guarantees, part)), level)
-
-    # A conflict among safety guarantees is the quickest to find and to understand.
-    suspects = sorted(reversed(spec.guarantees), key=lambda p: (p.is_safety, p.hard))
-    safety = [prop for prop in suspects if prop.is_safety]
-    with suppress(OverBudget):
-        if 0 < len(safety) < len(suspects) and fails(safety):
-            suspects = safety
-    core, minimal = shrink(suspects, fails)
-    return as_written(spec.guarantees, core), minimal
-
-
-def _example(game: Game, level: Robustness, verdict: Realizability) -> Trace | None:
-    hard = {prop.name for prop in game.spec.guarantees if prop.hard}
-    lost = game.keeping([clause for clause in game.guarantees if clause.origin.name in hard])
-    controller = None
-    if verdict.strongest is not None:
-        controller = Layered(lost).layers(verdict.strongest)
-    elif verdict.hard_conflict:
-        controller = Layered(game.keeping([])).layers(Robustness.NONE)
-    return play(lost, counter_strategy(lost, level), controller, LONGEST_EXAMPLE)
-
-
-def _hint(
-    spec: Spec, verdict: Realizability, conflict: Sequence[Property], level: Robustness
-) -> str:
-    hard = [prop.name for prop in conflict if prop.hard]
-    hints = []
-    with suppress(OverBudget):
-        if spec.moore and _meets(replace(spec, moore=False), level):
-            hints.append(
-                "outputs that may follow the inputs of their own cycle (not Moore) can do it"
-            )
-    if verdict.hard_conflict:
-        return "; ".join([*hints, f"remove 'hard' from {quoted(hard, 'or')}"])
-    with suppress(OverBudget):
-        if hard and _meets(_softened(replace(spec, guarantees=tuple(conflict))), level):
-            hints.append(f"the conflict ends if {quoted(hard)} may give way: remove 'hard'")
-    if verdict.strongest is Robustness.NONE:
-        hints.append(
-            "assume that what a fault leaves behind ends, or give the controller a way out"
-        )
-    elif verdict.strongest is Robustness.RECOVER:
-        hints.append("add a liveness assumption for the inputs that the goal waits for")
-    else:
-        hints.append("weaken a guarantee, or add an assumption that rules these inputs out")
-    read = {leaf.name for leaf in expr.variables(*(prop.formula for prop in conflict))}
-    hints += (
-        f"'{signal.name}' can only be {signal.lo}..{signal.hi}"
-        for signal in spec.of_kind(Kind.OUTPUT, Kind.STATE)
-        if signal.name in read and not signal.labels and signal.in_range() is not expr.TRUE
+    mends, complete = find_mends(spec, asked, verdict, conflict, warned.remarks, work)
+    if not complete and not any(mend.whole and mend.level is asked for mend in mends):
+        gave_up.append("the search for a mend ran out of budget")
+    cause = story(spec, verdict, conflict, example)
+    trace = example.trace if example else None
+    return Diagnosis(
+        cause, tuple(mends), conflict, minimal, trace, warned.remarks, (*gave_up, *warned.gave_up)
     )
-    return "; ".join(hints)
+
+
+def _example(
+    spec: Spec, verdict: Realizability, conflict: tuple[Property, ...], work: int
+) -> Example | None:
+    """The environment plays against `conflict`, and the controller for the whole spec."""
+    played = _as_played(spec, conflict)
+    solver = solver_of(played, verdict.plain)
+    shortfall, whole = Shortfall.of(verdict), solver.game
+    part = subgame(whole, shortfall.part(whole.spec, as_written(whole.spec.guarantees, conflict)))
+    lost = keeping_hard(part)
+    # A controller that keeps the weaker promises shows what breaks this one.
+    controller = Controller(whole, None, restless=shortfall.level is Robustness.FULL)
+    solvers = [solver, Layered(lost)] if verdict.realizable else []
+    if verdict.hard_conflict:
+        solvers = [Layered(game.keeping([])) for game in (whole, part)]
+    for each in solvers:
+        with suppress(OverBudget), allowance(work // tuning.TRIAL_SHARE):
+            controller = replace(
+                controller, layers=each.layers(verdict.strongest or Robustness.NONE)
+            )
+            break
+    return play(spec, lost, counter_strategy(lost, shortfall.level), controller)
+
+
+def _as_played(spec: Spec, conflict: tuple[Property, ...]) -> Spec:
+    """`spec` with a goal for each deadline, so that the controller does not dawdle until it.
+
+    A long deadline outside the conflict is only that goal, since its counter would be costly.
+    """
+    deadlines = {p: p.response for p in spec.guarantees if p.response and p.response.deadline}
+    long = [
+        prop.name
+        for prop, response in deadlines.items()
+        if prop not in conflict and (response.deadline or 0) > tuning.SHORT_COUNTER
+    ]
+    goals = tuple(
+        Property(f"${prop.name}", When.EVENTUALLY, not_(response.waiting))
+        for prop, response in deadlines.items()
+        if prop.name not in long
+    )
+    spec = relax_deadlines(spec, long) if long else spec
+    return replace(spec, guarantees=spec.guarantees + goals)

@@ -2,158 +2,219 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from operator import and_
 
-from gr1hw.game.diagnosis.counterstrategy import CounterStrategy, Rank
-from gr1hw.game.encoding import Variant
+from gr1hw.game.diagnosis import tuning
+from gr1hw.game.diagnosis.core import signals_read
+from gr1hw.game.diagnosis.counterstrategy import CounterStrategy
+from gr1hw.game.diagnosis.recorder import Recorder, binds_late
+from gr1hw.game.encoding import Fairness, Game, Variant
 from gr1hw.game.gr1 import goals_of
 from gr1hw.game.layers import Layers
-from gr1hw.logic import expr
-from gr1hw.logic.bdd import Node, primed
-from gr1hw.logic.bits import wire
-from gr1hw.logic.evaluate import evaluate
+from gr1hw.logic.bdd import Node
 from gr1hw.logic.trace import Cycle, Trace
-from gr1hw.spec.model import Kind, Signal, Spec, When
+from gr1hw.spec.model import Property, Spec, When
 
-Values = dict[str, bool]
+
+@dataclass(frozen=True)
+class Controller:
+    """It keeps the guarantees of `game` where it can, and follows `layers` if there are any."""
+
+    game: Game
+    layers: Layers | None
+    restless: bool  # after a fault it turns to its next goal, so that it neglects none for ever
+
+
+@dataclass(frozen=True)
+class Example:
+    trace: Trace
+    starved: tuple[str, ...] = ()  # the goals in conflict that its loop never meets
 
 
 def play(
-    variant: Variant, environment: CounterStrategy, controller: Layers | None, longest: int
-) -> Trace | None:
+    spec: Spec, lost: Variant, environment: CounterStrategy, controller: Controller
+) -> Example | None:
     """The run up to the controller's loss or the first repetition; None if that is too long.
 
-    `controller` is the solution for the weaker promises, if those can be kept. The run keeps them,
-    and so shows what breaks the others.
+    `environment` wins `lost`, the game of the guarantees in conflict. The run marks each rule of
+    `spec` that it breaks.
     """
-    run = _Run(variant, environment, controller)
-    cycles: list[Cycle] = []
+    run = _Run(spec, lost, environment, controller)
+    rows, conflict = run.recorder.rows, {prop.name for prop in lost.game.spec.guarantees}
     seen: dict[object, int] = {}
-    while len(cycles) < longest:
-        cycles.append(run.cycle())
-        if run.lost:
-            return Trace(tuple(cycles))
-        loop = seen.setdefault(run.position(), len(cycles))
-        if loop < len(cycles):
-            return _tightened(cycles, loop)
-    return None
+    while len(rows) < tuning.LONGEST_PLAY:
+        if run.move():
+            # A rule that is judged a cycle late has been marked in its own cycle.
+            late = len(rows) > 1 and conflict.isdisjoint(rows[-1].violations)
+            example = Example(Trace(_shown(spec, lost.game, rows[: -1 if late else None])))
+            break
+        if (loop := seen.setdefault(run.position(), len(rows))) < len(rows):
+            goals = (prop.name for prop in lost.game.spec.guarantees if not prop.is_safety)
+            starved = (name for k, name in enumerate(goals) if run.last_met.get(k, -1) < loop)
+            example = Example(_tightened(_shown(spec, lost.game, rows), loop), tuple(starved))
+            break
+    else:
+        return None
+    return example if len(example.trace.folded().cycles) <= tuning.LONGEST_EXAMPLE else None
 
 
-def _tightened(cycles: list[Cycle], loop: int) -> Trace:
-    """The same infinite run in the fewest cycles."""
-    body = cycles[loop:]
+def _shown(spec: Spec, game: Game, rows: Sequence[Cycle]) -> tuple[Cycle, ...]:
+    """With the declared signals that the conflict, an assumption or a broken rule reads."""
+    broken = {name for row in rows for name in row.violations}
+    rules = [*spec.assumptions, *game.spec.guarantees]
+    read = signals_read(spec, rules + [prop for prop in spec.guarantees if prop.name in broken])
+    names = [signal.name for signal in spec.signals if signal.name in read and not signal.hidden]
+    return tuple(
+        replace(
+            row,
+            values={name: row.values[name] for name in names},
+            slopes={name: row.slopes[name] for name in names if name in row.slopes},
+        )
+        for row in rows
+    )
+
+
+def _tightened(rows: tuple[Cycle, ...], loop: int) -> Trace:
+    """The same infinite run in the fewest rows."""
+    body = rows[loop:]
     period = next(n for n in range(1, len(body) + 1) if body == body[n:] + body[:n])
-    cycles = cycles[: loop + period]
-    while loop > 0 and cycles[loop - 1] == cycles[-1]:
-        cycles, loop = cycles[:-1], loop - 1
-    return Trace(tuple(cycles), loop)
+    rows = rows[: loop + period]
+    while loop > 0 and rows[loop - 1] == rows[-1]:
+        rows, loop = rows[:-1], loop - 1
+    return Trace(rows, loop)
 
 
 class _Run:
     def __init__(
-        self, variant: Variant, environment: CounterStrategy, controller: Layers | None
+        self, spec: Spec, lost: Variant, environment: CounterStrategy, controller: Controller
     ) -> None:
-        self._variant, self._environment, self._controller = variant, environment, controller
-        self._game = game = variant.game
-        self._bdd = game.bdd
-        self._goals = goals_of(game)
+        self._lost, self._environment, self._controller = lost, environment, controller
+        self._game = game = lost.game
+        self._bdd, whole = game.bdd, controller.game
+        self._goals = goals_of(controller.layers.variant.game if controller.layers else game)
         self._assumptions = [game.conjoin([clause]) for clause in game.assumptions]
-        self._guarantees = [game.conjoin([clause]) for clause in game.guarantees]
-        # The moves after which the first k guarantees can be met once more, the largest k first.
-        later, met = variant.later, accumulate((parts[1] for parts in self._guarantees), and_)
-        lasting = [game.into(game.cpre(later.rules & (ok | ~later.legal))) for ok in met]
-        self._lasting = lasting[::-1]
-        self._shown = _relevant(game.spec)
-        self._state = dict.fromkeys(game.wires, False)
-        self._previous: dict[str, int] | None = None
+        self._assumptions += _in_own_cycle(spec, game, game.spec.assumptions)
+        others = sorted(whole.guarantees, key=lambda clause: not clause.origin.hard)
+        self._guarantees = [
+            *_in_own_cycle(spec, game, game.spec.guarantees),
+            *(game.conjoin([clause]) for clause in (*game.guarantees, *others)),
+            *_in_own_cycle(spec, game, whole.spec.guarantees),
+        ]
+        # The moves after which all guarantees, or else the first k in conflict, can be met again.
+        met = accumulate((game.conjoin([clause])[1] for clause in game.guarantees), and_)
+        self._lasting = [
+            game.into(game.cpre(lost.later.rules & (ok | ~lost.later.legal)))
+            for ok in (whole.later.ok, *reversed(list(met)))
+        ]
+        self.recorder = Recorder(spec, whole)
+        self.last_met: dict[int, int] = {}  # by goal in conflict, the last row that met it
         self._turn = self._pursued = 0
-        self._faulted = self.lost = False
+        self._faulted = False
+        self._known: dict[str, bool] = {}
+        self._consulted: list[Node] = []
 
     def position(self) -> object:
-        return self._turn, self._pursued, self._faulted, *self._state.values()
+        return self._turn, self._pursued, self._faulted, *sorted(self.recorder.values.items())
 
-    def cycle(self) -> Cycle:
-        game, bdd, started = self._game, self._bdd, self._previous is not None
-        step = self._variant.later if started else self._variant.first
-        possible = self._now((game.later if started else game.first).rules)
-        part = self._environment.after_fault if self._faulted else self._environment.before_fault
-        ranking = part.rankings[self._turn]
-        aim = self._now(self._rank(ranking).moves) if started else self._environment.opening
-        preferences = [self._now(preference) for preference in self._preferences()]
-
-        legal = self._now(step.legal)
-        sure = (
-            game.answerable(possible & (w | spared))
-            for w in preferences
-            for spared in (~legal, bdd.false)
-        )
-        move = self._choose(
-            game.moore_outputs, game.answerable(possible), sure if game.moore_outputs else ()
-        )
-        winning = ~bdd.let(move, bdd.and_exists(game.mealy_outputs, possible, ~aim))
-        assumptions = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
-        move |= self._choose(game.inputs, winning, assumptions)
-        move |= self._choose(
-            game.mealy_outputs, bdd.let(move, possible), (bdd.let(move, w) for w in preferences)
-        )
+    def move(self) -> bool:
+        """Play one cycle, or one wait. True if the controller has lost."""
+        game, bdd, started = self._game, self._bdd, bool(self.recorder.rows)
+        self._known, self._consulted = self.recorder.known(), []
+        step = self._lost.later if started else self._lost.first
+        move = self._chosen(started)
 
         def holds(node: Node) -> bool:
-            return bool(bdd.let(self._state | move, node) == bdd.true)
+            return bool(bdd.let(move, self._now(node)) == bdd.true)
 
-        self._faulted |= not holds(step.legal)
-        self.lost = not holds(step.rules) or not (self._faulted or holds(step.ok))
-        if started and game.fair and holds(game.fair[self._turn].node):
-            self._turn = (self._turn + 1) % len(game.fair)
-        if started and self._controller and holds(self._goals[self._pursued].node):
-            self._pursued = (self._pursued + 1) % len(self._goals)
-        self._state = {name: move[primed(name)] for name in game.wires}
-        return self._record()
+        def past_those_met(index: int, conditions: Sequence[Fairness]) -> int:
+            turns = (k % len(conditions) for k in range(index, index + len(conditions)))
+            return next((k for k in turns if not holds(conditions[k].node)), index)
+
+        memory, fault = self.position(), not holds(step.legal)
+        self._faulted |= fault
+        lost = not holds(step.rules) or not (self._faulted or holds(step.ok))
+        if started:
+            self._turn = past_those_met(self._turn, game.fair)
+            if self._controller.layers:
+                onward = self._pursued + (fault and self._controller.restless)
+                self._pursued = past_those_met(onward % len(self._goals), self._goals)
+            met = (k for k, goal in enumerate(game.goals) if holds(goal.node))
+            self.last_met |= dict.fromkeys(met, len(self.recorder.rows))
+        repeats = not lost and self.position() == memory
+        self.recorder.record(move, self._consulted if repeats else None)
+        return lost
+
+    def _chosen(self, started: bool) -> dict[str, bool]:
+        """Moore outputs, then inputs that win with the fewest broken assumptions, then the rest."""
+        game, bdd = self._game, self._bdd
+        possible = game.in_range
+        legal = self._now((game.later if started else game.first).legal)
+        preferences = [self._now(moves) for moves in self._preferences(started)]
+        sure = (
+            game.answerable(possible & (moves | spared))
+            for moves in preferences
+            for spared in (~legal, bdd.false)
+        )
+        move = self._choose(game.moore_outputs, bdd.exists(game.mealy_outputs, possible), sure)
+        aim = self._now(self._rank_moves() if started else self._environment.opening)
+        winning = ~bdd.let(move, bdd.and_exists(game.mealy_outputs, possible, ~aim))
+        assumed = [legal, *(self._now(parts[started]) for parts in self._assumptions)]
+        move |= self._choose(game.inputs, winning, assumed)
+        free = [name for name in game.mealy_outputs if name not in self._known]
+        answers = (bdd.let(move, moves) for moves in preferences)
+        return move | self._choose(free, bdd.let(move, possible), answers)
 
     def _now(self, node: Node) -> Node:
-        return self._bdd.let(self._state, node)
+        self._consulted.append(node)
+        return self._bdd.checkpoint(self._bdd.let(self._known, node))
 
     def _within(self, states: Node) -> bool:
         return bool(self._now(states) == self._bdd.true)
 
-    def _rank(self, ranking: Sequence[Rank]) -> Rank:
-        return next(rank for rank in ranking if self._within(rank.states))
+    def _rank_moves(self) -> Node:
+        part = self._environment.after_fault if self._faulted else self._environment.before_fault
+        return next(rank for rank in part.rankings[self._turn] if self._within(rank.states)).moves
 
     def _winning(self, layers: Layers) -> Node:
         """The moves from this state that drop a layer, or pursue the goal inside their own."""
-        game, later = self._game, self._variant.later
+        game, later = self._game, layers.variant.later
         layer = next((layer for layer in layers.stack if self._within(layer.region)), None)
         if layer is None:
-            return layers.allowed
+            return self._now(layers.allowed)
         onward = self._goals[self._pursued].node & game.into(layer.region)
         below = self._bdd.false
         for iterate in layers.iterates(self._pursued):
             if self._within(iterate.states):
                 if iterate.waits_for is not None:
                     onward |= ~game.fair[iterate.waits_for].node & game.into(iterate.states)
+                below = below if iterate.onto is None else iterate.onto
                 break
             below = iterate.states
-        good = self._now(later.ok) & (onward | game.into(below))
-        lower = game.into(layers.within(layer.cost - 1))
+        good = self._now(later.ok) & self._now(onward | game.into(below))
+        lower = self._now(game.into(layers.within(layer.cost - 1)))
         return self._now(layers.allowed) & (~self._now(later.legal) | good | lower)
 
-    def _preferences(self) -> list[Node]:
+    def _preferences(self, started: bool) -> list[Node]:
         """Sets of moves that the controller keeps to where it can, the most important first."""
-        game, started = self._game, self._previous is not None
-        step = self._variant.later if started else self._variant.first
-        preferences = [step.rules, step.ok]
-        if self._controller:
-            own = self._winning(self._controller) if started else self._controller.openings()
-            preferences.insert(self._faulted, own)
-        preferences += (parts[started] for parts in self._guarantees)
-        preferences += (game.into(goal.node) if goal.of_state else goal.node for goal in game.goals)
-        return preferences + self._lasting
+        game, layers = self._game, self._controller.layers
+        step = self._lost.later if started else self._lost.first
+        found = [step.rules, step.ok]
+        if layers:
+            found.insert(self._faulted, self._winning(layers) if started else layers.openings())
+        found += (parts[started] for parts in self._guarantees)
+        goals = (*game.goals, *self._controller.game.goals)
+        found += (game.into(goal.node) if goal.of_state else goal.node for goal in goals)
+        return found + self._lasting
 
-    def _choose(self, names: Sequence[str], options: Node, preferences: Iterable[Node]) -> Values:
+    def _choose(
+        self, names: Sequence[str], options: Node, preferences: Iterable[Node]
+    ) -> dict[str, bool]:
         """Values for `names`, which are all that `options` reads. Free wires are 0."""
         bdd = self._bdd
-        for preference in preferences:
+        for preference in preferences if names else ():
             if (granted := options & preference) != bdd.false:
                 options = granted
         chosen = {}
@@ -163,34 +224,10 @@ class _Run:
             options = options if chosen[name] else low
         return chosen
 
-    def _record(self) -> Cycle:
-        spec, before = self._game.spec, self._previous
-        now = self._previous = {s.name: _value(s, self._state) for s in spec.signals}
-        judged = (When.ALWAYS, When.INITIALLY if before is None else When.STEP)
-        faults, violations = (
-            tuple(
-                p.name
-                for p in side
-                if p.when in judged
-                and not evaluate(p.formula, before if before and p.when is When.STEP else now, now)
-            )
-            for side in (spec.assumptions, spec.guarantees)
-        )
-        wild = tuple(f"range of {s.name}" for s in spec.inputs if not s.lo <= now[s.name] <= s.hi)
-        return Cycle({name: now[name] for name in self._shown}, wild + faults, violations)
 
-
-def _value(signal: Signal, state: Mapping[str, bool]) -> int:
-    return signal.decode(sum(state[wire(signal.name, k)] << k for k in range(signal.width)))
-
-
-def _relevant(spec: Spec) -> list[str]:
-    """The signals that the properties read, themselves or through monitors."""
-    formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
-    read: set[str] = set()
-    while formulas:
-        new = {leaf.name for leaf in expr.variables(*formulas)} - read
-        read |= new
-        monitors = (s for s in spec.of_kind(Kind.MONITOR) if s.name in new)
-        formulas = [monitor.update for monitor in monitors if monitor.update]
-    return [signal.name for signal in spec.signals if signal.name in read]
+def _in_own_cycle(spec: Spec, game: Game, rules: Iterable[Property]) -> list[tuple[Node, Node]]:
+    """The first and the later moves that keep what `rules` will be judged on a cycle later."""
+    early = (
+        replace(p, when=When.ALWAYS, formula=own) for p in rules if (own := binds_late(spec, p))
+    )
+    return [game.conjoin([game.clause(prop)]) for prop in early]

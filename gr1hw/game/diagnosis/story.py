@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from gr1hw.game.diagnosis.play import Example
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.solve import Realizability
-from gr1hw.logic.evaluate import evaluate
-from gr1hw.logic.trace import Trace
-from gr1hw.spec.model import Property, Robustness, When
+from gr1hw.logic.trace import Cycle, Trace
+from gr1hw.spec.model import Property, Robustness, Spec, When
 
 
-def story(verdict: Realizability, conflict: Sequence[Property], trace: Trace | None) -> str:
+def story(
+    spec: Spec, verdict: Realizability, conflict: Sequence[Property], example: Example | None
+) -> str:
     names = quoted(prop.name for prop in conflict)
     if verdict.hard_conflict:
         hard = quoted(prop.name for prop in conflict if prop.hard)
@@ -24,10 +26,10 @@ def story(verdict: Realizability, conflict: Sequence[Property], trace: Trace | N
         claim = f"There is a fault after which no controller gets back to meeting {names}"
     else:
         claim = f"No controller can meet {names} while faults keep coming"
-    if trace is None:
+    if example is None:
         return f"{claim}."
-    loss = _loss(conflict, trace, verdict.game.spec.moore)
-    return f"{claim}. In the example, {_faults(trace)}, and {loss}."
+    loss = _loss(conflict, example, spec.moore)
+    return f"{claim}. In the example, {_faults(example.trace)}, and {loss}."
 
 
 def _faults(trace: Trace) -> str:
@@ -35,40 +37,43 @@ def _faults(trace: Trace) -> str:
         endless = [name for cycle in trace.cycles[trace.loop :] for name in cycle.faults]
         if endless:
             return f"the environment breaks {quoted(endless)} again and again"
-    faulty = [index for index, cycle in enumerate(trace.cycles) if cycle.faults]
+    faulty = [(k, k + cycle.repeat - 1) for k, cycle in trace.numbered() if cycle.faults]
     if not faulty:
         return "the environment keeps to every assumption"
     broken = quoted(name for cycle in trace.cycles for name in cycle.faults)
-    when = f"in cycle {faulty[0]}"
-    if len(faulty) > 1:
-        when = f"between cycles {faulty[0]} and {faulty[-1]}"
+    first, last = faulty[0][0], faulty[-1][1]
+    when = f"in cycle {first:,}" if first == last else f"between cycles {first:,} and {last:,}"
     return f"the environment breaks {broken} {when}" + " only" * (trace.loop is not None)
 
 
-def _loss(conflict: Sequence[Property], trace: Trace, moore: bool) -> str:
+def _loss(conflict: Sequence[Property], example: Example, moore: bool) -> str:
+    trace = example.trace
     if trace.loop is None:
         return _dead_end(conflict, trace, moore)
-    body = trace.cycles[trace.loop :]
-    steps = list(zip(body, body[1:] + body[:1], strict=True))
-    starved = [
-        prop.name
-        for prop in conflict
-        if not prop.is_safety
-        and not any(evaluate(prop.formula, a.values, b.values) for a, b in steps)
-    ]
-    if starved:
-        return f"from cycle {trace.loop} on {quoted(starved)} can be kept waiting for ever"
-    violated = quoted(name for cycle in body for name in cycle.violations)
-    return f"from cycle {trace.loop} on the violations of {violated} never stop"
+    body, since = trace.cycles[trace.loop :], f"from cycle {trace.number(trace.loop):,} on"
+    if example.starved:
+        return f"{since} {quoted(example.starved)} can be kept waiting for ever"
+    violated = quoted(_among(conflict, body))
+    return f"{since} the violations of {violated} never stop"
 
 
 def _dead_end(conflict: Sequence[Property], trace: Trace, moore: bool) -> str:
-    last = len(trace.cycles) - 1
+    last = trace.length - 1
     if moore:
-        violated = quoted(trace.cycles[-1].violations)
-        return f"the outputs of cycle {last}, picked before its inputs, violate {violated}"
+        violated = quoted(_among(conflict, trace.cycles[-1:]))
+        return f"the outputs of cycle {last:,}, picked before its inputs, violate {violated}"
     faulted = any(cycle.faults for cycle in trace.cycles)
     judged = (When.ALWAYS, When.STEP if last else When.INITIALLY)
-    bound = [prop.name for prop in conflict if prop.when in judged and (prop.hard or not faulted)]
+    bound = [
+        prop.name
+        for prop in conflict
+        if (prop.when in judged or prop.name in trace.cycles[-1].violations)
+        and (prop.hard or not faulted)
+    ]
     which = "one of them" if len(bound) == len(conflict) > 1 else quoted(bound, "or")
-    return f"in cycle {last} every answer violates {which}"
+    return f"in cycle {last:,} every answer violates {which}"
+
+
+def _among(conflict: Sequence[Property], cycles: Sequence[Cycle]) -> list[str]:
+    """The guarantees of `conflict` that `cycles` violate."""
+    return [prop.name for prop in conflict if any(prop.name in c.violations for c in cycles)]

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
 
-from gr1hw.game.diagnosis.core import cone, families
-from gr1hw.game.diagnosis.runs import endless, reachable
+from gr1hw.game.diagnosis.core import cone, exploring, families
 from gr1hw.game.diagnosis.tuning import SAMPLES
 from gr1hw.game.encoding import Game
+from gr1hw.game.runs import endless
 from gr1hw.logic import expr
 from gr1hw.logic.bits import Blaster
 from gr1hw.logic.evaluate import values
@@ -72,5 +72,5 @@ def _breakable(game: Game) -> bool:
     breaks = later & ~game.later.ok
     if not prop.is_safety:
         breaks = endless(game, later & ~game.goals[0].node)
-    runs = reachable(game, game.image(bdd.true, first), later)
+    runs = exploring(game, first, later)
     return breaks != bdd.false and any(states & breaks != bdd.false for states in runs)

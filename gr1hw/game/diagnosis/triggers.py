@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 from gr1hw.game import gr1
 from gr1hw.game.diagnosis import tuning
-from gr1hw.game.diagnosis.core import as_written, families, shrink, signals_read, subgame
-from gr1hw.game.diagnosis.runs import all_reachable, reachable
+from gr1hw.game.diagnosis.core import as_written, exploring, families, shrink, signals_read, subgame
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Game, Relations
 from gr1hw.game.layered import Layered
+from gr1hw.game.runs import reachable
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget, allowance
@@ -98,21 +98,22 @@ def _unseen(game: Game, triggers: list[_Trigger], region: Node) -> list[_Trigger
     first = _sensible(game, game.first, region)
     triggers = [trigger for trigger in triggers if first <= ~trigger.first]
     later = _sensible(game, game.later, region)
-    start = game.image(game.bdd.true, first & game.first.ok)
+    start = first & game.first.ok
     if start == game.bdd.false:
         return []  # no run gets past its first cycle, which is the verdict's news
-    return _never_in(game, triggers, reachable(game, start, later & game.later.ok), later)
+    return _never_in(game, triggers, exploring(game, start, later & game.later.ok), later)
 
 
 def _unseen_after_faults(solver: Layered, triggers: list[_Trigger], region: Node) -> list[_Trigger]:
     """Those of `triggers` that no fault brings about either: a hard rule is written for these."""
     game, first, later = solver.game, solver.variant.first, solver.variant.later
     opening, moves = (_sensible(game, step, region) for step in (game.first, game.later))
-    states = all_reachable(game, opening & first.ok, moves & later.ok)
+    states = reachable(game, opening & first.ok, moves & later.ok)
     faults = (first.rules & ~first.legal, states & later.rules & ~later.legal)
     triggers = [t for t in triggers if faults[0] <= ~t.first and faults[1] <= ~t.later]
-    start = game.image(game.bdd.true, faults[0] | faults[1])
-    return _never_in(game, triggers, reachable(game, start, later.rules), later.rules)
+    return _never_in(
+        game, triggers, exploring(game, faults[0] | faults[1], later.rules), later.rules
+    )
 
 
 def _never_in(
@@ -138,4 +139,17 @@ def _blame(game: Game, trigger: _Trigger) -> str:
     safety = [prop for prop in (*spec.guarantees, *spec.assumptions) if prop.is_safety]
     if not prevent(safety):
         return "a controller that lets it occur cannot meet the guarantees afterwards"
-    return f"it is ruled out by {quoted(prop.name for prop in shrink(safety, prevent)[0])}"
+    causes = [prop.name for prop in shrink(safety, prevent)[0]]
+    if causes == [trigger.rule.name]:
+        return "the rule itself rules it out, since what it asks for can never hold"
+    assumed = {prop.name for prop in spec.assumptions}
+    for_faults = (
+        assumed.issuperset(causes)
+        and trigger.rule in safety
+        and trigger.rule.name not in assumed
+        and not trigger.rule.hard
+    )
+    return (
+        f"it is ruled out by {quoted(causes)}"
+        + "; mark a rule 'hard' that is meant for faults" * for_faults
+    )

@@ -9,15 +9,17 @@ from functools import cache
 
 from gr1hw import progress
 from gr1hw.errors import Gr1Error
+from gr1hw.game.cooperation import exposure
 from gr1hw.game.diagnosis import tuning
-from gr1hw.game.diagnosis.core import cone, keeping_hard
+from gr1hw.game.diagnosis.core import Solved, cone, solver_of
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.tautologies import tautologies
 from gr1hw.game.diagnosis.triggers import dead_triggers
 from gr1hw.game.diagnosis.unused import unused_signals
-from gr1hw.game.diagnosis.vacuity import blocking, contradiction, may_block
+from gr1hw.game.diagnosis.vacuity import blocking, broken_early, contradiction
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
+from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import collector_paused
 from gr1hw.logic.expr import TRUE
 from gr1hw.logic.work import OverBudget, allowance
@@ -26,10 +28,10 @@ from gr1hw.spec.model import Remark, Spec
 from gr1hw.spec.monitors import relax_deadlines
 
 
-def warnings_of(spec: Spec, solved: Layered | Game | None = None) -> list[Remark]:
+def warnings_of(spec: Spec, solved: Solved = None) -> list[Remark]:
     """The warnings beside `spec.remarks`, and one for each check that ran out of budget.
 
-    `solved` saves work if it is the game of `spec`, or a solver of it. Its variable order may
+    `solved` saves work if it is the game, a solver or a strategy of `spec`. Its variable order may
     change, so build any circuit first.
     """
     found = inspect(spec, solved, tuning.WARNING_WORK)
@@ -38,7 +40,7 @@ def warnings_of(spec: Spec, solved: Layered | Game | None = None) -> list[Remark
 
 
 @collector_paused()
-def inspect(spec: Spec, solved: Layered | Game | None, work: int) -> Diagnosis:
+def inspect(spec: Spec, solved: Solved, work: int) -> Diagnosis:
     """The warnings, and the checks left open. Each check gets `work`."""
     progress.report("looking for vacuity")
     checks = _Checks(spec, solved, work)
@@ -52,7 +54,7 @@ def inspect(spec: Spec, solved: Layered | Game | None, work: int) -> Diagnosis:
         if question in checks.open:
             checks.ask(question, checks.of_rules(checks.free_triggers))
     return Diagnosis(
-        remarks=(*checks.remarks, *unused_signals(spec)),
+        remarks=(*dict.fromkeys(checks.remarks), *unused_signals(spec)),
         gave_up=tuple(f"the check {question} ran out of budget" for question in checks.open),
     )
 
@@ -60,7 +62,7 @@ def inspect(spec: Spec, solved: Layered | Game | None, work: int) -> Diagnosis:
 class _Checks:
     """The checks of one spec, which share its game. Each runs lazily, under the budget of `ask`."""
 
-    def __init__(self, spec: Spec, solved: Layered | Game | None, work: int) -> None:
+    def __init__(self, spec: Spec, solved: Solved, work: int) -> None:
         self._spec, self._solved, self._work = spec, solved, work
         self._solvers: dict[Spec, Layered | None] = {}
         self.remarks: list[Remark] = []
@@ -79,15 +81,19 @@ class _Checks:
     def _solver(self, spec: Spec) -> Layered:
         if spec not in self._solvers:
             self._solvers[spec] = None  # an encoding that runs out of budget is not tried again
-            self._solvers[spec] = _solver(spec, self._solved)
+            self._solvers[spec] = solver_of(spec, self._solved)
         if (solver := self._solvers[spec]) is None:
             raise OverBudget
         return solver
 
     def blocking(self) -> Iterator[Remark]:
-        spec = self._spec
+        spec, solved = self._spec, self._solved
+        if isinstance(solved, Strategy) and solved.game.spec == spec:
+            yield from map(broken_early, solved.late)
+            if solved.fair:
+                return
         # Most specs are settled by their assumptions alone, before the whole game is encoded.
-        if spec.assumptions and may_block(Game(cone(spec, spec.assumptions, ()))):
+        if spec.assumptions and exposure(Game(cone(spec, spec.assumptions, ()))):
             yield from blocking(self._solver(spec))
 
     def of_rules(self, check: Callable[[Spec], Iterator[Remark]]) -> Iterator[Remark]:
@@ -106,13 +112,6 @@ class _Checks:
         """As `triggers` for a controller without guarantees, which is a far smaller game."""
         free = tuple(replace(prop, formula=TRUE, response=None) for prop in spec.guarantees)
         return self.triggers(cone(replace(spec, guarantees=free), spec.assumptions, free))
-
-
-def _solver(spec: Spec, solved: Layered | Game | None) -> Layered:
-    game = solved.game if isinstance(solved, Layered) else solved
-    if game is None or game.spec != spec:
-        return Layered(keeping_hard(Game(spec)))
-    return solved if isinstance(solved, Layered) else Layered(keeping_hard(game))
 
 
 def _without_long_deadlines(spec: Spec) -> Spec:

@@ -1,0 +1,1 @@
+"""Changes to a spec's text that make it realizable. See docs/diagnosis.md."""
