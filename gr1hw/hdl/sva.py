@@ -59,7 +59,7 @@ def to_sva(spec: Spec, interface: Interface, checker: str, design: str) -> str:
     ]
 
     clock, reset = identifier(interface.clock), identifier(interface.reset)
-    reset = "!" * interface.reset_active_low + reset
+    reset, running = (f"!{reset}", reset) if interface.reset_active_low else (reset, f"!{reset}")
     immediate, concurrent = [], []
     for label, wire, each in zip(labels, wires, assertions, strict=True):
         disabled = "" if each.in_reset else f"disable iff ({reset}) "
@@ -68,7 +68,7 @@ def to_sva(spec: Spec, interface: Interface, checker: str, design: str) -> str:
         if each.flag.is_liveness:
             immediate.append(f"{label}: {each.verb} property (s_eventually {reset} || {wire});")
         else:
-            unless = "" if each.in_reset else f"if ({reset} == 1'b0) "
+            unless = "" if each.in_reset else f"if ({running}) "
             immediate.append(f"always @* {unless}{label}: {each.verb} ({wire});")
     tail = [
         "`ifdef YOSYS",
@@ -124,7 +124,7 @@ def _attachment(
     driven = spec.by_name.keys() - {signal.name for signal in spec.inputs}
     free = [f"  input wire {p.type}{identifier(p.name)}" for p in ports if p.name not in driven]
     scope = Scope(port.name for port in ports)
-    instance = scope.fresh("checks")
+    instance, first = map(scope.fresh, ("checks", "power_up"))
     lines = [
         "",
         "`ifdef YOSYS",
@@ -132,7 +132,10 @@ def _attachment(
         ",\n".join(free),
         ");",
         *(f"  wire {p.type}{identifier(p.name)};" for p in ports if p.name in driven),
-        f"  initial assume ({reset});",
+        # Not `initial assume`: the step after it would repeat a state, which induction skips.
+        f"  reg {first} = 1'b1;",
+        f"  always @(posedge {names[0]}) {first} <= 1'b0;",
+        f"  always @* if ({first}) assume ({reset});",
         f"  {identifier(design)} {scope.fresh('dut')} {pins}",
         f"  {identifier(checker)} {instance} {pins}",
         "endmodule",
