@@ -5,11 +5,12 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from gr1hw.hdl.extended import with_actions, without
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.machine import MachineState, Transition, explore, too_large
 from gr1hw.hdl.vectors import as_hardware
 from gr1hw.logic.circuit import Circuit, bit_names
-from gr1hw.spec.model import Shape, Signal, Spec
+from gr1hw.spec.model import Kind, Shape, Signal, Spec
 
 MAX_STATES = 64
 MAX_EDGES = 400
@@ -28,12 +29,23 @@ def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
     """Edges read `inputs / outputs`. Outputs that a state settles alone stand in that state."""
     hardware = as_hardware(spec, circuit, interface)
     names = dict(bit_names({register.name: register.bits for register in hardware.registers}))
-    registers = [names[bit] for bit in circuit.nexts]
-    states = explore(spec, circuit, MAX_STATES)
+    counters = [register for register in circuit.registers if register.bits[1:]]
+    plain = without(with_actions(circuit, counters), counters)
+    registers = [names[bit] for bit in plain.nexts]
+    read, states = explore(spec, plain, MAX_STATES)
+    inputs = [spec.by_name.get(name, Signal(name, Kind.INPUT)) for name in read]
+    actions = [name for name in plain.outputs if name not in circuit.outputs]
+    outputs = {
+        step.outputs: _outputs(spec, plain, actions, step) for s in states for step in s.steps
+    }
     settled = {
         signal.name
         for signal in spec.outputs
-        if all(len({_outputs(spec, step)[signal.name] for step in s.steps}) == 1 for s in states)
+        if all(len({outputs[step.outputs][signal.name] for step in s.steps}) == 1 for s in states)
+    }
+    on_edges = {
+        values: " ".join(text for name, text in texts.items() if name not in settled)
+        for values, texts in outputs.items()
     }
     legend = [
         f"{spec.name}: dashed edges are faults",
@@ -43,14 +55,14 @@ def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
     for number, state in enumerate(states):
         values = dict(zip(registers, state.registers, strict=True))
         high = ", ".join(name for name, value in values.items() if value)
-        shown = [text for name, text in _outputs(spec, state.steps[0]).items() if name in settled]
+        shown = [text for name, text in outputs[state.steps[0].outputs].items() if name in settled]
         label = [*textwrap.wrap(" ".join(shown), 32), *textwrap.wrap(f"{{{high}}}", 32)]
         style = _OWING if values.get(interface.memory_bit) == 0 else ""
         lines.append(f"  s{number} [label={_quoted(label)}{style}];")
     edges = [
         f"  s{number} -> s{target} [label={_quoted(label)}{_FAULTY if faulty else ''}];"
         for number, state in enumerate(states)
-        for (target, faulty), label in _edges(spec, state, settled).items()
+        for (target, faulty), label in _edges(state, inputs, on_edges).items()
     ]
     if len(edges) > MAX_EDGES:
         raise too_large(f"it has {len(edges)} edges, and the limit is {MAX_EDGES}")
@@ -58,18 +70,17 @@ def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
 
 
 def _edges(
-    spec: Spec, state: MachineState, settled: set[str]
+    state: MachineState, signals: Sequence[Signal], outputs: Mapping[tuple[int, ...], str]
 ) -> Mapping[tuple[int, bool], list[str]]:
     """The lines of each label, by target and by whether the steps are faults."""
-    inputs: dict[Transition, set[int]] = {}
+    inputs: dict[tuple[int, bool, str], set[int]] = {}
     for row, step in enumerate(state.steps):
-        inputs.setdefault(step, set()).add(row)
+        inputs.setdefault((step.target, step.faulty, outputs[step.outputs]), set()).add(row)
     edges: dict[tuple[int, bool], list[str]] = {}
-    for step, rows in inputs.items():
-        shown = " ".join(text for name, text in _outputs(spec, step).items() if name not in settled)
-        for terms in _cover(frozenset(rows), spec.inputs):
+    for (target, faulty, shown), rows in inputs.items():
+        for terms in _cover(frozenset(rows), signals):
             line = (" ".join(terms) or "any") + (f" / {shown}" if shown else "")
-            edges.setdefault((step.target, step.faulty), []).append(line)
+            edges.setdefault((target, faulty), []).append(line)
     return edges
 
 
@@ -117,12 +128,14 @@ def _spans(values: Sequence[int]) -> list[str]:
     return [f"{a}..{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True)]
 
 
-def _outputs(spec: Spec, step: Transition) -> dict[str, str]:
+def _outputs(
+    spec: Spec, circuit: Circuit, actions: Sequence[str], step: Transition
+) -> dict[str, str]:
+    """The text for each output of the spec, and for each action on a counter that is taken."""
     bits = iter(step.outputs)
-    return {
-        signal.name: _condition(signal, [sum(next(bits) << k for k in range(signal.width))])
-        for signal in spec.outputs
-    }
+    values = {n: sum(next(bits) << k for k in range(len(v))) for n, v in circuit.outputs.items()}
+    shown = {signal.name: _condition(signal, [values[signal.name]]) for signal in spec.outputs}
+    return shown | {action: action for action in actions if values[action]}
 
 
 def _quoted(lines: Sequence[str]) -> str:

@@ -71,7 +71,8 @@ class _Layout:
         ]
         labels = {bits[0]: name for name, bits in circuit.nets.items()}
         own = (r for r in self._registers.values() if not self._copy(r))
-        clocked, numbers = [], dict[Expr, int]()
+        clocked: list[Expr] = []
+        numbers: dict[Expr, int] = {}
         for register in own:
             cases = _cases(register)
             clocked += [when for when, _ in cases] or register.next
@@ -231,7 +232,7 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     """Declarations, with their comments in one column."""
     lines = list(pairs)
     room = max((len(code) for code, note in lines if note), default=0)
-    found = []
+    found: list[str] = []
     for code, note in lines:
         parts = textwrap.wrap(note, max(_COLUMNS - room - 7, 40), break_long_words=False)
         found += (f"{'' if k else code:{room}}  {comment(part)}" for k, part in enumerate(parts))

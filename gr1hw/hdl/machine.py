@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gr1hw.errors import LimitReached
+from gr1hw.hdl.extended import without
 from gr1hw.hdl.observer import judged, observer
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, flat
+from gr1hw.logic.counters import counters
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Spec
 
 MAX_INPUT_WIRES = 10
+_LONG_BITS = 4  # of a counter that the assumptions read: from here on it is no part of the state
 _MAX_WORK = 2_000_000  # gates evaluated and steps recorded, before equal states are merged
 
 _Values = tuple[int, ...]
@@ -21,7 +24,7 @@ _Values = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Transition:
-    outputs: _Values  # one for each wire of the spec's outputs
+    outputs: _Values  # one for each bit of the circuit's outputs
     faulty: bool
     target: int
 
@@ -29,7 +32,7 @@ class Transition:
 @dataclass(frozen=True)
 class MachineState:
     registers: _Values
-    steps: tuple[Transition, ...]  # by input: bit k of the index is wire k of the spec's inputs
+    steps: tuple[Transition, ...]  # by input: bit k of the index is bit k of the inputs
 
 
 def too_large(cause: str) -> LimitReached:
@@ -37,13 +40,13 @@ def too_large(cause: str) -> LimitReached:
     return LimitReached(f"the state machine is too large to draw: {cause}", hint=hint)
 
 
-def explore(spec: Spec, circuit: Circuit, max_states: int) -> list[MachineState]:
-    """The reset state comes first.
+def explore(spec: Spec, circuit: Circuit, max_states: int) -> tuple[list[str], list[MachineState]]:
+    """The inputs, with the tests of counters, and the states, of which reset's comes first.
 
     Whether a step is a fault can depend on a past that the controller keeps no register for. Two
     states have the same register values only where it does.
     """
-    product = _Product(spec, circuit.blasted())
+    product = _Product(spec, circuit)
     numbers = {product.reset: 0}
     found = [product.reset]
     contents = set()
@@ -62,7 +65,7 @@ def explore(spec: Spec, circuit: Circuit, max_states: int) -> list[MachineState]
                 found.append(following)
             steps.append(Transition(outputs, faulty, numbers[following]))
         states.append(MachineState(registers, tuple(steps)))
-    return _merged(states, max_states)
+    return product.inputs, _merged(states, max_states)
 
 
 def _merged(states: Sequence[MachineState], max_states: int) -> list[MachineState]:
@@ -96,16 +99,21 @@ class _Product:
     """The controller beside an observer of the assumptions, run on all inputs at once."""
 
     def __init__(self, spec: Spec, circuit: Circuit) -> None:
-        inputs = flat(circuit.inputs.values())
+        legal = [judged(prop) for prop in spec.assumptions if prop.is_safety]
+        legal += [signal.in_range(primed=True) for signal in spec.inputs]
+        watch = observer(spec, {"legal": expr.and_(*legal)})
+        long = [c.name for c in counters(spec.signals) if c.width >= _LONG_BITS]
+        watch = without(watch, [r for r in watch.registers if r.name.removeprefix("prev_") in long])
+
+        tests = {name: bits for name, bits in watch.inputs.items() if name not in spec.by_name}
+        circuit = replace(circuit, inputs={**circuit.inputs, **tests})
+        self.inputs, inputs = list(circuit.inputs), flat(circuit.inputs.values())
         if len(inputs) > MAX_INPUT_WIRES:
             raise too_large(f"it has {len(inputs)} input wires, and the limit is {MAX_INPUT_WIRES}")
         self._rows = rows = range(1 << len(inputs))
         self._inputs = {x: sum(1 << r for r in rows if r >> k & 1) for k, x in enumerate(inputs)}
-        self._outputs = flat(circuit.outputs[signal.name] for signal in spec.outputs)
+        self._outputs = flat(circuit.outputs.values())
 
-        legal = [judged(prop) for prop in spec.assumptions if prop.is_safety]
-        legal += [signal.in_range(primed=True) for signal in spec.inputs]
-        watch = observer(spec, {"legal": expr.and_(*legal)}).blasted()
         shown = {**circuit.inputs, **circuit.outputs}
         pins = zip(flat(watch.inputs.values()), flat(shown[n] for n in watch.inputs), strict=True)
         needed = watch.cone(watch.outputs["legal"])

@@ -58,7 +58,7 @@ def to_monitor(spec: Spec, interface: Interface, module: str) -> str:
         interface.ok_e: "low: this cycle is a fault of the environment",
         interface.ok_s: "low: this cycle is a violation by the design",
     }
-    formulas = {}
+    formulas: dict[str, Expr] = {}
     for total, group in zip(list(notes), flags(spec), strict=True):
         named = {scope.fresh(flag.wire): flag.only_in(active) for flag in group}
         notes |= {name: flag.note for name, flag in named.items()}

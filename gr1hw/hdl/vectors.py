@@ -45,7 +45,7 @@ def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
 def labels(circuit: Circuit, scope: Scope) -> dict[str, Vector]:
     """The bits of the circuit's named nets that it computes, each under a name of its own."""
     unnamed = {node for node in expr.walk(*circuit.roots) if node.args}
-    nets = {}
+    nets: dict[str, Vector] = {}
     for name, bits in circuit.nets.items():
         for k, bit in enumerate(bits):
             if expr.positive(bit) in unnamed:

@@ -10,6 +10,7 @@ from gr1hw.hdl.interface import Interface
 from gr1hw.logic.circuit import Circuit, Register
 from gr1hw.logic.expr import FALSE, var
 from gr1hw.spec.load import loads
+from tests.circuit.test_words import watching
 from tests.hdl.circuits import arbiter, inputs_of
 from tests.hdl.tools import needs, run
 
@@ -89,7 +90,7 @@ def shift_register(length):
 def test_a_large_machine_is_refused(text, registers, cause):
     spec = loads(f"output y\n{text}")
     with pytest.raises(LimitReached) as refusal:
-        draw(spec, wired(spec, FALSE, registers))
+        draw(spec, wired(spec, registers[-1].bits[0] if registers else FALSE, registers))
     assert refusal.value.cause == f"the state machine is too large to draw: {cause}"
 
 
@@ -98,3 +99,21 @@ def test_exploration_is_bounded(monkeypatch):
     spec = loads("input x[8]\noutput y\nassume always next x == x")
     with pytest.raises(LimitReached, match="too many pasts"):
         draw(spec, wired(spec, FALSE))
+
+
+def test_counters_stand_beside_the_state():
+    spec, circuit = watching("a ? t + 1 : 0", ["t >= 50_000"], hi=100_000)
+    states, edges = draw(spec, circuit)
+    assert states == ["{}"]
+    assert sorted(edges[0][2].split(r"\n")) == [
+        "a=0 [t==50000]=0 / y=0 t:=0",
+        "a=0 [t==50000]=1 / y=1 t:=0",
+        "a=1 [t==50000]=0 / y=0 t:=t+1",
+        "a=1 [t==50000]=1 / y=1",
+    ]
+
+
+def test_the_deadline_of_an_assumption_is_a_test_too():
+    spec = loads("input a\noutput y\nassume soon: always true -> a within 1_000_000")
+    _, edges = draw(spec, wired(spec, FALSE))
+    assert (0, 0, "a=0 [soon_age<1000000]=0", True) in edges
