@@ -1,1 +1,1 @@
-"""`Netlist` to Verilog: the Amaranth component, its elaboration and structural checks."""
+"""`Circuit` to Verilog: the Amaranth component, its elaboration and structural checks."""

@@ -12,6 +12,7 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Shape, Signal, Value
 from amaranth.lib import enum, wiring
 
+from gr1hw.hdl import tuning
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import plain
 from gr1hw.hdl.reset import RESET
@@ -22,9 +23,6 @@ from gr1hw.logic.evaluate import FOLDS
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec import model
 from gr1hw.spec.model import Kind, Spec
-
-# Amaranth walks an expression recursively, and copies whatever is shared within it.
-_MAX_DEPTH = 12
 
 
 class Controller(wiring.Component):
@@ -83,7 +81,8 @@ class Controller(wiring.Component):
             else:
                 values[node] = _fitted(node, _apply(node, args))
             depth[node] = 1 + max((depth.get(arg, 0) for arg in node.args), default=0)
-            if node.args and (uses[node] > 1 or depth[node] >= _MAX_DEPTH):
+            # Amaranth copies whatever is shared within an expression.
+            if node.args and (uses[node] > 1 or depth[node] >= tuning.AMARANTH_DEPTH):
                 wire = Signal(values[node].shape(), name=f"gate{number}")
                 m.d.comb += wire.eq(values[node])
                 values[node], depth[node] = wire, 0

@@ -6,13 +6,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from gr1hw.hdl import tuning
 from gr1hw.hdl.names import Scope
 from gr1hw.hdl.nets import Declaration
 from gr1hw.hdl.slices import Slices
 from gr1hw.logic.expr import Expr, Op, positive, walk
-
-ROOM = 72  # characters for an expression, which leaves room for what it is assigned to
-_MAX_TERMS = 32  # in one chain of operators: readers of Verilog recurse on each
 
 Term = tuple[str, str]
 """Text, and its outermost operator ("" where it never needs brackets)."""
@@ -109,12 +107,18 @@ class Writer:
         parts = [core for core, _ in map(_core, node.args) if self._forms[core][0][1]]
         parts.sort(key=lambda part: len(self._forms[part][0][0]))
         size = sum(len(self._term(arg)[0]) + 5 for arg in node.args)
-        while parts and size > ROOM and len(self._forms[parts[-1]][0][0]) > ROOM // 3:
+        while (
+            parts
+            and size > tuning.EXPRESSION_COLUMNS
+            and len(self._forms[parts[-1]][0][0]) > tuning.EXPRESSION_COLUMNS // 3
+        ):
             size -= len(self._forms[parts[-1]][0][0]) - 4
             self._name(parts.pop())
         args = [(self._term(arg), self._term(arg, True)) for arg in node.args]
-        while len(args) > _MAX_TERMS:
-            groups = [args[k : k + _MAX_TERMS] for k in range(0, len(args), _MAX_TERMS)]
+        while len(args) > tuning.CHAIN_TERMS:
+            groups = [
+                args[k : k + tuning.CHAIN_TERMS] for k in range(0, len(args), tuning.CHAIN_TERMS)
+            ]
             args = [self._wire(_combine(node.op, group), False) for group in groups]
         return _combine(node.op, args)
 

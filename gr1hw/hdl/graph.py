@@ -5,15 +5,13 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
+from gr1hw.hdl import tuning
 from gr1hw.hdl.extended import with_actions, without
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.machine import MachineState, Transition, explore, too_large
 from gr1hw.hdl.vectors import as_hardware
 from gr1hw.logic.circuit import Circuit, bit_names
 from gr1hw.spec.model import Kind, Shape, Signal, Spec
-
-MAX_STATES = 64
-MAX_EDGES = 400
 
 _STYLE = """  rankdir=LR;
   graph [fontname="Helvetica", fontsize=11, labelloc=b];
@@ -32,7 +30,7 @@ def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
     counters = [register for register in circuit.registers if register.bits[1:]]
     plain = without(with_actions(circuit, counters), counters)
     registers = [names[bit] for bit in plain.nexts]
-    read, states = explore(spec, plain, MAX_STATES)
+    read, states = explore(spec, plain)
     inputs = [spec.by_name.get(name, Signal(name, Kind.INPUT)) for name in read]
     actions = [name for name in plain.outputs if name not in circuit.outputs]
     outputs = {
@@ -64,8 +62,8 @@ def to_dot(spec: Spec, circuit: Circuit, interface: Interface) -> str:
         for number, state in enumerate(states)
         for (target, faulty), label in _edges(state, inputs, on_edges).items()
     ]
-    if len(edges) > MAX_EDGES:
-        raise too_large(f"it has {len(edges)} edges, and the limit is {MAX_EDGES}")
+    if len(edges) > tuning.DOT_EDGES:
+        raise too_large(f"it has {len(edges)} edges, and the limit is {tuning.DOT_EDGES}")
     return "\n".join([*lines, *edges, "}", ""])
 
 

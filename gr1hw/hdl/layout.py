@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from gr1hw.hdl import tuning
 from gr1hw.hdl.formulas import Target
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
@@ -15,8 +16,6 @@ from gr1hw.hdl.words import WordWriter
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, Register
 from gr1hw.logic.expr import Expr, Op
-
-_COLUMNS = 100
 
 
 def lay_out(
@@ -190,7 +189,9 @@ class _Layout:
     def _initial(self) -> list[str]:
         # Not in the declarations: from 5.036 on, Verilator warns of that.
         values = " ".join(f"{left} = {right};".replace(" ", "\0") for left, right in self._resets())
-        lines = textwrap.wrap(values, _COLUMNS - 4, break_long_words=False, break_on_hyphens=False)
+        lines = textwrap.wrap(
+            values, tuning.COLUMNS - 4, break_long_words=False, break_on_hyphens=False
+        )
         body = ["  " + line.replace("\0", " ") for line in lines]
         return body and ["initial begin  // power-up is a reset", *body, "end"]
 
@@ -219,12 +220,11 @@ def _enum_tests(circuit: Circuit, nets: Iterable[Declaration]) -> dict[Expr, Exp
 
 def _cases(register: Register) -> list[tuple[Expr, Expr]]:
     """Its cases, if it is updated as a number and not bit by bit."""
+    word = expr.packed(register.next)
     return (
-        register.cases
-        if register.next[0].op is Op.BIT
-        and register.bits[1:]
-        and expr.packed(register.next).op is not Op.CAT
-        else []
+        []
+        if word.is_boolean or word.op in (Op.CAT, Op.CONST) or not register.bits[1:]
+        else register.cases
     )
 
 
@@ -234,7 +234,7 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
     room = max((len(code) for code, note in lines if note), default=0)
     found: list[str] = []
     for code, note in lines:
-        parts = textwrap.wrap(note, max(_COLUMNS - room - 7, 40), break_long_words=False)
+        parts = textwrap.wrap(note, max(tuning.COLUMNS - room - 7, 40), break_long_words=False)
         found += (f"{'' if k else code:{room}}  {comment(part)}" for k, part in enumerate(parts))
         found += [] if parts else [code]
     return found
@@ -242,9 +242,13 @@ def _noted(pairs: Iterable[tuple[str, str]]) -> list[str]:
 
 def _wrap(line: str) -> list[str]:
     line = f"  {line}" if line[:1] not in "`" else line
-    if len(line) <= _COLUMNS or "//" in line:
+    if len(line) <= tuning.COLUMNS or "//" in line:
         return [line]
     indent = " " * (len(line) - len(line.lstrip()) + 4)
     return textwrap.wrap(
-        line, _COLUMNS, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        line,
+        tuning.COLUMNS,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
     )

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from gr1hw.errors import LimitReached
+from gr1hw.hdl import tuning
 from gr1hw.hdl.extended import without
 from gr1hw.hdl.observer import judged, observer
 from gr1hw.logic import expr
@@ -14,10 +15,6 @@ from gr1hw.logic.counters import counters
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Spec
-
-MAX_INPUT_WIRES = 10
-_LONG_BITS = 4  # of a counter that the assumptions read: from here on it is no part of the state
-_MAX_WORK = 2_000_000  # gates evaluated and steps recorded, before equal states are merged
 
 _Values = tuple[int, ...]
 
@@ -40,7 +37,7 @@ def too_large(cause: str) -> LimitReached:
     return LimitReached(f"the state machine is too large to draw: {cause}", hint=hint)
 
 
-def explore(spec: Spec, circuit: Circuit, max_states: int) -> tuple[list[str], list[MachineState]]:
+def explore(spec: Spec, circuit: Circuit) -> tuple[list[str], list[MachineState]]:
     """The inputs, with the tests of counters, and the states, of which reset's comes first.
 
     Whether a step is a fault can depend on a past that the controller keeps no register for. Two
@@ -54,9 +51,9 @@ def explore(spec: Spec, circuit: Circuit, max_states: int) -> tuple[list[str], l
     for state in found:
         registers = state[: len(circuit.nexts)]
         contents.add(registers)
-        if len(contents) > max_states:
-            raise too_large(f"it has more than {max_states} states")
-        if len(states) * product.work > _MAX_WORK:
+        if len(contents) > tuning.DOT_STATES:
+            raise too_large(f"it has more than {tuning.DOT_STATES} states")
+        if len(states) * product.work > tuning.DOT_WORK:
             raise too_large("its assumptions tell too many pasts apart")
         steps = []
         for outputs, faulty, following in product.steps(state):
@@ -65,13 +62,13 @@ def explore(spec: Spec, circuit: Circuit, max_states: int) -> tuple[list[str], l
                 found.append(following)
             steps.append(Transition(outputs, faulty, numbers[following]))
         states.append(MachineState(registers, tuple(steps)))
-    return product.inputs, _merged(states, max_states)
+    return product.inputs, _merged(states)
 
 
-def _merged(states: Sequence[MachineState], max_states: int) -> list[MachineState]:
+def _merged(states: Sequence[MachineState]) -> list[MachineState]:
     """One state for all that have the same registers and the same faults for ever after."""
     classes = _numbered([(s.registers, *(step.faulty for step in s.steps)) for s in states])
-    while max(classes) < max_states:
+    while max(classes) < tuning.DOT_STATES:
         finer = _numbered(
             [
                 (classes[k], *(classes[step.target] for step in s.steps))
@@ -87,7 +84,7 @@ def _merged(states: Sequence[MachineState], max_states: int) -> list[MachineStat
                 for s in dict(zip(classes, states, strict=True)).values()
             ]
         classes = finer
-    raise too_large(f"it has more than {max_states} states")
+    raise too_large(f"it has more than {tuning.DOT_STATES} states")
 
 
 def _numbered(keys: Sequence[Hashable]) -> list[int]:
@@ -102,14 +99,16 @@ class _Product:
         legal = [judged(prop) for prop in spec.assumptions if prop.is_safety]
         legal += [signal.in_range(primed=True) for signal in spec.inputs]
         watch = observer(spec, {"legal": expr.and_(*legal)})
-        long = [c.name for c in counters(spec.signals) if c.width >= _LONG_BITS]
+        long = [c.name for c in counters(spec.signals) if c.width >= tuning.DOT_COUNTER_BITS]
         watch = without(watch, [r for r in watch.registers if r.name.removeprefix("prev_") in long])
 
         tests = {name: bits for name, bits in watch.inputs.items() if name not in spec.by_name}
         circuit = replace(circuit, inputs={**circuit.inputs, **tests})
         self.inputs, inputs = list(circuit.inputs), flat(circuit.inputs.values())
-        if len(inputs) > MAX_INPUT_WIRES:
-            raise too_large(f"it has {len(inputs)} input wires, and the limit is {MAX_INPUT_WIRES}")
+        if len(inputs) > tuning.DOT_INPUT_WIRES:
+            raise too_large(
+                f"it has {len(inputs)} input wires, and the limit is {tuning.DOT_INPUT_WIRES}"
+            )
         self._rows = rows = range(1 << len(inputs))
         self._inputs = {x: sum(1 << r for r in rows if r >> k & 1) for k, x in enumerate(inputs)}
         self._outputs = flat(circuit.outputs.values())

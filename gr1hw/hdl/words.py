@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from gr1hw.hdl.formulas import ROOM, Term, Writer, atom, bracketed
+from gr1hw.hdl import tuning
+from gr1hw.hdl.formulas import Term, Writer, atom, bracketed
 from gr1hw.hdl.nets import Declaration
 from gr1hw.logic import expr
 from gr1hw.logic.expr import Expr, Op, width_of
@@ -62,7 +63,7 @@ class WordWriter(Writer):
             return False
         if node.op is Op.DIV or self._uses[node, False] > 1:
             return True
-        return len(self._word(node, self._widths[node])[0]) > ROOM or (
+        return len(self._word(node, self._widths[node])[0]) > tuning.EXPRESSION_COLUMNS or (
             node.op is Op.CAT and len(node.args) > self._widths[node]  # lest a wire go unread
         )
 

@@ -95,7 +95,7 @@ def test_a_large_machine_is_refused(text, registers, cause):
 
 
 def test_exploration_is_bounded(monkeypatch):
-    monkeypatch.setattr("gr1hw.hdl.machine._MAX_WORK", 10_000)
+    monkeypatch.setattr("gr1hw.hdl.tuning.DOT_WORK", 10_000)
     spec = loads("input x[8]\noutput y\nassume always next x == x")
     with pytest.raises(LimitReached, match="too many pasts"):
         draw(spec, wired(spec, FALSE))
