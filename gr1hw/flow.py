@@ -19,6 +19,7 @@ from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 
 if TYPE_CHECKING:
     from gr1hw.circuit.build import Built
+    from gr1hw.hdl.verilog import VerilogModule
 
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
 
@@ -30,6 +31,7 @@ class Solution:
     kept: tuple[str, ...]
     level: Robustness
     warnings: tuple[Remark, ...]
+    checked: tuple[VerilogModule, Proof] | None  # if the circuit had to be proven to be chosen
 
 
 class Refuted(CheckFailed):
@@ -77,25 +79,67 @@ def budget_of(options: Options) -> int | None:
 
 
 @collector_paused()
-def solve(spec: Spec, options: Options, watch: Stopwatch) -> Solution:
-    from gr1hw.circuit.build import build
-    from gr1hw.game import solve as game
+def solve(spec: Spec, options: Options, watch: Stopwatch, name: str = "controller") -> Solution:
+    """A circuit for `spec`. If that took a proof, it was one of a module called `name`."""
+    from gr1hw.candidates import Candidate, controller
     from gr1hw.game.diagnosis import warnings_of
     from gr1hw.hdl.reset import active_in_reset
 
+    checked: dict[int, tuple[Built, VerilogModule, Proof]] = {}
+
+    def judge(candidate: Candidate) -> Proof:
+        built, chosen = candidate.built, options.at(candidate.choice.strategy.robustness)
+        module = _module(spec, chosen, built, name, watch)
+        proof = _proof(spec, chosen, built, module, watch)
+        checked[id(built)] = built, module, proof
+        return proof
+
     backend()  # importing the BDD library is not solving
-    with watch.stage("solve", "solving"):
-        try:
-            strategy = game.solve(spec, options.level, options.engine, options.harden)
-        except NotRobust as refusal:
-            if (level := Robustness(refusal.strongest)) not in options.levels:
-                raise
-            strategy = game.solve(spec, level, options.engine, options.harden)
-    with watch.stage("build", "building the circuit"):
-        circuit = build(strategy, options.status)
-    in_reset = active_in_reset(spec, circuit.netlist, interface_of(spec, options))
-    warnings = (*warnings_of(spec, strategy), *in_reset)
-    return Solution(circuit, strategy.engine, strategy.kept, strategy.robustness, warnings)
+    try:
+        found = controller(spec, options, watch, judge)
+    except NotRobust as refusal:
+        if (level := Robustness(refusal.strongest)) not in options.levels:
+            raise
+        found = controller(spec, options.at(level), watch, judge)
+    strategy, known = found.choice.strategy, checked.get(id(found.built))
+    in_reset = active_in_reset(spec, found.built.netlist, interface_of(spec, options))
+    warnings = (*warnings_of(spec, strategy), *found.notes, *in_reset)
+    return Solution(
+        found.built, strategy.engine, found.kept, strategy.robustness, warnings, known and known[1:]
+    )
+
+
+def _module(
+    spec: Spec, options: Options, built: Built, name: str, watch: Stopwatch
+) -> VerilogModule:
+    interface = interface_of(spec, options)
+    with watch.stage("emit", "writing Verilog"):
+        from gr1hw.hdl import verilog
+
+        module = verilog.emit(spec, built.netlist, interface, name)
+    with watch.stage("check", "checking the structure"):
+        from gr1hw.hdl.checks import check_structure
+
+        robust = options.level is not Robustness.NONE
+        check_structure(module.text, spec, interface, robust=robust, status=options.status)
+    return module
+
+
+def _proof(
+    spec: Spec, options: Options, built: Built, module: VerilogModule, watch: Stopwatch
+) -> Proof:
+    with watch.stage("prove", "proving"):
+        return prove(
+            spec,
+            module.text,
+            interface_of(spec, options),
+            robustness=options.level,
+            harden=options.harden,
+            top=module.name,
+            certificate=built.certificate,
+            registers=module.registers,
+            budget=budget_of(options),
+        )
 
 
 def best_proof(options: Options, attempt: Callable[[Options], Proof]) -> tuple[Options, Proof]:
@@ -116,36 +160,19 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
 
     The module is named after `stem` unless the options name it.
     """
+    from gr1hw.hdl import verilog
     from gr1hw.hdl.names import check_names
 
     interface = interface_of(spec, options)
     name = module_name(stem) if options.module is None else options.module
     check_names(spec, interface, name)
-    solution = solve(spec, options, watch)
-    options, netlist = options.at(solution.level), solution.circuit.netlist
-    with watch.stage("emit", "writing Verilog"):
-        from gr1hw.hdl import verilog
-
-        module = verilog.emit(spec, netlist, interface, name)
-    with watch.stage("check", "checking the structure"):
-        from gr1hw.hdl.checks import check_structure
-
-        robust = options.level is not Robustness.NONE
-        check_structure(module.text, spec, interface, robust=robust, status=options.status)
-    proof = None
-    if options.prove is not False:
-        with watch.stage("prove", "proving"):
-            proof = prove(
-                spec,
-                module.text,
-                interface,
-                robustness=options.level,
-                harden=options.harden,
-                top=module.name,
-                certificate=solution.circuit.certificate,
-                registers=module.registers,
-                budget=budget_of(options),
-            )
+    solution = solve(spec, options, watch, name)
+    options, built = options.at(solution.level), solution.circuit
+    module, proof = solution.checked or (_module(spec, options, built, name, watch), None)
+    if options.prove is False:
+        proof = None
+    else:
+        proof = proof or _proof(spec, options, built, module, watch)
         _accept(proof, solution.kept)
     text = verilog.with_header(module.text, header.lines(spec, options, proof))
     return Synthesis(
@@ -154,7 +181,7 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
         interface,
         solution.engine,
         solution.kept,
-        netlist,
+        built.netlist,
         module.name,
         text,
         proof,

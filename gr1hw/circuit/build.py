@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 from gr1hw import progress
 from gr1hw.circuit.assemble import assemble
 from gr1hw.circuit.retime import ahead
-from gr1hw.circuit.search import search
+from gr1hw.circuit.search import Extraction, search
+from gr1hw.game.choice.choose import Choice
 from gr1hw.game.strategy import STARTED, Strategy
 from gr1hw.logic.bdd import Node, collector_paused
 from gr1hw.logic.certificate import Certificate
@@ -23,9 +25,18 @@ class Built:
 @collector_paused()
 def build(strategy: Strategy, status: bool = False) -> Built:
     """With `status`, the netlist computes `ok_e` and `ok_s` as well."""
-    extraction = search(strategy)
+    return finish(Choice(strategy), search(strategy), status)
+
+
+@collector_paused()
+def finish(choice: Choice, extraction: Extraction, status: bool) -> Built:
     progress.report("optimising")
-    netlist = assemble(strategy, extraction, status)
+    strategy, game = choice.strategy, copy(choice.strategy.game)
+    # A structure's controls are plain logic: they need no register and no name.
+    signals = tuple(s for s in game.spec.signals if s not in choice.structure.controls)
+    game.spec = replace(game.spec, signals=signals)
+    outward = replace(strategy, variant=replace(strategy.variant, game=game))
+    netlist = assemble(outward, extraction, status)
     return Built(netlist, _certificate(strategy, netlist, extraction.states))
 
 

@@ -6,28 +6,29 @@ They leave the memory out: a state that occurs is taken to occur with any memory
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
-from gr1hw.circuit import tuning
-from gr1hw.circuit.divisors import NAMES
+from gr1hw.game.choice.harm import gentlest
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case, Strategy
-from gr1hw.logic.bdd import Node
+from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.work import OverBudget
 
 
-def reachable(strategy: Strategy, first: Node, cases: Iterable[Case]) -> Node:
+def reachable(
+    strategy: Strategy, first: Node, cases: Iterable[Case], unread: Sequence[str] = ()
+) -> Node:
+    """The states that `cases` reach after a `first` move, with any values on the `unread` wires."""
     game, bdd = strategy.game, strategy.game.bdd
-    memory = [*NAMES, *(bit.name for bit in strategy.memory)]
+    memory = [bit.name for bit in strategy.memory]
+    ignored = [*memory, *map(primed, unread)]
     steps = [
-        (bdd.exists(memory, c.when & strategy.used), bdd.exists(memory, c.moves)) for c in cases
+        (bdd.exists(memory, c.when & strategy.used), bdd.exists(ignored, c.moves)) for c in cases
     ]
-    reached = frontier = game.image(bdd.true, first)
-    while frontier != bdd.false:
-        images = (bdd.checkpoint(game.image(frontier & when, moves)) for when, moves in steps)
-        frontier = bdd.restrict(bdd.any(images) & ~reached, ~reached)
-        reached |= frontier
-    return reached
+
+    def image(states: Node) -> Node:
+        return bdd.any(bdd.checkpoint(game.image(states & when, moves)) for when, moves in steps)
+
+    return game.jumps.reachable(game.image(bdd.true, bdd.exists(ignored, first)), image)
 
 
 def grown(strategy: Strategy, gently: bool, reuse: Sequence[Node], usual: Node, seed: Node) -> Node:
@@ -73,30 +74,6 @@ def narrowed(strategy: Strategy, cases: Iterable[Case], states: Node, within: No
             moves = game.playable(bdd.checkpoint(case.moves & within))
             found.append(Case(when, moves if game.moore_outputs else bdd.restrict(moves, when)))
     return found
-
-
-def gentlest(game: Game, moves: Node, first: bool = False) -> Node:
-    """Those of `moves` that break the fewest guarantees, and of those the latest in the spec.
-
-    Where counting them is too much work, any set of kept guarantees will do that is maximal.
-    """
-    bdd = game.bdd
-    ok = (game.first if first else game.later).ok
-    if moves <= ok:
-        return moves
-    moves = game.prefer(moves, ok)
-    formulas = (c.first if first else c.later for c in game.guarantees if not c.origin.hard)
-    at_risk = [node for node in map(game.encode, formulas) if not moves <= node]
-    wishes = at_risk
-    with suppress(OverBudget), bdd.allowance(tuning.COUNTING_WORK):
-        at_most = [moves] * len(at_risk)  # by k: the moves that break at most k guarantees
-        for node in at_risk:
-            pairs = zip(at_most, [bdd.false, *at_most], strict=False)
-            at_most = [bdd.checkpoint(bdd.ite(node, same, fewer)) for same, fewer in pairs]
-        wishes = at_most[1:] + at_risk
-    for wish in wishes:
-        moves = game.prefer(moves, wish)
-    return moves
 
 
 def gentle(game: Game, case: Case, states: Node) -> Case:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from gr1hw.circuit import tuning
 from gr1hw.circuit.cover import Function
+from gr1hw.game.choice.structure import Structure, highest
 from gr1hw.game.strategy import MEMORY_BIT, Strategy, split
 from gr1hw.logic import expr
 from gr1hw.logic.bits import gate_count
@@ -19,17 +20,24 @@ NAMES = (LEGAL, AGAIN, WAITING, BREAKING)
 def of_state(strategy: Strategy) -> dict[str, Function]:
     waiting = expr.not_(expr.and_(*(fair.formula for fair in strategy.game.fair if fair.of_state)))
     wide = len(expr.variables(waiting)) >= tuning.DIVISOR_SUPPORT
-    return {WAITING: _function(strategy, waiting)} if wide else {}
+    return {WAITING: as_function(strategy, waiting)} if wide else {}
 
 
 def of_faults(strategy: Strategy) -> dict[str, Function]:
     always, _, later = split(strategy.game, strategy.game.assumptions)
     legal = expr.and_(always, later)
-    found = {LEGAL: _function(strategy, legal)}
+    found = {LEGAL: as_function(strategy, legal)}
     if strategy.game.goals:
-        found[AGAIN] = _function(strategy, expr.not_(expr.or_(legal, expr.var(MEMORY_BIT))))
+        found[AGAIN] = as_function(strategy, expr.not_(expr.or_(legal, expr.var(MEMORY_BIT))))
     return found
 
 
-def _function(strategy: Strategy, formula: Expr) -> Function:
-    return Function(strategy.game.encode(formula), formula, gate_count(formula))
+def of_structure(strategy: Strategy, structure: Structure) -> dict[str, Function]:
+    game = strategy.game
+    anchors = {name: highest(game, [structure.beside[name]]) for name in structure.divisors}
+    game.bdd.declare_beside(anchors)
+    return {name: as_function(strategy, formula) for name, formula in structure.divisors.items()}
+
+
+def as_function(strategy: Strategy, formula: Expr) -> Function:
+    return Function(strategy.game.bdd.formula(formula), formula, gate_count(formula))

@@ -2,58 +2,20 @@
 
 from __future__ import annotations
 
-import random
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Iterable, Mapping, Sequence
 
 from gr1hw import progress
 from gr1hw.circuit import tuning
 from gr1hw.circuit.cover import Function, minimise_support, simplest
-from gr1hw.circuit.divisors import AGAIN, BREAKING, LEGAL, NAMES
+from gr1hw.circuit.divisors import AGAIN, BREAKING, LEGAL
+from gr1hw.circuit.plans import Plan
 from gr1hw.errors import CheckFailed
 from gr1hw.game.encoding import Game
-from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy
+from gr1hw.game.strategy import Case
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import Node, primed
-from gr1hw.logic.bits import leaf, wires
+from gr1hw.logic.bdd import Node
+from gr1hw.logic.bits import leaf
 from gr1hw.logic.work import OverBudget
-from gr1hw.spec.model import Kind
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The free choices of an extraction."""
-
-    order: tuple[str, ...]  # the primed wires to drive. Each may read those before it.
-    # Orders in which to try dropping variables from a function's support. Within each group,
-    # those farthest from the wire in the BDD's order go first.
-    eliminations: tuple[tuple[tuple[str, ...], ...], ...]
-
-
-def plans(strategy: Strategy) -> Iterator[Plan]:
-    """Plans without end, always the same ones: the wires as declared, reversed, then shuffled."""
-    game = strategy.game
-    monitors, outputs, state = (
-        [primed(wire) for wire in wires(*game.spec.of_kind(kind))]
-        for kind in (Kind.MONITOR, Kind.OUTPUT, Kind.STATE)
-    )
-    memory = tuple(bit.name for bit in strategy.memory if bit.name != MEMORY_BIT)
-    watched = {*monitors, *(name.removesuffix("'") for name in monitors)}
-    inputs, registers = tuple(game.inputs), tuple(w for w in game.wires if w not in watched)
-    # A function that reads one of these needs the logic that feeds it as well.
-    dear = (MEMORY_BIT,), tuple(w for w in game.wires if w in watched), tuple(monitors)
-    for seed in count():
-        driven = (*outputs, *state)
-        eliminations = (
-            (*dear, inputs, driven, memory, registers, NAMES),
-            (*dear, NAMES, inputs + registers, driven, memory),
-            (*dear, inputs, memory, registers, driven, NAMES),
-        )
-        yield Plan((*monitors, *driven), eliminations)
-        chance = random.Random(seed)
-        for names in (outputs, state):
-            names[:] = sorted(names, key=lambda _: chance.random()) if seed else names[::-1]
 
 
 def extract(
@@ -67,35 +29,67 @@ def extract(
 
     The functions may read the `divisors`. Raises `OverBudget` once they cost more than `most`.
     """
-    bdd = game.bdd
-    monitors = map(primed, wires(*game.spec.of_kind(Kind.MONITOR)))
-    before_inputs = {*game.moore_outputs, *monitors} if game.moore_outputs else ()
-    defined = bdd.all(definition(game, *item) for item in divisors.items())
-    whens = [bdd.checkpoint(case.when & defined) for case in cases]
-    options = [[case.moves] for case in cases]  # then with ever more of the last wires quantified
-    for chain in options:
-        for name in reversed(plan.order[1:]):
-            chain.append(bdd.checkpoint(bdd.exists([name], chain[-1])))
-    functions: dict[str, Function] = {}
-    depths: dict[str, int] = {}
+    bdd, functions, depths = game.bdd, dict[str, Function](), dict[str, int]()
     shallow = sum(bdd.size(case.moves) for case in cases) < tuning.DEPTH_NODES
-    for name in plan.order:
-        on = off = bdd.false
-        for when, chain in zip(whens, options, strict=True):
-            choices = chain.pop()
-            on = bdd.checkpoint(on | (when & ~bdd.let({name: False}, choices)))
-            off = bdd.checkpoint(off | (when & ~bdd.let({name: True}, choices)))
-        progress.report("extracting", len(functions), bdd.size(on))
-        if name in before_inputs:
-            on, off = (bdd.exists([*game.inputs, LEGAL, AGAIN], side) for side in (on, off))
-        functions[name] = function = _fit(game, name, on, off, plan, depths)
-        if shallow:
-            depths[name] = _depth(game, function, depths)
-        if (most := most - function.cost) < 0:
-            raise OverBudget
-        follows = definition(game, name, function)
-        whens = [bdd.checkpoint(when & follows) for when in whens]
-    return functions, [Case(bdd.true, moves) for moves in whens]
+    before_inputs = {*game.moore_outputs, *plan.monitors} if game.moore_outputs else ()
+
+    def cut(whens: list[Node], moves: Iterable[Node], order: Sequence[str]) -> list[Node]:
+        """Find the functions of `order`, and return `whens` with their definitions."""
+        nonlocal most
+        options = [[each] for each in moves]  # then with ever more of the last wires quantified
+        for chain in options:
+            for name in reversed(order[1:]):
+                chain.append(bdd.checkpoint(bdd.exists([name], chain[-1])))
+        for name in order:
+            on = off = bdd.false
+            for when, chain in zip(whens, options, strict=True):
+                choices = chain.pop()
+                on = bdd.checkpoint(on | (when & ~bdd.let({name: False}, choices)))
+                off = bdd.checkpoint(off | (when & ~bdd.let({name: True}, choices)))
+            progress.report("extracting", len(functions), bdd.size(on))
+            if name in before_inputs:
+                on, off = (bdd.exists([*game.inputs, LEGAL, AGAIN], side) for side in (on, off))
+            functions[name] = function = _fit(game, name, on, off, plan, depths)
+            if shallow:
+                depths[name] = _depth(game, function, depths)
+            if (most := most - function.cost) < 0:
+                raise OverBudget
+            follows = definition(game, name, function)
+            whens = [bdd.checkpoint(when & follows) for when in whens]
+        return whens
+
+    whens = [case.when for case in cases]
+    if plan.monitors or plan.counted:
+        updates = [bdd.exists([*plan.order, *plan.given, *divisors], c.moves) for c in cases]
+        if plan.counted:
+            pairs = zip(whens, updates, strict=True)
+            whens = [bdd.checkpoint(when & bdd.exists(plan.monitors, u)) for when, u in pairs]
+        whens = cut(whens, updates, plan.monitors)
+    defined = bdd.all(definition(game, *item) for item in divisors.items())
+    full = [
+        Case(bdd.checkpoint(when & defined), bdd.exists([*plan.given], case.moves))
+        for when, case in zip(whens, cases, strict=True)
+    ]
+    cases = _without(game, full, plan.hidden) or full
+    whens = cut([case.when for case in cases], (case.moves for case in cases), plan.order)
+    updated = bdd.all(definition(game, *item) for item in plan.given.items())
+    made = (bdd.and_exists([*divisors], c.when, when) for c, when in zip(full, whens, strict=True))
+    return {**functions, **plan.given}, [Case(bdd.true, bdd.checkpoint(m & updated)) for m in made]
+
+
+def _without(game: Game, cases: Sequence[Case], names: Sequence[str]) -> list[Case] | None:
+    """`cases` with the moves that suit every value of `names`, if they are enough."""
+    if not names:
+        return None
+    bdd, found, covered = game.bdd, [], game.bdd.false
+    for case in cases:
+        when = bdd.checkpoint(bdd.exists(names, case.when))
+        moves = game.playable(bdd.checkpoint(when & ~bdd.and_exists(names, case.when, ~case.moves)))
+        if not when <= bdd.exists(game.controlled, moves) & ~covered:
+            return None
+        found.append(Case(when, moves if game.moore_outputs else bdd.restrict(moves, when)))
+        covered |= when
+    return found
 
 
 def with_breaking(

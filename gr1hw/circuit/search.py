@@ -15,10 +15,13 @@ from functools import cached_property
 from itertools import islice
 
 from gr1hw.circuit import divisors, tuning
-from gr1hw.circuit.care import gentle, gentlest, grown, narrowed, reachable
+from gr1hw.circuit.care import gentle, grown, narrowed, reachable
 from gr1hw.circuit.cover import Function
-from gr1hw.circuit.extract import Plan, definition, expanded, extract, plans, with_breaking
+from gr1hw.circuit.extract import definition, expanded, extract, with_breaking
+from gr1hw.circuit.plans import Plan, plans
 from gr1hw.circuit.start import Start, start
+from gr1hw.game.choice.harm import gentlest
+from gr1hw.game.choice.structure import Structure, is_added
 from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy, merged
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
@@ -35,10 +38,6 @@ class Extraction:
     start: Start
     states: Node  # all that it reaches
 
-    @property
-    def aids(self) -> Mapping[str, Function]:
-        return self.divisors
-
     @cached_property
     def cost(self) -> int:
         """About the number of gates."""
@@ -52,34 +51,35 @@ class Extraction:
     @cached_property
     def is_read_once(self) -> bool:
         """Whether each function reads each of its variables just once, which is hard to beat."""
-        return all(f.cost < max(len(expr.variables(f.formula)), 1) for f in self.functions.values())
+        own = (function for name, function in self.functions.items() if not is_added(name))
+        return all(f.cost < max(len(expr.variables(f.formula)), 1) for f in own)
 
 
-Design = Extraction
-
-
-def search(strategy: Strategy) -> Extraction:
-    return _Search(strategy).run()
+def search(strategy: Strategy, structure: Structure | None = None) -> Extraction:
+    """`structure` is what was added to the spec of `strategy`."""
+    return _Search(strategy, structure or Structure()).run()
 
 
 class _Search:
-    def __init__(self, strategy: Strategy) -> None:
-        self._strategy = strategy
+    def __init__(self, strategy: Strategy, structure: Structure) -> None:
+        self._strategy, self._structure = strategy, structure
         self._game = game = strategy.game
         self._bdd = game.bdd
         game.bdd.declare_on_top(divisors.NAMES)
         plain = strategy.after_fault is not None
         self._may_violate = not plain and not all(c.moves <= game.later.ok for c in strategy.cases)
         self._first = strategy.first if plain else gentlest(game, strategy.first, first=True)
-        self._of_state = divisors.of_state(strategy)
+        self._of_state = divisors.of_state(strategy) | divisors.of_structure(strategy, structure)
         of_faults = divisors.of_faults(strategy) if self._may_violate else {}
         self._divisors = self._of_state | of_faults
         self._room = tuning.STEP_NODES + tuning.STEP_NODES_PER_WIRE * len(game.wires)
         self._best: dict[bool, Extraction] = {}  # by whether it breaks the fewest guarantees
 
     def run(self) -> Extraction:
-        bdd, choices = self._bdd, plans(self._strategy)
+        bdd, choices = self._bdd, plans(self._strategy, self._structure)
         self._try(next(choices), [False, True] if self._may_violate else [False])
+        if not self._best:
+            raise OverBudget
         gently = self._choice() is self._best.get(True)
         if not self._is_large:
             with suppress(OverBudget), bdd.allowance(min(tuning.SEARCH_WORK, 6 * bdd.work)):
@@ -110,8 +110,9 @@ class _Search:
             first, cases = self._until_a_fault(self._without_faults(plan), strategy.after_fault)
             self._improve(plan, False, first, cases, strategy.region)
             return
-        usual = self._without_faults(plan) if self._may_violate else None
-        if usual and usual.is_read_once:  # so simple that faults need no special care
+        structured = self._structure.rules and strategy.variant.later.legal != bdd.true
+        usual = self._without_faults(plan) if self._may_violate or structured else None
+        if usual and usual.is_read_once and not structured:  # faults need no special care
             usual, kinds, self._divisors = None, kinds[::-1], self._of_state
         if strategy.hardened:  # every state matters
             usual = None
@@ -125,18 +126,28 @@ class _Search:
                 cases = [gentle(self._game, c, states) if gently else c for c in strategy.cases]
                 self._improve(plan, gently, self._first, cases, states)
 
+    def _reachable(self, first: Node, cases: Sequence[Case]) -> Node:
+        return reachable(self._strategy, first, cases, self._unread)
+
+    @cached_property
+    def _unread(self) -> list[str]:
+        """The wires that no move depends on. A structure leaves no use for them in a care set."""
+        nodes = (node for case in self._strategy.cases for node in (case.when, case.moves))
+        read = {name for node in nodes for name in self._bdd.support(node)}
+        return [wire for wire in self._game.wires if self._structure.rules and wire not in read]
+
     @cached_property
     def _everywhere(self) -> Node:
         if self._strategy.hardened:
             return self._bdd.true
-        return reachable(self._strategy, self._first, self._strategy.cases)
+        return self._reachable(self._first, self._strategy.cases)
 
     @cached_property
     def _faultless(self) -> tuple[list[Case], Node]:
         """The cases of legal inputs, and the states that they can reach."""
         variant = self._strategy.variant
         cases = [Case(c.when & variant.later.legal, c.moves) for c in self._strategy.cases]
-        return cases, reachable(self._strategy, self._first & variant.first.legal, cases)
+        return cases, self._reachable(self._first & variant.first.legal, cases)
 
     def _staying(self, faultless: Node) -> tuple[Node, Node]:
         """The first moves, and the later ones, that stay in `faultless` if the input is legal."""
@@ -153,7 +164,7 @@ class _Search:
             functions, made = extract(self._game, asked, plan, self._of_state)
             opening = start(strategy, first, functions, self._of_state, plan)
             before, legal_start = states, opening.moves & strategy.variant.first.legal
-            states = reachable(strategy, legal_start, made)
+            states = self._reachable(legal_start, made)
             if states == before:
                 break
             first, within = self._staying(states)
@@ -208,7 +219,7 @@ class _Search:
                 return
             fewer = states
             with suppress(OverBudget), bdd.allowance(tuning.STEP_WORK, self._room):
-                fewer = reachable(strategy, opening.moves, made)
+                fewer = self._reachable(opening.moves, made)
             if fewer == states or bdd.size(fewer) > 3 * bdd.size(states) + 100:
                 return
             states, within, most = fewer, game.into(fewer), found.cost

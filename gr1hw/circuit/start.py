@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gr1hw.circuit.cover import Function
-from gr1hw.circuit.extract import Plan, definition, expanded, extract
+from gr1hw.circuit.extract import definition, expanded, extract
+from gr1hw.circuit.plans import Plan
 from gr1hw.game.strategy import Case, Strategy
 from gr1hw.logic.bdd import Node
 
@@ -41,5 +42,6 @@ def start(
     first = game.playable(bdd.let(reset, first))
     if not patched:
         return Start(reset | memory, {}, first)
+    plan = replace(plan, order=(*plan.order, *plan.given), given={}, hidden=())
     patches, (made,) = extract(game, [Case(bdd.true, first)], plan, {})
     return Start(reset | memory, {name: patches[name] for name in patched}, made.moves)

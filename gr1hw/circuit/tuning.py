@@ -1,12 +1,13 @@
 """The tuning constants of extraction. Work is counted as in `gr1hw.logic.work`."""
 
+LATENCY_WORK = 25_000_000  # for a circuit that is prompt, fair and quiet: about half a minute
+EXACT_WORK = 10_000_000  # for the exact game, where a circuit is already proven
 SEARCH_WORK = 4_000_000  # for further plans, once there is a circuit: a few seconds
 LARGE_WORK = 12_000_000  # after so much, the first circuit has to do
 STEP_WORK = 1_000_000  # an optional step may always take this much
 STEP_NODES, STEP_NODES_PER_WIRE = 10_000, 200  # the largest BDD that an optional step may make
 PLANS, ROUNDS = 5, 3  # further orders of the wires, and care sets for each: more gain little
 GENTLE_SHARE, GENTLE_GATES = 1.25, 24  # what breaking fewer guarantees may add to the size
-COUNTING_WORK = 30_000  # for counting broken guarantees, which is exponential at worst
 DIVISOR_SUPPORT = 4  # variables: a narrower divisor fits into its reader's LUT
 
 DEEP_LEVELS = 4  # of LUTs: a deeper wire is read only if nothing else will do

@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 
-from gr1hw.circuit.build import build
+from gr1hw import flow
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.cooperation import exposure
+from gr1hw.game.encoding import Game
 from gr1hw.game.solve import check, solve
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import MEMORY_BIT, OK_E, OK_S
+from gr1hw.options import Options
 from gr1hw.spec.model import Kind, Robustness, When
+from gr1hw.stopwatch import Stopwatch
 from tests.oracle import Rules, answer, least_cost, model_check, wins
 
 ENGINES = ("auto", "streett")
+OPTIMIZE = ("area", "latency")
 LEVELS = list(Robustness)
 MOST_UPSET_REGISTERS = 12
 
@@ -45,16 +49,19 @@ class Comparison:
             if getattr(error, "strongest", None) != self.expected.strongest:
                 yield f"{engine} {level}: refused with '{error}'"
 
-    def circuit(self, engine, level, harden=False, status=False):
-        strategy = solve(self.spec, level, engine, harden)
-        netlist = build(strategy, status).netlist
+    def circuit(self, engine, level, harden=False, status=False, optimize="area"):
+        options = Options(
+            robustness=level, engine=engine, harden=harden, status=status, optimize=optimize
+        )
+        solution = flow.solve(self.spec, options, Stopwatch())
+        netlist = solution.circuit.netlist
         upsets = harden and len(netlist.nexts) <= MOST_UPSET_REGISTERS
         # No circuit can catch up with a restarted monitor that never forgets, such as a parity.
         found = model_check(self.rules, netlist, upsets, fresh_monitors=False)
         self.circuits_checked += 1
         problems = [f"BREAKS {promise}" for promise in found.broken(level, upsets)]
         violated = {name.partition("#")[0] for name in found.violated}
-        problems += [f"BREAKS kept {name}" for name in strategy.kept if name in violated]
+        problems += [f"BREAKS kept {name}" for name in solution.kept if name in violated]
         if not found.status or (netlist.outputs.keys() >= {OK_E, OK_S}) != status:
             problems.append("BREAKS status")
         robust = level is not Robustness.NONE
@@ -62,11 +69,10 @@ class Comparison:
         # The `m` of the ten rows follows a fault only once the strategy waits for one.
         if has_m != robust or (robust and engine == "auto" and not found.memory_bit):
             problems.append("m is not as promised")
-        # A controller avoids cornering its environment before it minimises harm.
-        if robust and not problems and exposure(strategy.game) is None:
+        if robust and not problems and exposure(Game(self.spec)) is None:
             problems += self.needless_harm(level, found)
-        options = f"{engine} {level}" + " harden" * harden + " status" * status
-        yield from (f"{options}: {problem}" for problem in problems)
+        words = f"{engine} {level} {optimize}" + " harden" * harden + " status" * status
+        yield from (f"{words}: {problem}" for problem in problems)
 
     def needless_harm(self, level, found):
         if not found.violated:
@@ -86,10 +92,12 @@ class Comparison:
         for level in self.met:
             if level is Robustness.NONE:  # the engines share plain synthesis
                 yield from self.circuit("auto", level, status=status)
+                yield from self.circuit("auto", level, optimize="latency")
                 continue
             for engine in ENGINES:
                 yield from self.circuit(engine, level, status=status)
-                yield from self.circuit(engine, level, harden=True, status=not status)
+                yield from self.circuit(engine, level, optimize="latency")
+                yield from self.circuit(engine, level, True, not status, OPTIMIZE[status])
 
 
 def _in_parts(spec):

@@ -1,0 +1,1 @@
+"""Choosing among the winning moves. See docs/choices.md."""

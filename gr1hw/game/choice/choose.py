@@ -1,0 +1,104 @@
+"""From a spec to the strategy whose circuit is built, for each thing to optimise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from gr1hw.game.choice import tuning
+from gr1hw.game.choice.conflicts import rivals
+from gr1hw.game.choice.joint import jointly, without_pursuit
+from gr1hw.game.choice.obligations import Obligations, goals
+from gr1hw.game.choice.rotation import Policy, Rotation
+from gr1hw.game.choice.structure import Structure, is_added
+from gr1hw.game.choice.wishes import prompt_and_quiet, with_preferences
+from gr1hw.game.cooperation import exposure
+from gr1hw.game.encoding import Game
+from gr1hw.game.layered import Layered
+from gr1hw.game.layers import safety_region
+from gr1hw.game.solve import solve, strategy_of
+from gr1hw.game.strategy import Strategy
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.work import allowance
+from gr1hw.spec.model import Robustness, Spec
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A strategy for a spec with `structure` added."""
+
+    strategy: Strategy
+    structure: Structure = field(default_factory=Structure)
+    is_prompt: bool = False
+    is_narrowed: bool = False  # it has fewer moves than it would for area
+
+    @property
+    def kept(self) -> tuple[str, ...]:
+        return tuple(name for name in self.strategy.kept if not is_added(name))
+
+
+@collector_paused()
+def for_area(spec: Spec, level: Robustness, engine: str, harden: bool) -> Choice:
+    """Every winning move that keeps the spec's preferences. Raises as `solve` does."""
+    return Choice(with_preferences(jointly(solve(spec, level, engine, harden))))
+
+
+@collector_paused()
+def for_latency(spec: Spec, level: Robustness, engine: str, harden: bool) -> Choice:
+    """Of those, the prompt, fair and quiet ones. Raises `OverBudget` if they are hard to find."""
+    obligations = None
+    if engine == "auto" and len(list(goals(spec))) > 1:
+        with allowance(tuning.CHOICE_WORK):
+            obligations = Obligations(Game(spec))
+            if choice := _rotating(obligations, level, harden):
+                return choice
+    strategy = for_area(spec, level, engine, harden).strategy
+    with allowance(tuning.CHOICE_WORK):
+        narrow = prompt_and_quiet(strategy, (obligations or Obligations(strategy.game)).all, [])
+    return Choice(narrow, is_prompt=True, is_narrowed=narrow.cases != strategy.cases)
+
+
+def _rotating(obligations: Obligations, level: Robustness, harden: bool) -> Choice | None:
+    """None if no obligations compete, or if the game is lost."""
+    game, parts = obligations.game, list(rivals(obligations))
+    if not parts:
+        return None
+    # The cheaper policies can lose games, and could make faults cost more.
+    binding = any(not part.members[0].is_deadline for part in parts)
+    cheap = binding and not harden and _may_be_harmless(game, level)
+    faults = expr.not_(expr.and_(*(clause.later for clause in game.assumptions)))
+    excuse = faults if level is Robustness.RECOVER else expr.FALSE
+    for policy in Policy if cheap else [Policy.STAY]:
+        rotations = [Rotation(game, part, policy, f"{k or ''}") for k, part in enumerate(parts)]
+        structure = sum((rotation.structure(excuse) for rotation in rotations), Structure())
+        larger = structure.added_to(game)
+        if policy is Policy.STAY:
+            strategy = strategy_of(larger, level, "auto", harden)
+        else:
+            strategy = harmless(larger, level)
+        if strategy is not None:
+            strategy = with_preferences(jointly(strategy))
+            if binding and len(strategy.rankings) == 1:
+                strategy = without_pursuit(strategy)
+            strategy = prompt_and_quiet(strategy, obligations.all, rotations)
+            return Choice(strategy, structure, is_prompt=True, is_narrowed=True)
+    return None
+
+
+def _may_be_harmless(game: Game, level: Robustness) -> bool:
+    if exposure(game) is not None:
+        return False
+    if level is Robustness.NONE:
+        return True
+    variant = game.keeping(game.guarantees)
+    region = safety_region(variant, game.bdd.true)
+    return variant.can_start(region, region)
+
+
+def harmless(game: Game, level: Robustness) -> Strategy | None:
+    """A strategy that no other can beat on harm: it violates nothing, or need not be robust."""
+    if level is Robustness.NONE:
+        return strategy_of(game, level, "auto", False)
+    solver = Layered(game.keeping(game.guarantees))
+    strategy = solver.unconditional(level) if level is Robustness.FULL else solver.strategy(level)
+    return strategy and replace(strategy, fair=True)

@@ -1,0 +1,7 @@
+"""The tuning constants of the choice of moves. Work is counted as in `gr1hw.logic.work`."""
+
+CHOICE_WORK = 15_000_000  # for a rotation, and again for the wishes: 64 clients take a third
+COUNTING_WORK = 30_000  # for counting broken guarantees, which is exponential at worst
+JOINT_WORK = 1_000_000  # for finding moves that pursue all goals at once
+LOOKAHEAD = 32  # cycles, up to which the shortest way to a goal is sought: each takes a preimage
+COLOURING_STEPS = 2_000  # of backtracking, before a further group of obligations is allowed
