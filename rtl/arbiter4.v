@@ -20,7 +20,7 @@ module arbiter4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output reg  [3:0] gnt,
+  output reg  [3:0] gnt,        // rules: idle, mutex, serve, asked
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 

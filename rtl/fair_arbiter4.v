@@ -16,7 +16,7 @@ module fair_arbiter4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output wire [3:0] gnt,
+  output wire [3:0] gnt,        // rules: mutex, asked, track, rotate, wait
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
@@ -26,28 +26,29 @@ module fair_arbiter4 (
   reg [3:0] prev_gnt;
   reg [3:0] prev_above;
 
-  wire [3:0] above;
+  wire [3:0] above;  // rules: track, rotate
 
-  wire n1 = ~prev_above[3] | ~req[3];
-  wire n2 = ~req[0] & n1;
-  wire n3 = ~req[2] | ~prev_above[2];
-  wire gnt_1 = req[1] & (prev_above[1] | (n2 & n3));
-  wire n4 = ~n3 | (req[2] & n2);
-  wire n5 = ~gnt_1 & ~n4;
+  wire n1 = ~req[1] | ~prev_above[1];
+  wire n2 = req[0] | req[1];
+  wire n3 = req[2] | n2;
+  wire gnt_3 = req[3] & (~n3 | ((~req[2] | ~prev_above[2]) & prev_above[3] & n1));
+  wire n4 = n1 & req[2] & (prev_above[2] | ~n2);
+  wire n5 = ~gnt_3 & ~n4;
   wire n6 = n1 & n5;
+  wire line_0 = req[0] & n6;
   wire n7 = prev_gnt[1] | ~prev_req[1] | req[1];
   wire n8 = (prev_gnt[3] | ~prev_req[3] | req[3]) & n7;
   wire n9 = (prev_gnt[0] | ~prev_req[0] | req[0]) & n8;
 
-  assign gnt[0] = req[0] & n6;
-  assign gnt[1] = gnt_1;
-  assign gnt[2] = ~gnt_1 & n4;
-  assign gnt[3] = n5 & (~n1 | (req[3] & ~req[0]));
+  assign gnt[0] = line_0;
+  assign gnt[1] = n5 & (~n1 | (~req[0] & req[1]));
+  assign gnt[2] = ~gnt_3 & n4;
+  assign gnt[3] = gnt_3;
   assign fault_seen = ~m;
   assign above[0] = 1'b0;
-  assign above[1] = n6 & (prev_above[1] | req[0]);
-  assign above[2] = gnt_1 | (n1 & n3 & (prev_above[2] | req[0]));
-  assign above[3] = ~n5 | (n1 & (prev_above[3] | req[0]));
+  assign above[1] = line_0 | (prev_above[1] & n6);
+  assign above[2] = n5 & (prev_above[2] | n2);
+  assign above[3] = ~gnt_3 & (prev_above[3] | n3);
 
   always @(posedge clk)
     if (rst) begin

@@ -15,7 +15,7 @@ module handshake4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output wire [3:0] gnt,
+  output wire [3:0] gnt,        // rules: idle, mutex, steady, answer
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
@@ -23,38 +23,37 @@ module handshake4 (
   reg started;
   reg [3:0] prev_req;
   reg [3:0] prev_gnt;
-  reg [1:0] goal;
+  reg [2:0] prev_above;
 
-  wire n1 = ~prev_req[0] | ~prev_gnt[0];
-  wire n2 = ~prev_req[1] | ~prev_gnt[1];
-  wire n3 = prev_req[3] & prev_gnt[3];
-  wire n4 = prev_req[2] & prev_gnt[2];
-  wire n5 = ~n1 | ~n2 | n3 | n4;
-  wire n6 = ~goal[0] & (prev_req[0] | prev_gnt[0]);
-  wire n7 = goal[0] & (prev_req[1] | prev_gnt[1]);
-  wire n8 = ~goal[0] & (prev_req[2] | prev_gnt[2]);
-  wire n9 = goal[0] & (prev_req[3] | prev_gnt[3]);
-  wire n10 = goal[1] | (n2 & n7);
-  wire n11 = n3 | ~n9;
-  wire n12 = prev_req[2] & ~prev_gnt[2];
-  wire n13 = ~prev_req[2] & prev_gnt[2];
-  wire n14 = ~prev_req[3] | prev_gnt[3];
-  wire n15 = prev_req[3] | ~prev_gnt[3];
-  wire n16 = prev_req[0] & ~prev_gnt[0];
-  wire n17 = ~prev_req[0] & prev_gnt[0];
-  wire n18 = prev_req[1] & ~prev_gnt[1];
-  wire n19 = prev_req[1] | ~prev_gnt[1];
-  wire n20 = (goal[0] | n16 | n17) & ~goal[1] & (~goal[0] | n18 | ~n19);
-  wire n21 = (goal[0] | n12 | n13) & goal[1] & (~goal[0] | ~n14 | ~n15);
-  wire n22 = ~started & (req[0] | req[2] | req[3]);
-  wire n23 = (~req[0] | ~n17) & (req[3] ? n15 : n14);
-  wire n24 = (req[2] | ~n12) & n23 & (req[0] | ~n16) & (req[1] | ~n18);
-  wire n25 = (m | (~n21 & ~n20)) & ~n22 & (~req[1] | (started & n19));
+  wire n1 = (prev_req[1] & prev_gnt[1]) | (prev_req[0] & prev_gnt[0]);
+  wire n2 = (prev_req[2] & prev_gnt[2]) | n1;
+  wire n3 = (~prev_req[3] | ~prev_gnt[3]) & ~n2;
+  wire n4 = (prev_req[1] & prev_above[0]) | (prev_req[2] & prev_above[1]);
+  wire n5 = (prev_req[3] & prev_above[2]) | n4;
+  wire n6 = ~prev_req[0] | n5;
+  wire n7 = prev_req[1] & (prev_above[0] | ~n5);
+  wire n8 = n6 & ~n7;
+  wire n9 = (prev_above[1] | ~n5) & prev_req[2] & n3;
+  wire n10 = ~n3 | n8;
+  wire n11 = n10 & ~n9;
+  wire n12 = prev_req[3] & (prev_above[2] | ~n4);
+  wire n13 = n3 & n12;
+  wire n14 = ~n13 & n11;
+  wire above_0 = n14 ? prev_above[0] : ~n6;
+  wire above_1 = ~n10 | (prev_above[1] & n14);
+  wire above_2 = ~n11 | (prev_above[2] & ~n13);
+  wire n15 = ~prev_req[3] & prev_gnt[3];
+  wire n16 = req[2] | ~prev_req[2] | prev_gnt[2];
+  wire n17 = prev_gnt[0] ? (prev_req[0] | ~req[0]) : (~prev_req[0] | req[0]);
+  wire n18 = n17 & (prev_gnt[1] | ~prev_req[1] | req[1]) & n16;
+  wire n19 = ~started & (req[0] | req[2] | req[3]);
+  wire n20 = ~req[1] | (started & (prev_req[1] | ~prev_gnt[1]));
+  wire n21 = started & ((req[3] ? n15 : (prev_req[3] & ~prev_gnt[3])) | ~n18);
 
-  assign gnt[0] = ~n1 | ((prev_gnt[0] | ~n5) & ~goal[1] & req[0] & n6);
-  assign gnt[1] = ~n2 | ((prev_gnt[1] | ~n5) & n7 & ~goal[1] & req[1]);
-  assign gnt[2] = n5 ? prev_gnt[2] : (goal[1] & req[2] & n8);
-  assign gnt[3] = n5 ? prev_gnt[3] : (goal[1] & req[3] & n9);
+  assign gnt[0] = (prev_gnt[0] & ~n3) | (req[0] & ~n6 & n3);
+  assign gnt[1] = n3 ? (n7 & req[1] & n6) : prev_gnt[1];
+  assign gnt[2] = (prev_gnt[2] & ~n3) | (req[2] & n8 & n9);
+  assign gnt[3] = (prev_gnt[3] | ~n2) & n11 & (~n3 | (req[3] & n12));
   assign fault_seen = ~m;
 
   always @(posedge clk)
@@ -62,19 +61,20 @@ module handshake4 (
       started <= 1'b0;
       prev_req <= 4'd0;
       prev_gnt <= 4'd0;
-      goal <= 2'd0;
+      prev_above <= 3'd0;
       m <= 1'b1;
     end else begin
       started <= 1'b1;
       prev_req <= req;
       prev_gnt <= gnt;
-      goal[0] <= (((~n1 | ~n6) & ~n10) | (n11 & goal[1] & (n4 | ~n8))) ^ goal[0];
-      goal[1] <= (goal[1] & (~goal[0] | ~n11)) | (goal[0] & ~n10);
-      m <= n25 & (~started | n24) & (~req[2] | ~n13);
+      prev_above[0] <= above_0;
+      prev_above[1] <= above_1;
+      prev_above[2] <= above_2;
+      m <= ~n21 & n20 & ~n19 & (~prev_gnt[2] | prev_req[2] | ~req[2]);
     end
 
   initial begin  // power-up is a reset
-    started = 1'b0; prev_req = 4'd0; prev_gnt = 4'd0; goal = 2'd0; m = 1'b1;
+    started = 1'b0; prev_req = 4'd0; prev_gnt = 4'd0; prev_above = 3'd0; m = 1'b1;
   end
 
 endmodule

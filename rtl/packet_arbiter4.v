@@ -17,12 +17,12 @@ module packet_arbiter4 (
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] s_tvalid,
   input  wire [3:0] s_tlast,
-  output wire [3:0] s_tready,
-  output wire       m_tvalid,
-  output wire       m_tlast,
+  output wire [3:0] s_tready,   // rules: ready, serve
+  output wire       m_tvalid,   // rules: forward, track, hold, rotate
+  output wire       m_tlast,    // rules: forward, track, hold, rotate
   input  wire       m_tready,
-  output reg  [3:0] gnt,
-  output reg        in_packet,
+  output reg  [3:0] gnt,        // rules: mutex, forward, ready, start, latch, hold, rotate
+  output reg        in_packet,  // rules: start, latch, track, hold, rotate
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
@@ -31,51 +31,47 @@ module packet_arbiter4 (
   reg [3:0] prev_s_tvalid;
   reg [3:0] prev_s_tlast;
   reg [3:0] prev_s_tready;
-  reg [1:0] goal;
 
-  wire goes_on;
-  wire [3:0] turn;
+  wire goes_on;     // rules: latch, track
+  wire [3:0] turn;  // rules: latch, hold, rotate
 
-  wire n1 = ~gnt[1] & ~gnt[2];
-  wire n2 = ~gnt[3] & n1;
-  wire n3 = (~gnt[2] | s_tvalid[2]) & (~gnt[3] | s_tvalid[3]);
-  wire n4 = (~gnt[2] | s_tlast[2]) & (~gnt[3] | s_tlast[3]);
-  wire n5 = ~s_tvalid[2] | goes_on;
-  wire n6 = s_tvalid[1] & ~goes_on;
-  wire n7 = s_tvalid[3] & ~goes_on;
-  wire n8 = gnt[3] | ~n7;
-  wire n9 = ~s_tvalid[0] | goes_on;
-  wire n10 = (~gnt[1] | ~s_tvalid[2]) & n8 & (gnt[0] | ~n9);
-  wire n11 = gnt[1] | ~n6;
-  wire n12 = gnt[2] | n5;
-  wire n13 = prev_s_tvalid[3] & ~prev_s_tready[3];
-  wire n14 = ~goal[0] | n13;
-  wire n15 = prev_s_tvalid[2] & ~prev_s_tready[2];
-  wire n16 = prev_s_tvalid[0] & ~prev_s_tready[0];
-  wire n17 = prev_s_tvalid[1] & ~prev_s_tready[1];
-  wire n18 = goal[1] | (goal[0] & n17);
-  wire n19 = (~goal[1] | (n14 & (goal[0] | n15))) & ((~goal[0] & n16) | n18);
-  wire n20 = s_tvalid[1] & (~prev_s_tlast[1] | s_tlast[1]);
-  wire n21 = s_tvalid[2] & (~prev_s_tlast[2] | s_tlast[2]);
-  wire n22 = s_tvalid[0] & (~prev_s_tlast[0] | s_tlast[0]);
-  wire n23 = s_tvalid[3] & (~prev_s_tlast[3] | s_tlast[3]);
-  wire n24 = ~n13 | ((prev_s_tlast[3] | ~s_tlast[3]) & n23);
-  wire n25 = (~n16 | ((prev_s_tlast[0] | ~s_tlast[0]) & n22)) & n24;
-  wire n26 = (~n15 | ((prev_s_tlast[2] | ~s_tlast[2]) & n21)) & n25;
-  wire n27 = ~started | ((~n17 | ((prev_s_tlast[1] | ~s_tlast[1]) & n20)) & n26);
+  wire n1 = ~gnt[3] & ~gnt[2] & ~gnt[1];
+  wire n2 = (s_tvalid[3] | ~gnt[3]) & (s_tvalid[1] | ~gnt[1]);
+  wire n3 = (~gnt[2] | s_tlast[2]) & (~gnt[3] | s_tlast[3]);
+  wire n4 = s_tvalid[3] & ~goes_on;
+  wire n5 = (~gnt[3] & n4) | (gnt[0] & ~goes_on & (s_tvalid[2] | s_tvalid[1]));
+  wire n6 = (~s_tvalid[2] | ~gnt[1]) & (gnt[0] | (s_tvalid[0] & ~goes_on));
+  wire n7 = goes_on | (s_tvalid[1] & ~gnt[1]);
+  wire n8 = ~gnt[3] | ~s_tvalid[0];
+  wire n9 = s_tvalid[3] | s_tvalid[0];
+  wire n10 = ~n7 | ~n8 | (~gnt[1] & goes_on) | (gnt[2] & n9);
+  wire n11 = s_tvalid[2] & ~gnt[2];
+  wire n12 = gnt[2] & ((~s_tvalid[1] & ~n9) | (goes_on & n8));
+  wire n13 = ~goes_on & (n11 | ~n8 | (gnt[3] & s_tvalid[1]));
+  wire n14 = s_tvalid[3] & (~prev_s_tlast[3] | s_tlast[3]);
+  wire n15 = (prev_s_tlast[3] | ~s_tlast[3]) & n14;
+  wire n16 = s_tvalid[1] & (~prev_s_tlast[1] | s_tlast[1]);
+  wire n17 = prev_s_tvalid[1] & ((~prev_s_tlast[1] & s_tlast[1]) | ~n16);
+  wire n18 = s_tvalid[2] & (~prev_s_tlast[2] | s_tlast[2]);
+  wire n19 = (prev_s_tlast[2] | ~s_tlast[2]) & n18;
+  wire n20 = s_tvalid[0] & (~prev_s_tlast[0] | s_tlast[0]);
+  wire n21 = (prev_s_tlast[0] | ~s_tlast[0]) & n20;
+  wire n22 = ~prev_s_tvalid[0] | prev_s_tready[0] | n21;
+  wire n23 = (~prev_s_tvalid[2] | prev_s_tready[2] | n19) & n22;
+  wire n24 = ~prev_s_tvalid[3] | prev_s_tready[3] | n15;
 
-  assign s_tready[0] = m_tready & n2;
+  assign s_tready[0] = m_tready & n1;
   assign s_tready[1] = gnt[1] & m_tready;
-  assign s_tready[2] = m_tready & gnt[2];
+  assign s_tready[2] = gnt[2] & m_tready;
   assign s_tready[3] = gnt[3] & m_tready;
-  assign m_tvalid = (s_tvalid[0] | ~n2) & (~gnt[1] | s_tvalid[1]) & n3;
-  assign m_tlast = (s_tlast[0] | ~n2) & n4 & (~gnt[1] | s_tlast[1]);
+  assign m_tvalid = (s_tvalid[0] | ~n1) & (s_tvalid[2] | ~gnt[2]) & n2;
+  assign m_tlast = (s_tlast[0] | ~n1) & n3 & (~gnt[1] | s_tlast[1]);
   assign fault_seen = ~m;
   assign goes_on = (in_packet | m_tvalid) & (~m_tready | ~m_tvalid | ~m_tlast);
-  assign turn[0] = (~gnt[0] | (n5 & ~n6)) & n10;
-  assign turn[1] = (gnt[0] | (n8 & n9)) & (~n11 | (gnt[1] & n5));
-  assign turn[2] = (~gnt[3] | ~s_tvalid[0]) & n11 & (~n12 | (~n7 & gnt[2] & n9));
-  assign turn[3] = (~n1 | ~n6) & n12 & (~n8 | (gnt[3] & n9));
+  assign turn[0] = ~n5 & n6;
+  assign turn[1] = ~n10 | (gnt[1] & ~s_tvalid[2] & ~n9);
+  assign turn[2] = n12 | (~n7 & n8 & n11);
+  assign turn[3] = (gnt[3] | n4) & ~n13 & (~s_tvalid[1] | ~gnt[0]);
 
   always @(posedge clk)
     if (rst) begin
@@ -85,7 +81,6 @@ module packet_arbiter4 (
       prev_s_tvalid <= 4'd0;
       prev_s_tlast <= 4'd0;
       prev_s_tready <= 4'd0;
-      goal <= 2'd0;
       m <= 1'b1;
     end else begin
       gnt <= turn;
@@ -94,14 +89,12 @@ module packet_arbiter4 (
       prev_s_tvalid <= s_tvalid;
       prev_s_tlast <= s_tlast;
       prev_s_tready <= s_tready;
-      goal[0] <= n19 ^ ~goal[0];
-      goal[1] <= (goal[1] & n14) | (goal[0] & ~n18);
-      m <= (m | ~n19) & n27;
+      m <= ~started | (n24 & (prev_s_tready[1] | ~n17) & n23);
     end
 
   initial begin  // power-up is a reset
     gnt = 4'd1; in_packet = 1'b0; started = 1'b0; prev_s_tvalid = 4'd0; prev_s_tlast = 4'd0;
-    prev_s_tready = 4'd0; goal = 2'd0; m = 1'b1;
+    prev_s_tready = 4'd0; m = 1'b1;
   end
 
 endmodule

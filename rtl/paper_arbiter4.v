@@ -19,33 +19,31 @@ module paper_arbiter4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output wire [3:0] gnt,
+  output reg  [3:0] gnt,        // rules: mutex, serve
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
   reg m;  // 0 from a fault until the next goal is met
-  reg [2:0] prev_req;
 
-  wire n1 = ~prev_req[0] & ~prev_req[1];
-  wire n2 = ((req[0] & req[1]) | req[2] | req[3]) & (req[0] | req[1]);
+  wire n1 = req[0] | req[1];
+  wire n2 = ((req[0] & req[1]) | req[2] | req[3]) & n1;
 
-  assign gnt[0] = prev_req[0];
-  assign gnt[1] = ~prev_req[0] & prev_req[1];
-  assign gnt[2] = prev_req[2] & n1;
-  assign gnt[3] = ~prev_req[2] & n1;
   assign fault_seen = ~m;
 
   always @(posedge clk)
     if (rst) begin
-      prev_req <= 3'd0;
+      gnt <= 4'd0;
       m <= 1'b1;
     end else begin
-      prev_req <= req[2:0];
+      gnt[0] <= req[0];
+      gnt[1] <= ~req[0] & req[1];
+      gnt[2] <= req[2] & ~n1;
+      gnt[3] <= ~req[2] & req[3] & ~n1;
       m <= (~req[2] | ~req[3]) & ~n2;
     end
 
   initial begin  // power-up is a reset
-    prev_req = 3'd0; m = 1'b1;
+    gnt = 4'd0; m = 1'b1;
   end
 
 endmodule

@@ -16,7 +16,7 @@ module priority_arbiter4 (
   input  wire       clk,
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
-  output reg  [3:0] gnt,
+  output reg  [3:0] gnt,        // rules: idle, mutex, asked, priority
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 

@@ -17,83 +17,70 @@ module wishbone_arbiter4 (
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] cyc,
   input  wire [3:0] stb,
-  output wire [3:0] ack,
-  output wire       slave_cyc,
-  output wire       slave_stb,
+  output wire [3:0] ack,        // rules: reply
+  output wire       slave_cyc,  // rules: forward, hold
+  output wire       slave_stb,  // rules: forward
   input  wire       slave_ack,
-  output reg  [3:0] gnt,
+  output reg  [3:0] gnt,        // rules: mutex, forward, reply, start, latch, hold, rotate, serve
   output wire       fault_seen  // from a fault until the next goal is met; may be left open
 );
 
   reg m;  // 0 from a fault until the next goal is met
   reg started;
-  reg [3:0] prev_cyc;
   reg [3:0] prev_stb;
   reg [3:0] prev_ack;
-  reg [3:0] prev_gnt;
-  reg [1:0] goal;
 
-  wire [3:0] turn;
+  wire [3:0] turn;  // rules: latch, hold, rotate
 
-  wire n1 = ~gnt[1] | cyc[1];
-  wire n2 = ~gnt[0] | cyc[0];
-  wire n3 = ~gnt[3] & ~gnt[1];
-  wire n4 = (~gnt[2] | stb[2]) & (~gnt[3] | stb[3]) & (~gnt[1] | stb[1]);
-  wire n5 = slave_ack & slave_stb;
-  wire n6 = gnt[3] & cyc[3];
-  wire n7 = cyc[1] | cyc[0];
-  wire turn_2 = (cyc[2] | (gnt[2] & ~cyc[3] & ~n7)) & ~n6 & (~n7 | gnt[2] | ~n1);
-  wire n8 = (~gnt[1] & ~cyc[1]) | turn_2 | cyc[3] | cyc[0];
-  wire turn_1 = (cyc[1] & (gnt[1] | ~n2)) | ~n8;
-  wire n9 = ~turn_2 & ~turn_1;
-  wire n10 = (gnt[0] | cyc[0]) & (~cyc[3] | (gnt[0] & cyc[0]));
-  wire n11 = ~goal[0] | (prev_cyc[3] & ~prev_gnt[3]);
-  wire n12 = ~goal[1] & (~goal[0] | ~prev_cyc[1] | prev_gnt[1]);
-  wire n13 = ~goal[1] | ((goal[0] | (prev_cyc[2] & ~prev_gnt[2])) & n11);
-  wire n14 = n13 & (~n12 | (~prev_gnt[0] & ~goal[0] & prev_cyc[0]));
-  wire n15 = prev_ack[3] | stb[3] | ~prev_stb[3];
-  wire n16 = prev_ack[2] | stb[2] | ~prev_stb[2];
-  wire n17 = (stb[0] | ~prev_stb[0] | prev_ack[0]) & n16;
-  wire n18 = (~stb[3] | cyc[3]) & (~stb[1] | cyc[1]);
-  wire n19 = ~started | ((stb[1] | ~prev_stb[1] | prev_ack[1]) & n15 & n17);
+  wire n1 = gnt[0] & cyc[0];
+  wire n2 = gnt[1] & cyc[1];
+  wire n3 = gnt[0] | gnt[1];
+  wire n4 = ~gnt[3] & ~n3;
+  wire n5 = gnt[3] & ~cyc[3];
+  wire n6 = (~gnt[1] | stb[1]) & (~gnt[3] | stb[3]) & (~gnt[0] | stb[0]);
+  wire n7 = slave_ack & slave_stb;
+  wire n8 = (~cyc[0] & (~gnt[0] | cyc[1])) | cyc[3] | cyc[2];
+  wire n9 = ~n8 | n1 | (cyc[0] & n5);
+  wire turn_0 = ~n2 & n9;
+  wire n10 = gnt[3] & cyc[3];
+  wire n11 = ~gnt[2] | (~cyc[2] & (n9 | cyc[1] | cyc[3]));
+  wire turn_2 = ~n11 | (cyc[2] & ~n9 & ~cyc[1] & ~n10);
+  wire n12 = ~turn_0 & ~turn_2;
+  wire n13 = prev_ack[3] | stb[3] | ~prev_stb[3];
+  wire n14 = prev_ack[1] | stb[1] | ~prev_stb[1];
+  wire n15 = (stb[0] | ~prev_stb[0] | prev_ack[0]) & n14;
+  wire n16 = (~stb[0] | cyc[0]) & (~stb[1] | cyc[1]);
+  wire n17 = ~started | ((stb[2] | ~prev_stb[2] | prev_ack[2]) & n13 & n15);
 
-  assign ack[0] = gnt[0] & n5;
-  assign ack[1] = stb[1] & cyc[1] & slave_ack & gnt[1];
-  assign ack[2] = gnt[2] & n5;
-  assign ack[3] = stb[3] & slave_ack & n6;
-  assign slave_cyc = n1 & n2 & (~gnt[3] | cyc[3]) & (~n3 | gnt[0] | cyc[2]);
-  assign slave_stb = slave_cyc & n4 & (gnt[2] | stb[0] | ~n3);
+  assign ack[0] = n1 & slave_ack & stb[0];
+  assign ack[1] = stb[1] & slave_ack & n2;
+  assign ack[2] = gnt[2] & n7;
+  assign ack[3] = gnt[3] & n7;
+  assign slave_cyc = (cyc[2] | ~n4) & (~gnt[1] | cyc[1]) & ~n5 & (~gnt[0] | cyc[0]);
+  assign slave_stb = n6 & slave_cyc & (stb[2] | ~n4);
   assign fault_seen = ~m;
-  assign turn[0] = n9 & n10;
-  assign turn[1] = turn_1;
+  assign turn[0] = turn_0;
+  assign turn[1] = n12 & (~cyc[3] | (cyc[1] & n3)) & (gnt[1] | cyc[1]);
   assign turn[2] = turn_2;
-  assign turn[3] = n9 & ~n10;
+  assign turn[3] = n12 & (n10 | ~cyc[1] | (cyc[3] & gnt[2])) & (gnt[3] | cyc[3]);
 
   always @(posedge clk)
     if (rst) begin
       gnt <= 4'd1;
       started <= 1'b0;
-      prev_cyc <= 4'd0;
       prev_stb <= 4'd0;
       prev_ack <= 4'd0;
-      prev_gnt <= 4'd0;
-      goal <= 2'd0;
       m <= 1'b1;
     end else begin
       gnt <= turn;
       started <= 1'b1;
-      prev_cyc <= cyc;
       prev_stb <= stb;
       prev_ack <= ack;
-      prev_gnt <= gnt;
-      goal[0] <= n14 ^ ~goal[0];
-      goal[1] <= (goal[1] & n11) | (goal[0] & n12);
-      m <= (m | ~n14) & n19 & (~stb[2] | cyc[2]) & (~stb[0] | cyc[0]) & n18;
+      m <= n17 & (~stb[3] | cyc[3]) & (~stb[2] | cyc[2]) & n16;
     end
 
   initial begin  // power-up is a reset
-    gnt = 4'd1; started = 1'b0; prev_cyc = 4'd0; prev_stb = 4'd0; prev_ack = 4'd0; prev_gnt = 4'd0;
-    goal = 2'd0; m = 1'b1;
+    gnt = 4'd1; started = 1'b0; prev_stb = 4'd0; prev_ack = 4'd0; m = 1'b1;
   end
 
 endmodule

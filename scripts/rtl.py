@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from pathlib import Path
 
 import gr1hw
 from gr1hw import library
 
 FOLDER = Path(__file__).resolve().parents[1] / "rtl"
-CLIENTS = 4
 
 
 def names() -> list[str]:
-    return [entry.name.removesuffix("N") + str(CLIENTS) for entry in library.entries()]
+    return [library.resolve(entry.name, {}) for entry in library.entries()]
 
 
 def main() -> int:
+    warnings.filterwarnings("ignore", ".*during reset")  # docs/library.md says what each bus needs
     for name in names():
         try:
             design = gr1hw.synthesize(name, prove=True)
