@@ -83,7 +83,9 @@ def _frame(strategy: Strategy, spec: Spec, reset: Mapping[str, bool], status: bo
     registers.append(Register.single(STARTED, expr.TRUE))
 
     inputs = {signal.name: present.pop(signal.name) for signal in spec.inputs}
-    shown = (s for s in spec.of_kind(Kind.OUTPUT, Kind.STATE) if not s.hidden)
+    shown = (
+        s for s in spec.of_kind(Kind.OUTPUT, Kind.STATE) if not (s.hidden and s.name[0] == "$")
+    )
     outputs = {signal.name: present.pop(signal.name) for signal in shown}
     if any(bit.name == MEMORY_BIT for bit in strategy.memory):
         outputs[FAULT_SEEN] = (expr.not_(leaf(MEMORY_BIT)),)
