@@ -60,6 +60,7 @@ def as_text(result: Synthesis, data: Mapping[str, Any], written: str) -> str:
     stages = ", ".join(f"{stage} {time:.2f}" for stage, time in seconds.items())
     lines = [
         verdict.met(result.spec, result.options.level) + ", hardened" * result.options.harden,
+        verdict.durations_text(result.spec),
         facts(
             [
                 ("wrote", written),
