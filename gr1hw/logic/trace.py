@@ -37,6 +37,10 @@ class Trace:
         """How many cycles the rows stand for."""
         return self.number(len(self.cycles))
 
+    @property
+    def last(self) -> Cycle:
+        return self.cycles[-1].at(self.cycles[-1].repeat - 1)
+
     def number(self, row: int) -> int:
         """The number of the cycle with which a row starts."""
         return sum(cycle.repeat for cycle in self.cycles[:row])

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -11,20 +11,20 @@ from gr1hw.hdl.interface import Interface
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.work import OverBudget
-from gr1hw.spec.model import Kind, Spec
-from gr1hw.verify.proof.fairness import fair_loops, starvation
-from gr1hw.verify.proof.figures import Harm
-from gr1hw.verify.proof.findings import Explained, Findings
+from gr1hw.spec.model import Spec
+from gr1hw.verify.proof import tuning, wiring
+from gr1hw.verify.proof.cones import Cones, Runs
+from gr1hw.verify.proof.fairness import FairLoops, fair_loops, starvation
+from gr1hw.verify.proof.figures import harm_figures, longest_wait
+from gr1hw.verify.proof.findings import Explain, Explained, Findings
 from gr1hw.verify.proof.hints import Hints
 from gr1hw.verify.proof.layout import Registers
-from gr1hw.verify.proof.logic import Logic
+from gr1hw.verify.proof.logic import CycleModel
 from gr1hw.verify.proof.metered import MeteredManager
 from gr1hw.verify.proof.product import Product
-from gr1hw.verify.proof.reach import explore
-from gr1hw.verify.proof.result import Claim, Counterexample, Promise, Proof
-from gr1hw.verify.proof.transitions import Transitions
+from gr1hw.verify.proof.result import Claim, Counterexample, Outcome, Promise, Proof
 from gr1hw.verify.proof.upsets import lasting_damage
-from gr1hw.verify.proof.wiring import change_in_pause, mealy_output
+from gr1hw.verify.proof.vacuity import vacuity
 from gr1hw.verify.proof.witness import Witness
 
 _LIVENESS = {
@@ -33,31 +33,37 @@ _LIVENESS = {
     Promise.LIVE: "'{}' is never met in a fair loop, in a run without faults",
 }
 
+_Search = Callable[[Runs, list[str]], Iterator[tuple[str, Explain | None]]]
+"""Judges guarantees on the runs of a cone that holds them: each with its refutation, if any."""
+
 
 def check(
     blank: Proof,
     spec: Spec,
-    logic: Logic,
+    logic: CycleModel,
     interface: Interface,
     certificate: Certificate | None,
     registers: Registers,
     budget: int | None,
 ) -> Proof:
     """`blank`, which says what is asked, with the claims and figures filled in."""
-    bdd, findings, exhausted = MeteredManager(budget), Findings(blank, spec, interface), True
-    with suppress(OverBudget):
+    bdd, findings = MeteredManager(budget), Findings(blank, spec, interface)
+    with _giving_up(findings):
         product = Product(bdd, spec, logic, registers, certificate.order if certificate else ())
-        _Checker(product, Hints(product, certificate), interface, findings).run()
-        exhausted = False
-    names = [p.name for p in spec.guarantees]
-    return replace(
-        findings.proof,
-        claims=tuple(_with_undriven(claim, logic) for claim in findings.claims.values()),
-        violated=tuple(name for name in names if findings.violated.get(name)),
-        never_violated=tuple(name for name in names if findings.violated.get(name) is False),
-        work=bdd.work,
-        exhausted=exhausted,
-    )
+        checker = _Checker(product, Hints(product, certificate), interface, findings)
+        checker.promises()
+        checker.figures()
+    proof = findings.result()
+    claims = tuple(_with_undriven(claim, logic) for claim in proof.claims)
+    return replace(proof, claims=claims, work=bdd.work)
+
+
+@contextmanager
+def _giving_up(findings: Findings) -> Iterator[None]:
+    try:
+        yield
+    except OverBudget:
+        findings.proof = replace(findings.proof, exhausted=True)
 
 
 class _Checker:
@@ -65,102 +71,145 @@ class _Checker:
         self, product: Product, hints: Hints, interface: Interface, findings: Findings
     ) -> None:
         self.product, self.spec, self.bdd = product, product.spec, product.bdd
-        self.hints, self.enable, self.findings = hints, interface.enable, findings
+        self.groups, self.interface, self.findings = hints.groups, interface, findings
+        self.cones = Cones(product, product.start, hints.invariants + product.invariants())
+        self.witness = partial(Witness, product, enable=interface.enable)
 
-    def run(self) -> None:
-        product, findings = self.product, self.findings
-        relation = explore(product, product.start, self.hints.invariants + product.invariants())
-        violating = self._safety(relation)
-        self._ranges(relation)
+    def promises(self) -> None:
+        product, findings, enable = self.product, self.findings, self.interface.enable
+        self._under_all_inputs()
+        findings.settle(Promise.IN_RANGE, self._out_of_range())
         if self.spec.moore:
-            dependent = mealy_output(product, relation.domain, self._witness(relation))
-            findings.settle(Promise.MOORE, dependent)
-        if self.enable:
-            change = change_in_pause(product, relation.domain, self._witness(relation))
+            findings.settle(Promise.MOORE, wiring.mealy_output(product, self.cones, self.witness))
+        if enable:
+            change = wiring.change_in_pause(product, self.cones, self.witness)
             findings.settle(Promise.HOLDS_STILL, change)
-        harm = Harm(relation, product.start, product.legal, violating)
-        self._recovery(relation, harm, violating)
-        groups = self.hints.groups
-        self._liveness(relation, harm, groups)
+        if self.interface.reset_outputs:
+            findings.settle(Promise.RESTS_IN_RESET, wiring.active_in_reset(product))
+        safety = [p.name for p in self.spec.guarantees if p.is_safety]
+        self._each(Promise.SAFE, safety, self._before_faults, Promise.HARD)
+        self._each(Promise.RECOVERS, safety, self._after_faults, Promise.HARD)
+        goals = [p.name for p in self.spec.guarantees if not p.is_safety]
+        for promise, stronger in zip(_LIVENESS, [Promise.HARD, *_LIVENESS], strict=False):
+            self._each(promise, goals, partial(self._starved, promise), stronger)
         if findings.proof.harden:
-            damage = lasting_damage(product, findings.proof.robustness, self.enable, groups)
+            damage = lasting_damage(product, findings.proof.robustness, enable, self.groups)
             findings.settle(Promise.HARDENED, damage)
-        findings.proof = replace(findings.proof, isolated_cost=harm.isolated_cost())
-        findings.proof = replace(findings.proof, recovery_time=harm.recovery_time())
-        findings.proof = replace(findings.proof, per_fault=harm.per_fault())
+        for cover in self.spec.covers:
+            self._cover(cover.name, product.steps(cover.formula, cover.when))
 
-    def _witness(self, relation: Transitions) -> Witness:
-        return Witness(self.product, relation, self.enable)
+    def figures(self) -> None:
+        """What no promise rests on. Each part has an allowance, so none can hold up the verdict."""
+        product, findings = self.product, self.findings
+        allowance = partial(self.bdd.allowance, max(tuning.FIGURE_WORK, 2 * self.bdd.work))
+        with _giving_up(findings), allowance():
+            findings.proof = replace(findings.proof, vacuity=tuple(vacuity(product, self.cones)))
+        with _giving_up(findings), allowance():
+            violated = findings.guarantees(Promise.HARD, False)
+            for name, bound in harm_figures(product, self.cones, violated):
+                findings.proof = replace(findings.proof, **{name: bound})  # type: ignore[arg-type]
+        with _giving_up(findings), allowance():
+            for p in self.spec.guarantees:
+                if p.response or not p.is_safety:
+                    findings.waits[p.name] = longest_wait(product, self.cones, p)
 
-    def _run_to(self, relation: Transitions, condition: Node) -> Counterexample:
-        witness = self._witness(relation)
-        return witness.shown(witness.steps_to(condition))
+    def _under_all_inputs(self) -> None:
+        """Find which safety guarantees some run violates. Large cones go first: they serve more."""
+        findings, guarantees = self.findings, self.product.guarantees
 
-    def _safety(self, relation: Transitions) -> Node:
-        """Find which guarantees can be violated. Returns the steps that violate any."""
-        bdd, findings, broken = self.bdd, self.findings, []
-        for p in self.spec.guarantees:
-            if not p.is_safety:
-                continue
-            steps = ~self.product.guarantees[p.name]
-            violated = findings.violated[p.name] = relation.sources(steps) != bdd.false
+        def explain(name: str) -> Explained:
+            witness = self.witness(self.cones.assuming_nearby(guarantees[name]))
+            run = witness.shown(witness.path_to(~guarantees[name]))
+            return f"'{name}' is violated in cycle {run.trace.length - 1}", run
 
-            def explain(name: str = p.name, steps: Node = steps) -> Explained:
-                run = self._run_to(relation, steps)
-                return f"'{name}' is violated in cycle {len(run.trace.cycles) - 1}", run
+        names = [p.name for p in self.spec.guarantees if p.is_safety]
+        for name in sorted(names, key=lambda name: -len(self.cones.cone(guarantees[name]))):
+            violated = self.cones.can_take(~guarantees[name])
+            findings.keeps[Promise.HARD, name] = not violated
+            findings.settle(Promise.HARD, partial(explain, name) if violated else None, name)
 
-            findings.settle(Promise.HARD, explain if violated else None, p.name)
-            if violated:
-                broken.append(bdd.simplify(steps, relation.domain))
-        return bdd.any(broken)
+    def _out_of_range(self) -> Explain | None:
+        def explain(name: str, steps: Node) -> Explained:
+            witness, s = self.witness(self.cones.assuming_nearby(steps)), self.spec.by_name[name]
+            run = witness.shown(witness.path_to(steps))
+            value, cycle = run.trace.last.values[name], run.trace.length - 1
+            return f"'{name}' is {value} in cycle {cycle}, outside {s.lo}..{s.hi}", run
 
-    def _ranges(self, relation: Transitions) -> None:
+        ranges = self.product.in_range.items()
+        return next((partial(explain, n, ~r) for n, r in ranges if self.cones.can_take(~r)), None)
+
+    def _each(
+        self, promise: Promise, names: Sequence[str], search: _Search, stronger: Promise
+    ) -> None:
+        """Settle a promise for each guarantee that does not keep a stronger one.
+
+        What holds under some of the assumptions holds under all. A refutation needs them all.
+        """
+        keeps = self.findings.keeps
+        if not self.findings.is_open(promise):
+            return
+        keeps |= {(promise, name): True for name in names if keeps.get((stronger, name))}
+        for runs_of in (self.cones.assuming_nearby, self.cones.assuming):
+            open_names = [name for name in names if (promise, name) not in keeps]
+            for runs, members in self.cones.grouped(open_names, runs_of).items():
+                for name, explain in search(runs, members):
+                    if explain is None or runs.has_all_assumptions:
+                        keeps[promise, name] = explain is None
+                        if explain:
+                            self.findings.settle(promise, explain)
+        self.findings.settle(promise)
+
+    def _before_faults(self, runs: Runs, names: list[str]) -> Iterator[tuple[str, Explain | None]]:
         def explain() -> Explained:
-            run = self._run_to(relation, ~self.product.in_range)
-            values, driven = run.trace.cycles[-1].values, self.spec.of_kind(Kind.OUTPUT, Kind.STATE)
-            s = next(s for s in driven if not s.lo <= values[s.name] <= s.hi)
-            cycle = len(run.trace.cycles) - 1
-            return f"'{s.name}' is {values[s.name]} in cycle {cycle}, outside {s.lo}..{s.hi}", run
+            witness = self.witness(runs)
+            run = witness.shown(witness.path_to(violating, legally=True))
+            broken, cycle = _listed(run.trace.last.violations), run.trace.length - 1
+            return f"{broken} violated in cycle {cycle}, before any fault", run
 
-        wild = relation.sources(~self.product.in_range) != self.bdd.false
-        self.findings.settle(Promise.IN_RANGE, explain if wild else None)
+        violating = runs.violating(names)
+        unsafe = runs.reach_legally(violating)
+        for name in names:
+            yield name, explain if unsafe and runs.reach_legally(runs.violating([name])) else None
 
-    def _recovery(self, relation: Transitions, harm: Harm, violating: Node) -> None:
-        def early() -> Explained:
-            run = self._run_to(harm.legal, violating)
-            names, cycle = _listed(run.trace.cycles[-1].violations), len(run.trace.cycles) - 1
-            return f"{names} violated in cycle {cycle}, before any fault", run
-
-        def endless() -> Explained:
-            loops = fair_loops(harm.legal, [violating], harm.owing[-1])
-            assert loops is not None
-            run = self._witness(relation).lasso(loops)
+    def _after_faults(self, runs: Runs, names: list[str]) -> Iterator[tuple[str, Explain | None]]:
+        def explain(loops: FairLoops) -> Explained:
+            run = self.witness(runs).lasso(loops)
             return f"{_in_loop(run)} violated again and again after the last fault", run
 
-        self.findings.settle(Promise.SAFE, None if harm.safe else early)
-        self.findings.settle(Promise.RECOVERS, None if harm.recovers else endless)
+        loops = fair_loops(runs.legal_steps, [runs.violating(names)], runs.relation.domain)
+        for name in names:
+            if loops and fair_loops(loops.relation, [runs.violating([name])], loops.states):
+                yield name, partial(explain, loops)
+            else:
+                yield name, None
 
-    def _liveness(self, relation: Transitions, harm: Harm, groups: Sequence[Sequence[str]]) -> None:
-        """Strongest first: each of these promises implies those after it."""
-        product, holds = self.product, False
-        for promise, cause in _LIVENESS.items():
-            if not self.findings.is_open(promise):
-                continue
-            stems, loops = (
-                relation,
-                relation if promise is Promise.LIVE_UNDER_FAULTS else harm.legal,
-            )
-            if promise is Promise.LIVE and not holds:
-                stems = loops = harm.legal.within(harm.clean)
-            found = None if holds else starvation(loops, product.fair, product.goals, groups)
-            holds = found is None
-            explain = found and partial(
-                self._witness(stems).explained, cause.format(found[0]), found[1]
-            )
-            self.findings.settle(promise, explain)
+    def _starved(
+        self, promise: Promise, runs: Runs, names: list[str]
+    ) -> Iterator[tuple[str, Explain | None]]:
+        def explain(name: str, loops: FairLoops) -> Explained:
+            run = self.witness(runs).lasso(loops, legally=promise is Promise.LIVE)
+            return _LIVENESS[promise].format(name), run
+
+        relation = runs.relation if promise is Promise.LIVE_UNDER_FAULTS else runs.legal_steps
+        if promise is Promise.LIVE:
+            relation = relation.within(runs.clean)
+        goals = {name: self.product.guarantees[name] for name in names}
+        for name, loops in starvation(relation, list(runs.fair.values()), goals, self.groups):
+            yield name, partial(explain, name, loops) if loops else None
+
+    def _cover(self, name: str, steps: Node) -> None:
+        claims, runs = self.findings.claims, self.cones.assuming(steps)
+        if not runs.reach_legally(steps):
+            cause = f"no run without faults reaches the cover '{name}'"
+            claims[Promise.COVER, name] = Claim(Promise.COVER, Outcome.REFUTED, name, cause)
+            return
+        claim = claims[Promise.COVER, name] = Claim(Promise.COVER, Outcome.PROVEN, name)
+        witness = self.witness(runs)
+        run = witness.shown(witness.path_to(steps, legally=True))
+        claims[Promise.COVER, name] = replace(claim, example=run.trace)
 
 
-def _with_undriven(claim: Claim, logic: Logic) -> Claim:
+def _with_undriven(claim: Claim, logic: CycleModel) -> Claim:
     """A misspelt name is an undriven net in Verilog, and a likely cause."""
     if logic.undriven and claim.counterexample and claim.counterexample.undefined:
         return replace(claim, cause=f"{claim.cause} ({_listed(logic.undriven)} undriven)")
@@ -168,9 +217,9 @@ def _with_undriven(claim: Claim, logic: Logic) -> Claim:
 
 
 def _listed(names: tuple[str, ...]) -> str:
-    shown = ", ".join(f"'{name}'" for name in names[:3])
+    shown = ", ".join(f"'{name}'" for name in names[:3]) or "a guarantee"
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return f"{shown}{more} {'is' if len(names) == 1 else 'are'}"
+    return f"{shown}{more} {'are' if len(names) > 1 else 'is'}"
 
 
 def _in_loop(run: Counterexample) -> str:

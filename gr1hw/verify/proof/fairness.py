@@ -2,84 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, islice
 
 from gr1hw import progress
 from gr1hw.logic.bdd import Node, primed
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.counting import Bits
+from gr1hw.verify.proof.search import closure
 from gr1hw.verify.proof.transitions import Transitions
 
 
 @dataclass(frozen=True)
 class FairLoops:
-    """From each of `states`, some run stays among them and meets each condition again and again."""
+    """`states` holds every fair loop, and from each of them some run of `relation` is fair."""
 
     relation: Transitions
     states: Node
-    conditions: tuple[Node, ...]
+    conditions: tuple[Node, ...]  # a fair run meets each again and again
 
 
 def fair_loops(relation: Transitions, conditions: Sequence[Node], inside: Node) -> FairLoops | None:
-    """Emerson and Lei: nu Z. AND_i mu Y. Z & (pre_i Z | pre Y), after trimming dead ends."""
+    """Emerson and Lei: nu Z. AND_i mu Y. Z & (pre_i Z | pre Y), with dead ends trimmed."""
     space, bdd = relation.space, relation.space.bdd
     conditions = tuple(conditions) or (bdd.true,)
-    states, index, unchanged = inside, 0, 0
-    while unchanged < len(conditions):
+    states, index, unchanged, rounds = inside, 0, 0, count(1)
+    while unchanged < len(conditions) and states != bdd.false:
         progress.report("looking for fair loops", index, bdd.size(states))
         condition = bdd.both(conditions[index % len(conditions)], space.into(states))
         meeting = bdd.both(states, relation.sources(condition))
-        kept = states if meeting == states else relation.closure(meeting, True, states)
-        if kept == states:
-            unchanged += 1
-        else:
-            unchanged = 0
-            while (states := bdd.both(kept, relation.preimage(kept))) != kept:
-                kept = states
-        if states == bdd.false:
-            return None
+        kept = states if meeting == states else closure(relation, meeting, True, states)
+        unchanged = unchanged + 1 if kept == states else 0
+        while kept != states:
+            if space.counters and next(rounds) % tuning.PLAIN_ROUNDS == 0:
+                relation = _without_one_way_counts(relation, kept)
+            states, kept = kept, bdd.both(kept, relation.preimage(kept))
         index += 1
-    return FairLoops(relation, states, conditions)
+    return None if states == bdd.false else FairLoops(relation, states, conditions)
+
+
+def _without_one_way_counts(relation: Transitions, states: Node) -> Transitions:
+    """Drop the steps that count where, within `states`, the counter can never go back.
+
+    They lie on no loop, and trimming would remove them one count in each round.
+    """
+    space, bdd = relation.space, relation.space.bdd
+    for counter in space.counters:
+        rising = space.rising(counter.bits)
+        falling = bdd.both(~rising, ~space.still(counter.bits))
+        for up in sorted({stride > 0 for stride in counter.strides}):
+            forth, back = (rising, falling) if up else (falling, rising)
+            turning = bdd.both(states, relation.sources(bdd.both(back, space.into(states))))
+            lost = bdd.both(states, ~closure(relation, turning, True, states))
+            if relation.has(one_way := bdd.both(forth, space.into(lost))):
+                relation = relation.where(~one_way)
+    return relation
 
 
 def starvation(
     relation: Transitions,
     fair: Sequence[Node],
     goals: Mapping[str, Node],
-    groups: Sequence[Sequence[str]],
-) -> tuple[str, FairLoops] | None:
-    """A goal, and loops that meet all of `fair` but never that goal.
+    groups: Sequence[Bits],
+) -> Iterator[tuple[str, FairLoops | None]]:
+    """Each goal, with the loops that meet all of `fair` but never that goal.
 
-    A controller that takes its goals in turn has a counter which cannot go round without meeting
-    each. Then a starving loop leaves the counter still, and the search among such steps is shallow
-    and shared by all goals. Each of `groups` is tried as that counter, and checked.
+    A controller that takes its goals in turn has a pointer which cannot go round without meeting
+    each. Then a starving loop leaves the pointer still, and the search among such steps is shallow
+    and shared by all goals. Each of `groups` is tried as that pointer, and checked.
     """
-    space, bdd = relation.space, relation.space.bdd
-    candidates = [tuple(group) for group in groups]
-    resting: dict[tuple[str, ...], FairLoops | None] = {}
+    space = relation.space
+    candidates = [group for group in groups if space.variables.issuperset(group)]
+    resting: dict[Bits, FairLoops | None] = {}
     for name, goal in goals.items():
-        starving = bdd.both(~goal, space.into(relation.sources(~goal)))  # and can go on doing so
-        counter = next((group for group in candidates if _acyclic(relation, group, starving)), None)
-        if counter is None:
-            loops = fair_loops(relation.where(~goal), fair, relation.domain)
-        else:
-            candidates.sort(key=lambda group: group != counter)
-            if counter not in resting:
-                still = relation.where(space.still(counter))
-                resting[counter] = fair_loops(still, fair, relation.domain)
-            loops = resting[counter]
-            loops = loops and fair_loops(loops.relation.where(~goal), fair, loops.states)
-        if loops:
-            return name, loops
-    return None
+        starving = relation.where(~goal)
+        lasting = islice(_lasting(starving), tuning.STARVED_ROUNDS if candidates else 0)
+        pointers = (g for steps in lasting for g in candidates if _acyclic(starving, g, steps))
+        if (pointer := next(pointers, None)) is None:
+            yield name, fair_loops(starving, fair, relation.domain)
+            continue
+        candidates.sort(key=lambda group: group != pointer)
+        if pointer not in resting:
+            still = relation.where(space.still(pointer))
+            resting[pointer] = fair_loops(still, fair, relation.domain)
+        loops = resting[pointer]
+        yield name, loops and fair_loops(loops.relation.where(~goal), fair, loops.states)
 
 
-def _acyclic(relation: Transitions, group: Sequence[str], condition: Node) -> bool:
-    """Whether steps that meet `condition` can never bring `group` back to a value it has left."""
-    bdd = relation.space.bdd
-    changes = bdd.both(relation.projected(group, condition), ~relation.space.still(group))
-    forth = {name: primed(name) for name in group}
-    values, endless = bdd.false, bdd.true
-    while endless not in (values, bdd.false):
-        values = endless
-        endless = bdd.and_exists(list(forth.values()), changes, bdd.let(forth, values))
+def _lasting(relation: Transitions) -> Iterator[Node]:
+    """Ever fewer steps, among which are those of all loops: they have a past and a future."""
+    bdd, states = relation.space.bdd, relation.domain
+    while True:
+        states = bdd.both(relation.image(states), relation.preimage(states))
+        yield bdd.both(states, relation.space.into(states))
+
+
+def _acyclic(relation: Transitions, group: Bits, condition: Node) -> bool:
+    """Whether steps that meet `condition` never bring `group` back to a value that it has left.
+
+    The answer is also no if the group takes more values than a pointer would.
+    """
+    bdd, forth = relation.space.bdd, {name: primed(name) for name in group}
+    changes = relation.projected({*forth, *forth.values()}, condition)
+    changes = bdd.both(changes, ~relation.space.still(group))
+    endless = bdd.true
+    for _ in range(tuning.POINTER_VALUES):
+        before = endless
+        endless = bdd.and_exists(list(forth.values()), changes, bdd.let(forth, before))
+        if endless in (before, bdd.false):
+            break
     return bool(endless == bdd.false)

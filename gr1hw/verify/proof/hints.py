@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bdd import Node, Table
 from gr1hw.logic.certificate import Certificate
 from gr1hw.verify.proof.layout import STARTED
 from gr1hw.verify.proof.product import Product
@@ -22,13 +22,26 @@ class Hints:
                 self._read(certificate)
 
     def _read(self, certificate: Certificate) -> None:
-        """A wire that is no state variable is quantified, through its primed copy."""
         bdd, layout = self._product.bdd, self._product.layout
-        known = {w: bdd.var(w if w in layout.state else primed(w)) for w in layout.order}
-        known |= zip(layout.named, bdd.build(list(layout.named.values()))[0], strict=True)
-        roots = bdd.load(certificate.table, lambda name: known.get(name, bdd.true))
-        sets = [bdd.exists(self._product.space.choices, root) for root in roots]
+        sets = self._loaded(certificate.table)
         self.invariants = [bdd.either(~bdd.var(STARTED), sets[certificate.invariant])]
         read = {name for index in certificate.pursuits for name in bdd.reads(sets[index])}
         if goal_counter := tuple(name for name in layout.state if name in read):
             self.groups = [goal_counter, *(group for group in self.groups if set(group) != read)]
+
+    def _loaded(self, table: Table) -> list[Node]:
+        """The table's roots, with each variable quantified that is none of the product's state."""
+        bdd, layout = self._product.bdd, self._product.layout
+        known = {name: bdd.var(name) for name in layout.state}
+        known |= zip(layout.named, bdd.build(list(layout.named.values()))[0], strict=True)
+
+        def choice(name: str, high: Node, low: Node) -> Node:
+            return bdd.ite(known[name], high, low) if name in known else bdd.either(high, low)
+
+        nodes = [bdd.true, bdd.false]
+        for name, low, high in table.rows:
+            node = choice(name, nodes[high], nodes[low])
+            # Quantification does not commute with a complement.
+            exact = name in known and all(nodes[r ^ 1] == ~nodes[r] for r in (low, high))
+            nodes += (node, ~node if exact else choice(name, nodes[high ^ 1], nodes[low ^ 1]))
+        return [nodes[root] for root in table.roots]

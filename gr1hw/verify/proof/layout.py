@@ -9,18 +9,21 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from gr1hw.logic import expr
 from gr1hw.logic.bits import split_wire, wires
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.logic.order import initial_order
 from gr1hw.spec.model import Kind, Spec
-from gr1hw.verify.proof.logic import Flop, Logic
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.counting import Bits, CounterBits, find_counters
+from gr1hw.verify.proof.logic import CycleModel, Flop
 
 STARTED = "started"
 """The state variable that is 0 in the first cycle only."""
 
-Registers = Mapping[str, str | tuple[str, int]]
+Registers = Mapping[str, tuple[str, int]]
 """For each variable of a certificate, its register in the Verilog and the bit of that."""
 
 _INDEXED = re.compile(r"(.*?)_?\[?(\d+)\]?")
@@ -28,73 +31,111 @@ _INDEXED = re.compile(r"(.*?)_?\[?(\d+)\]?")
 
 @dataclass(frozen=True)
 class Layout:
-    order: tuple[str, ...]  # `STARTED`, every wire, and each flip-flop that is not one
+    top: tuple[str, ...]  # `STARTED`, then counters interleaved by significance; never sifted
+    rest: tuple[str, ...]  # the other wires, and each flip-flop that is not one
     state: tuple[str, ...]
     held: Mapping[str, Expr]  # by flip-flop: the state variable that it is, or the complement
     twins: Mapping[str, str]  # by flip-flop: a state variable that it probably equals
     named: Mapping[str, Expr]  # the same as `held`, by the certificate's names
-    groups: tuple[tuple[str, ...], ...]  # state variables that may form a counter, likeliest first
+    groups: tuple[Bits, ...]  # state variables that may form a pointer, likeliest first
+    counters: tuple[CounterBits, ...]
+    tally: Bits  # a spare word in `top`, for counting cycles
 
 
 def lay_out(
     spec: Spec,
-    logic: Logic,
+    logic: CycleModel,
     formulas: Sequence[Expr],
+    updates: Mapping[str, Expr],
     registers: Registers,
     wished: Sequence[str] = (),
 ) -> Layout:
-    """`formulas` are the spec's, over wires. `wished` is an order in the keys of `registers`."""
+    """`formulas` are the spec's and `updates` its monitors', over wires.
+
+    `wished` is an order in the keys of `registers`.
+    """
     every = wires(*spec.signals)
-    read = {leaf.name for leaf in expr.variables(*formulas) if not leaf.primed}
-    held = _held(spec, logic, read)
+    words = _words((flop.register, flop.index, flop.leaf) for flop in logic.flops)
+    words += _words((*split_wire(name), name) for name in every)
+    nexts = {flop.leaf: flop.next for flop in logic.flops} | {**logic.driven, **updates}
+    counters, operands = find_counters(words, nexts, formulas)
+    width = max((len(counter.bits) for counter in counters), default=0) + tuning.TALLY_SPARE_BITS
+    tally = tuple(f"tally{k}" for k in range(width))
+    columns = zip_longest(tally, *operands, *(counter.bits for counter in counters))
+    top = [STARTED, *(name for column in reversed(list(columns)) for name in column if name)]
+
+    links = [expr.iff(expr.var(wire, primed=True), bit) for wire, bit in updates.items()]
+    read = {leaf.name for leaf in expr.variables(*formulas, *links) if not leaf.primed}
+    held = _held(spec, logic, read, set(top))
     own = [flop for flop in logic.flops if held[flop.leaf].name == flop.leaf]
     state = {STARTED, *read, *(leaf.name for leaf in expr.variables(*held.values()))}
 
     by_bit = {(flop.register, flop.index): flop for flop in logic.flops}
-    bits = {name: (r, 0) if isinstance(r, str) else r for name, r in registers.items()}
-    flops = {name: by_bit[bit] for name, bit in bits.items() if bit in by_bit}
+    flops = {name: by_bit[bit] for name, bit in registers.items() if bit in by_bit}
     twins = _twins(spec, own) | {f.leaf: name for name, f in flops.items() if name in every}
-    anchors = _anchors(spec, logic, own) | twins
-
     known = {*every, *(flop.leaf for flop in own)}
-    backbone = [n if n in known or n not in flops else flops[n].leaf for n in wished]
-    backbone = [name for name in dict.fromkeys(backbone) if name in known]
+    wish = (name if name in known or name not in flops else flops[name].leaf for name in wished)
+    backbone = [name for name in dict.fromkeys(wish) if name in known]
     if not set(backbone) >= set(every):
-        backbone = initial_order(every, formulas) + [n for n in backbone if n not in every]
-    placed = set(backbone)
-    beside: dict[str | None, list[str]] = {}
-    for flop in sorted(own, key=lambda flop: _place(flop.register, flop.index), reverse=True):
-        if flop.leaf not in placed:
-            beside.setdefault(anchors.get(flop.leaf), []).append(flop.leaf)
-    order = [STARTED, *beside.get(STARTED, ()), *beside.get(None, ())]
-    order += (name for anchor in backbone for name in (anchor, *beside.get(anchor, ())))
+        backbone = _merged(backbone, initial_order(every, [*formulas, *links]))
+    order = _with_flops(backbone, own, _anchors(spec, logic, own) | twins)
+    order = list(dict.fromkeys(top + order))
 
     driven = [w for w in wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE, Kind.MONITOR)) if w in state]
     groups = _families((f.register, f.index, f.leaf) for f in own if f.leaf not in twins)
     groups.sort(key=lambda group: "goal" not in next(f.register for f in own if f.leaf in group))
     groups += _families((*split_wire(name), name) for name in driven)
+    timers = {c.bits[0] for c in counters if 1 << len(c.bits) > tuning.POINTER_VALUES}
     return Layout(
-        order=tuple(order),
+        top=tuple(top),
+        rest=tuple(order[len(top) :]),
         state=tuple(name for name in order if name in state),
         held=held,
         twins={f.leaf: twins[f.leaf] for f in own if twins.get(f.leaf) in state},
         named={name: held[flop.leaf] for name, flop in flops.items()},
-        groups=tuple(group for group in groups if len(group) > 1),
+        groups=tuple(group for group in groups if len(group) > 1 and timers.isdisjoint(group)),
+        counters=tuple(counters),
+        tally=tally,
     )
 
 
-def _held(spec: Spec, logic: Logic, read: set[str]) -> dict[str, Expr]:
+def _merged(order: Sequence[str], other: Sequence[str]) -> list[str]:
+    """`order` with the names that only `other` has, each after its predecessor there."""
+    after: dict[str | None, list[str]] = {name: [] for name in (None, *order)}
+    last = None
+    for name in other:
+        if name in after:
+            last = name
+        else:
+            after[last].append(name)
+    return [*after[None], *(name for first in order for name in (first, *after[first]))]
+
+
+def _with_flops(order: list[str], flops: Sequence[Flop], anchors: Mapping[str, str]) -> list[str]:
+    """`order` with each missing flip-flop after its anchor, or on top if it has none."""
+    placed = set(order)
+    beside: dict[str, list[str]] = {}
+    for flop in sorted(flops, key=lambda flop: _place(flop.register, flop.index), reverse=True):
+        if flop.leaf not in placed:
+            beside.setdefault(anchors.get(flop.leaf, STARTED), []).append(flop.leaf)
+    return [name for anchor in (STARTED, *order) for name in (anchor, *beside.get(anchor, ()))]
+
+
+def _held(spec: Spec, logic: CycleModel, read: set[str], apart: set[str]) -> dict[str, Expr]:
     """A flip-flop whose input is the very formula of a wire shares that wire's variable.
 
-    They can differ only in the first cycle, in which the spec reads no earlier one.
+    They can differ only in the first cycle, in which the spec reads no earlier one. Variables
+    in `apart` are not shared.
     """
     present = {w: expr.var(w, primed=True) for w in wires(*spec.inputs)} | dict(logic.driven)
     vacant: dict[Expr, list[str]] = {}
-    for name in sorted(present, key=lambda name: name in read):
+    for name in sorted((n for n in present if n not in apart), key=lambda name: name in read):
         vacant.setdefault(present[name], []).append(name)
     held = {}
     for flop in logic.flops:
-        if vacant.get(flop.next):
+        if flop.leaf in apart:
+            held[flop.leaf] = expr.var(flop.leaf)
+        elif vacant.get(flop.next):
             held[flop.leaf] = expr.var(vacant[flop.next].pop())
         elif vacant.get(expr.not_(flop.next)):
             held[flop.leaf] = expr.not_(expr.var(vacant[expr.not_(flop.next)].pop()))
@@ -110,7 +151,7 @@ def _twins(spec: Spec, flops: Sequence[Flop]) -> dict[str, str]:
     return found | {flop.leaf: STARTED for flop in flops if flop.next is expr.TRUE}
 
 
-def _anchors(spec: Spec, logic: Logic, flops: Sequence[Flop]) -> dict[str, str]:
+def _anchors(spec: Spec, logic: CycleModel, flops: Sequence[Flop]) -> dict[str, str]:
     """A wire near which to put a flip-flop: one it drives, or its place in a bus as wide."""
     buses = _families((*split_wire(name), name) for name in wires(*spec.signals))
     by_width = {len(bus): bus for bus in reversed(buses) if len(bus) > 2}
@@ -129,9 +170,18 @@ def _place(name: str, index: int) -> tuple[str, int, int]:
     return (numbered[1], int(numbered[2]), index) if numbered else (name, index, 0)
 
 
-def _families(bits: Iterable[tuple[str, int, str]]) -> list[tuple[str, ...]]:
+def _families(bits: Iterable[tuple[str, int, str]]) -> list[Bits]:
     """The variables of each vector, or of names that differ only in a number, lowest first."""
     found: dict[str, list[str]] = {}
     for place, variable in sorted((_place(name, index), v) for name, index, v in bits):
         found.setdefault(place[0], []).append(variable)
     return [tuple(family) for family in found.values()]
+
+
+def _words(bits: Iterable[tuple[str, int, str]]) -> list[Bits]:
+    """The variables of each vector, and those of single bits whose names differ in a number."""
+    vectors: dict[str, list[str]] = {}
+    for name, _, variable in sorted(bits):
+        vectors.setdefault(name, []).append(variable)
+    singles = ((name, 0, vector[0]) for name, vector in vectors.items() if len(vector) == 1)
+    return [tuple(vector) for vector in vectors.values() if len(vector) > 1] + _families(singles)

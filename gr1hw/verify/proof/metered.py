@@ -33,6 +33,15 @@ class MeteredManager(Manager):
         self._sift_at = tuning.FIRST_SIFT_NODES
         self._watch = tuning.FIRST_SIFT_NODES // 10
 
+    def pin(self, sift_late: bool) -> None:
+        """Keep the variables that are declared so far on top, in their order.
+
+        With `sift_late`, most nodes are expected among them, where sifting gains nothing.
+        """
+        self._top = self.order()
+        if sift_late:
+            self._sift_at = tuning.CHEAP_SIFT_NODES
+
     def _prepay(self, work: int) -> None:
         """Charge for an operation that is yet to run. One that is refused costs nothing."""
         if self.work + work > self._limit:
@@ -50,15 +59,17 @@ class MeteredManager(Manager):
             raise OverBudget from None
         size = result.dag_size
         self.charge(weight(size))
-        if size > self._watch:
-            self._watch = size * 5 // 4
-            self._sift_if_grown()
+        if size > self._watch or self.work > self._review_at:
+            self._watch, self._review_at = max(self._watch, size * 5 // 4), self.work * 5 // 4
+            self._sift_if_grown(size)
         return result
 
-    def _sift_if_grown(self) -> None:
+    def _sift_if_grown(self, size: int) -> None:
+        """Sift once that costs less than the work so far, or at once if one BDD is large."""
         live = len(self._bdd)
         cost = weight(live) * len(self._bdd.vars)
-        if live > self._sift_at and (live < tuning.CHEAP_SIFT_NODES or cost < self.work):
+        urgent = size > tuning.FIRST_SIFT_NODES // 2 and live < tuning.CHEAP_SIFT_NODES
+        if live > self._sift_at and (urgent or cost < self.work):
             self._prepay(cost)
             self.reorder()
             self._sift_at = max(3 * len(self._bdd), tuning.FIRST_SIFT_NODES)

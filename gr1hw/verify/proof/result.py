@@ -29,6 +29,8 @@ class Promise(StrEnum):
     LIVE_AGAIN = "live_again"
     LIVE_UNDER_FAULTS = "live_under_faults"
     HARDENED = "hardened"
+    RESTS_IN_RESET = "rests_in_reset"
+    COVER = "cover"
 
 
 _WORDING = {
@@ -42,6 +44,8 @@ _WORDING = {
     Promise.LIVE_AGAIN: "after the last fault, fair assumptions give fair guarantees",
     Promise.LIVE_UNDER_FAULTS: "fair assumptions give fair guarantees while faults go on",
     Promise.HARDENED: "recovers from any register contents",
+    Promise.RESTS_IN_RESET: "every output is at rest while the reset is active",
+    Promise.COVER: "some run without faults reaches '{}'",
 }
 
 
@@ -64,13 +68,14 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Claim:
-    """One promise and what became of it. A refuted one has a cause and a counterexample."""
+    """One promise and what became of it. A refuted one has a cause, and a run if one shows it."""
 
     promise: Promise
     outcome: Outcome
-    subject: str = ""  # the name of the hard guarantee
+    subject: str = ""  # the name of the hard guarantee or of the cover
     cause: str = ""  # a sentence without its full stop, in the spec's names
     counterexample: Counterexample | None = None
+    example: Trace | None = None  # the run that reaches a cover
 
     @property
     def statement(self) -> str:
@@ -99,6 +104,35 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class RuleResult:
+    """What became of one guarantee, with the strongest promise that it keeps or the weakest that
+    it breaks. A safety guarantee that no run violates keeps `HARD`."""
+
+    name: str
+    rule: str  # the name without its indices
+    outcome: Outcome
+    promise: Promise | None = None
+    wait: Bound = Bound()  # most cycles, without faults, from a trigger to its goal
+
+
+class Gap(StrEnum):
+    """Why a proof says less than it seems to, the gravest first. The values are JSON keys."""
+
+    NO_ENDLESS_RUN = "no_endless_run"
+    NO_FAIR_RUN = "no_fair_run"
+    CORNERS = "corners"
+    STARVES = "starves"
+    CONSTANT = "constant"
+    UNTRIGGERED = "untriggered"
+
+
+@dataclass(frozen=True)
+class Vacuity:
+    gap: Gap
+    names: tuple[str, ...]  # the assumptions that cannot be met, or the guarantees that ask nothing
+
+
+@dataclass(frozen=True)
 class Proof:
     """The claims, weakest first, and the figures. Figures speak of runs from reset."""
 
@@ -113,6 +147,8 @@ class Proof:
     never_violated: tuple[str, ...] = ()  # those that none does; the undecided are in neither
     work: int = 0  # in the unit of the budget
     exhausted: bool = False  # the budget ran out, so a claim or a figure is missing
+    rules: tuple[RuleResult, ...] = ()
+    vacuity: tuple[Vacuity, ...] | None = ()  # None if the budget ran out in that check
 
     @property
     def outcome(self) -> Outcome:

@@ -1,49 +1,15 @@
-"""A transition relation, partitioned into clusters, with its images and preimages.
-
-A step gives values to the state variables, to their primed copies, and to the choices: the other
-wires of the present cycle and the undefined values.
-"""
+"""A transition relation, partitioned into clusters, with its images and preimages."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bdd import Node
 from gr1hw.verify.proof import tuning
-from gr1hw.verify.proof.metered import MeteredManager
-
-Step = dict[str, bool]
-
-
-class Space:
-    """The variables of a product."""
-
-    def __init__(self, bdd: MeteredManager, state: Sequence[str], choices: Sequence[str]) -> None:
-        self.bdd = bdd
-        self.state, self.choices = list(state), list(choices)
-        self.following = [primed(name) for name in state]
-        self._forth = dict(zip(self.state, self.following, strict=True))
-        self._back = dict(zip(self.following, self.state, strict=True))
-
-    def into(self, states: Node) -> Node:
-        """The steps that end in `states`."""
-        return self.bdd.let(self._forth, states)
-
-    def unprimed(self, node: Node) -> Node:
-        return self.bdd.let(self._back, node)
-
-    def still(self, names: Sequence[str]) -> Node:
-        """The steps that change none of the state variables `names`."""
-        bdd = self.bdd
-        return ~bdd.any(bdd.xor(bdd.var(name), bdd.var(primed(name))) for name in names)
-
-    def source(self, step: Step) -> Node:
-        return self.bdd.cube({name: step[name] for name in self.state})
-
-    def target(self, step: Step) -> Node:
-        return self.bdd.cube({name: step[primed(name)] for name in self.state})
+from gr1hw.verify.proof.jumps import Waits
+from gr1hw.verify.proof.space import Space, Values
 
 
 @dataclass(frozen=True)
@@ -57,7 +23,7 @@ class Transitions:
 
     @staticmethod
     def clustered(space: Space, definitions: Iterable[Node], domain: Node) -> Transitions:
-        """Few parts, each worked out only within `domain`."""
+        """The conjunction of `definitions` in few parts, each exact only within `domain`."""
         bdd, parts = space.bdd, []
         part = domain
         for definition in definitions:
@@ -69,7 +35,7 @@ class Transitions:
         return Transitions(space, (*parts, bdd.simplify(part, domain)), domain, bdd.true)
 
     def within(self, states: Node) -> Transitions:
-        """Those that start in `states`, which must lie in the domain."""
+        """The steps that start in `states`, which must lie in the domain."""
         parts = tuple(self.space.bdd.simplify(part, states) for part in self.parts)
         if len(parts) > 1:
             parts = Transitions.clustered(self.space, parts, states).parts
@@ -89,6 +55,11 @@ class Transitions:
         found = self._product(condition, space.following + space.choices, backward=True)
         return space.bdd.both(found, self.domain)
 
+    def has(self, condition: Node) -> bool:
+        """Whether some step meets `condition`."""
+        false = self.space.bdd.false
+        return bool(condition != false and self.sources(condition) != false)
+
     def preimage(self, states: Node) -> Node:
         """The states with a step into `states`. No step may leave the domain."""
         space, bdd = self.space, self.space.bdd
@@ -104,29 +75,22 @@ class Transitions:
             return space.unprimed(self._product(states, space.state + space.choices))
         return space.unprimed(space.bdd.and_exists(space.state, self._moves, states))
 
-    def projected(self, names: Sequence[str], condition: Node) -> Node:
-        """How the steps that meet `condition` change the state variables `names`."""
-        space, kept = self.space, {*names, *map(primed, names)}
+    def projected(self, kept: Container[str], condition: Node) -> Node:
+        """The steps that meet `condition`, with all variables quantified but those in `kept`."""
+        space = self.space
         hidden = [v for v in (*space.state, *space.following, *space.choices) if v not in kept]
         if len(self.parts) == 1:
             return space.bdd.and_exists(hidden, self._whole, condition)
         return self._product(space.bdd.both(self.domain, condition), hidden)
 
-    def closure(self, states: Node, backward: bool = False, inside: Node = None) -> Node:
-        """All that `states` reach within `inside`, or with `backward` all that reach them."""
-        bdd = self.space.bdd
-        fresh = states
-        while fresh != bdd.false:
-            start = min(fresh, states, key=bdd.size)
-            found = self.preimage(start) if backward else self.image(start)
-            fresh = bdd.both(found if inside is None else bdd.both(found, inside), ~states)
-            states = bdd.either(states, fresh)
-        return states
-
-    def choices_in(self, state: Step, condition: Node) -> Node:
+    def steps_from(self, state: Values, condition: Node) -> Node:
         """The steps from one state that meet `condition`."""
         bdd = self.space.bdd
         return bdd.all(bdd.let(state, node) for node in (condition, self.condition, *self.parts))
+
+    @cached_property
+    def waits(self) -> Waits:
+        return Waits(self.space, self.projected)
 
     @cached_property
     def _whole(self) -> Node:

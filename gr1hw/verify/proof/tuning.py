@@ -4,3 +4,25 @@ CLUSTER_NODES = 30_000  # nodes: a larger part of a transition relation costs mo
 SPARE_BYTES = 400 << 20  # bytes for CUDD's tables, besides 100 for each node that a budget allows
 FIRST_SIFT_NODES = 20_000  # live nodes: below this, looking for an order costs more than it saves
 CHEAP_SIFT_NODES = 150_000  # live nodes: above this, sifting may cost only the work done so far
+FIGURE_WORK = 40_000_000  # work: what a worst case may cost after promises that cost less
+
+# Counters.
+COUNTER_BITS = 5  # bits: a narrower word is stepped through faster than it is recognised
+LONG_COUNTER_BITS = 6  # bits: only a counter this wide is worth changing the variable order for
+SHARED_MONITOR_BITS = 8  # bits: wide monitors with more in all are explored one rule at a time
+TALLY_SPARE_BITS = 12  # bits: a worst case may be 4,096 times the longest counter
+SAMPLES = 8192  # random states in which an update is tried: enough to meet 8 conditions at once
+RARE = 128  # a signal that is 1 in fewer than one sample of so many is made more frequent
+
+# Fixpoints. Most end within a few rounds, before looking for a short cut would pay.
+PLAIN_ROUNDS = 8  # rounds before the first jump
+JUMP_ROUNDS = 4  # rounds between jumps: waits that begin a few cycles apart then share them
+PERIOD_ROUNDS = 24  # rounds between two searches for a wait that repeats with a longer period
+PERIOD_TRIES = 8  # sets of counters that one such search tries
+STARVED_ROUNDS = 2  # cycles that a goal has starved, and will, before a pointer has to stop for it
+POINTER_VALUES = 300  # values of a group of registers, beyond which it is no round-robin pointer
+
+# Counterexamples.
+REPLAYED_ROWS = 2_000  # rows: a wait that does not fold into fewer is shown without its outputs
+LOOP_ROUNDS = 40  # rounds of a loop in which the logic outside its cone has to repeat too
+CLOCKED_CYCLES = 10_000  # cycles: a longer waveform stops its clock during waits

@@ -2,50 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import count
 
 from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
-from gr1hw.verify.proof.fairness import fair_loops, starvation
-from gr1hw.verify.proof.findings import Explain
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.cones import Cones, Runs
+from gr1hw.verify.proof.counting import Bits
+from gr1hw.verify.proof.fairness import FairLoops, fair_loops, starvation
+from gr1hw.verify.proof.findings import Explain, Explained
 from gr1hw.verify.proof.product import Product
-from gr1hw.verify.proof.reach import explore
+from gr1hw.verify.proof.transitions import Transitions
 from gr1hw.verify.proof.wiring import change_in_pause
 from gr1hw.verify.proof.witness import Witness
 
 
 def lasting_damage(
-    product: Product, level: Robustness, enable: str | None, groups: Sequence[Sequence[str]]
+    product: Product, level: Robustness, enable: str | None, groups: Sequence[Bits]
 ) -> Explain | None:
     """A run from any contents of the registers that never gets back to the promises of `level`."""
-    bdd, runs = product.bdd, explore(product, product.anywhere, [])
-    witness = Witness(product, runs, enable, upset=True)
-    if enable and (explain := change_in_pause(product, runs.domain, witness)):
+    cones = Cones(product, product.anywhere, [])
+    witness = partial(Witness, product, enable=enable, upset=True)
+    if enable and (explain := change_in_pause(product, cones, witness)):
         return explain
-    lasting = runs.domain
-    while (later := runs.image(lasting)) != lasting:
-        lasting = later
-    relation = runs.within(lasting)
-    legal = relation.where(product.legal)
-
-    def violating(hard: bool) -> Node:
-        chosen = (p for p in product.spec.guarantees if p.is_safety and p.hard == hard)
-        steps = (~product.guarantees[p.name] for p in chosen)
-        return bdd.any(node for node in steps if relation.sources(node) != bdd.false)
-
-    searches = [
-        (relation, ~product.in_range, "an output leaves its range"),
-        (relation, violating(hard=True), "a hard guarantee is violated"),
-    ]
-    if level is not Robustness.NONE:
-        searches.append((legal, violating(hard=False), "without faults, a guarantee is violated"))
-    for among, steps, what in searches:
-        if loops := fair_loops(among, [steps], lasting):
-            return partial(witness.explained, f"after an upset, {what} again and again", loops)
-    if level is not Robustness.NONE:
-        among = relation if level is Robustness.FULL else legal
-        if found := starvation(among, product.fair, product.goals, groups):
-            cause = f"after an upset, '{found[0]}' is never met in a fair loop"
-            return partial(witness.explained, cause, found[1])
+    for runs, what, loops in _searches(product, cones, level, groups):
+        if loops:
+            return partial(_explained, witness(runs), f"after an upset, {what}", loops)
     return None
+
+
+def _explained(witness: Witness, cause: str, loops: FairLoops) -> Explained:
+    return cause, witness.lasso(loops)
+
+
+def _searches(
+    product: Product, cones: Cones, level: Robustness, groups: Sequence[Bits]
+) -> Iterator[tuple[Runs, str, FairLoops | None]]:
+    """For each way to stay broken: the runs that were searched, that way, and its loops."""
+    lasting, guarantees = cache(_lasting), product.spec.guarantees
+
+    def again(runs: Runs, legal: Node, steps: Node) -> FairLoops | None:
+        return fair_loops(lasting(runs).where(legal), [steps], lasting(runs).domain)
+
+    for in_range in product.in_range.values():
+        runs, what = cones.of(in_range), "an output leaves its range again and again"
+        yield runs, what, again(runs, product.bdd.true, ~in_range)
+    for runs, names in cones.grouped([p.name for p in guarantees if p.hard], cones.of).items():
+        what = "a hard guarantee is violated again and again"
+        yield runs, what, again(runs, product.bdd.true, runs.violating(names))
+    if level is Robustness.NONE:
+        return
+    soft = [p.name for p in guarantees if p.is_safety and not p.hard]
+    for runs, names in cones.grouped(soft, cones.assuming).items():
+        what = "without faults, a guarantee is violated again and again"
+        yield runs, what, again(runs, runs.legal, runs.violating(names))
+    liveness = [p.name for p in guarantees if not p.is_safety]
+    for runs, names in cones.grouped(liveness, cones.assuming).items():
+        among = lasting(runs) if level is Robustness.FULL else lasting(runs).where(runs.legal)
+        goals = {name: product.guarantees[name] for name in names}
+        for name, loops in starvation(among, list(runs.fair.values()), goals, groups):
+            yield runs, f"'{name}' is never met in a fair loop", loops
+
+
+def _lasting(runs: Runs) -> Transitions:
+    """The relation without states that occur only soon after the upset, and so on no loop."""
+    relation, states = runs.relation, runs.relation.domain
+    for _ in range(tuning.PLAIN_ROUNDS) if runs.space.counters else count():
+        if (later := relation.image(states)) == states:
+            break
+        states = later
+    return relation.within(states)

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from vcd import VCDWriter
 
 from gr1hw.hdl.interface import Interface, give_way
+from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Spec
+from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.result import Counterexample
 
 _PERIOD = 10  # ns
+_CLOCKED_ENDS = 16  # cycles at each end of a long wait that are shown one by one
 
 
 def to_vcd(spec: Spec, interface: Interface, module: str, counterexample: Counterexample) -> str:
-    """The reset, then each cycle. A loop is shown twice.
+    """The reset, then each cycle. A loop is shown twice. In a long wait the clock is x.
 
     The module's scope has the pins and the spec's variables. The scope `proof` has the number of
     the cycle, `fault`, `violation`, `loop`, and a flag for each property that the run breaks.
@@ -43,7 +47,10 @@ def to_vcd(spec: Spec, interface: Interface, module: str, counterexample: Counte
     widths = dict.fromkeys(controls, 1) | {s.name: s.width for s in spec.signals if s.name in shown}
     pins = declare((scope,), {interface.clock: 1} | widths)
     clock = {interface.clock: pins.pop(interface.clock)}
-    marks = declare((judge,), {"cycle": 32, "fault": 1, "violation": 1, "loop": 1})
+    marks = declare(
+        (judge,),
+        {"cycle": max(32, trace.length.bit_length()), "fault": 1, "violation": 1, "loop": 1},
+    )
     faults = declare((judge, "faults"), {n: 1 for c in trace.cycles for n in c.faults})
     violations = declare((judge, "violations"), {n: 1 for c in trace.cycles for n in c.violations})
 
@@ -52,22 +59,40 @@ def to_vcd(spec: Spec, interface: Interface, module: str, counterexample: Counte
         show(pins, time, {**run.reset_inputs, interface.reset: active})
         show(clock, time, {interface.clock: 0})
         time += _PERIOD
-    numbers = list(range(len(trace.cycles)))
-    for number in numbers + (numbers[trace.loop :] if trace.loop is not None else []):
-        cycle = trace.cycles[number]
-        enabled = not (run.paused and number == numbers[-1])
+    length = trace.length
+    for number, cycle, looping in _rows(trace):
+        enabled = not (run.paused and number == length - 1)
         levels = dict(zip(controls, (1 - active, int(enabled)), strict=False))
         show(pins, time, {**cycle.values, **levels})
-        show(clock, time, {interface.clock: 1})
+        show(clock, time, {interface.clock: 1} if cycle.repeat == 1 else {})
         show(faults, time, {name: name in cycle.faults for name in faults})
         show(violations, time, {name: name in cycle.violations for name in violations})
-        looping = trace.loop is not None and number >= trace.loop
         flags = {"fault": bool(cycle.faults), "violation": bool(cycle.violations), "loop": looping}
         show(marks, time, {"cycle": number, **flags})
-        show(clock, time + _PERIOD // 2, {interface.clock: 0})
-        time += _PERIOD
+        time += cycle.repeat * _PERIOD
+        show(clock, time - _PERIOD // 2, {interface.clock: 0})
     writer.close(time)
     return text.getvalue()
+
+
+def _rows(trace: Trace) -> Iterator[tuple[int, Cycle, bool]]:
+    """Each row with its number, and whether it is in the loop, which comes twice.
+
+    In a long run the middle of each wait is one row, which has no values for the counters.
+    """
+    trace = trace.unfolded() if trace.length <= tuning.CLOCKED_CYCLES else trace
+    rows = list(enumerate(trace.numbered()))
+    first = len(rows) if trace.loop is None else trace.loop
+    for index, (number, cycle) in rows + rows[first:]:
+        skipped = cycle.repeat - 2 * _CLOCKED_ENDS
+        steady = {name: v for name, v in cycle.values.items() if name not in cycle.slopes}
+        offset = 0
+        while offset < cycle.repeat:
+            row = cycle.at(offset)
+            if offset == _CLOCKED_ENDS and skipped > 1:
+                row = replace(row, values=steady, repeat=skipped)
+            yield number + offset, row, index >= first
+            offset += row.repeat
 
 
 def _word(name: str) -> str:

@@ -15,7 +15,7 @@ from gr1hw.logic.bits import wire
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Bound, Outcome, Promise, Proof, prove
 from gr1hw.verify.proof.checker import check
-from gr1hw.verify.proof.logic import Flop, Logic
+from gr1hw.verify.proof.logic import CycleModel, Flop
 from tests.oracle import Rules, answer, model_check, mutants, random_spec
 
 
@@ -63,7 +63,7 @@ def directly(spec, netlist, level, harden, certificate, budget=None):
         for bit, name in names.items()
     )
     registers = {bit.name: (bit.name, 0) for bit in names}
-    blank, logic = Proof("mutant", level, harden, ()), Logic(driven, flops, ())
+    blank, logic = Proof("mutant", level, harden, ()), CycleModel(driven, flops, ())
     return check(blank, spec, logic, Interface.of(spec), certificate, registers, budget)
 
 

@@ -1,0 +1,202 @@
+"""Cones of influence: each question is asked of only that part of the product which it reads.
+
+The inputs are free, so the runs of a cone are exactly those of the whole product, projected. What
+makes a product large is counters side by side. So one *base* holds all that needs no counter of the
+circuit but those in question, and a rule's wide monitors are added to a projection of that base.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+from gr1hw.logic.bdd import Node, primed
+from gr1hw.logic.bits import wires
+from gr1hw.spec.model import Kind
+from gr1hw.verify.proof import tuning
+from gr1hw.verify.proof.counting import Bits
+from gr1hw.verify.proof.layout import STARTED
+from gr1hw.verify.proof.product import Product
+from gr1hw.verify.proof.search import closure, explore
+from gr1hw.verify.proof.space import Space
+from gr1hw.verify.proof.transitions import Transitions
+
+Cone = frozenset[str]
+"""BDD variables, with all that their values depend on."""
+
+
+class Runs:
+    """All runs of one cone, and the assumptions that read nothing outside it."""
+
+    def __init__(self, product: Product, relation: Transitions, start: Node) -> None:
+        self.relation, self.start = relation, start
+        self.space, self._bdd, self._guarantees = relation.space, product.bdd, product.guarantees
+        seen = [self._seen(product, every) for every in (product.assumed, product.fair)]
+        self.assumed, self.fair = seen
+        self.has_all_assumptions = seen == [product.assumed, product.fair]
+
+    def _seen(self, product: Product, nodes: Mapping[str, Node]) -> dict[str, Node]:
+        variables = self.space.variables
+        return {name: node for name, node in nodes.items() if product.support(node) <= variables}
+
+    @cached_property
+    def legal(self) -> Node:
+        """The steps without a fault."""
+        return self._bdd.all(self.assumed.values())
+
+    @cached_property
+    def legal_steps(self) -> Transitions:
+        return self.relation.where(self.legal)
+
+    @cached_property
+    def clean(self) -> Node:
+        """The states that are reached without a fault."""
+        if self.legal == self._bdd.true:
+            return self.relation.domain
+        return closure(self.legal_steps, self.start)
+
+    def violating(self, names: Iterable[str]) -> Node:
+        """The steps that violate one of these safety guarantees."""
+        bdd, domain = self._bdd, self.relation.domain
+        steps = (~self._guarantees[name] for name in names)
+        return bdd.any(bdd.simplify(node, domain) for node in steps if self.relation.has(node))
+
+    def reach_legally(self, steps: Node) -> bool:
+        """Whether a run without faults takes one of `steps`."""
+        return self._bdd.meet(self.legal_steps.sources(steps), self.clean)
+
+
+class Cones:
+    """The cones of the runs from `start`, each explored when it is first needed."""
+
+    def __init__(self, product: Product, start: Node, guesses: Sequence[Node]) -> None:
+        self._product, self._start, self._guesses = product, start, guesses
+        self._bdd, self._space = product.bdd, product.space
+        self._explored: list[Runs] = []
+        self._cones: dict[Node, Cone] = {}
+        self._reads = {name: {primed(name)} for name in self._space.state}
+        self._reads |= {primed(n): product.support(d) for n, d in product.definitions.items()}
+        monitors = product.spec.of_kind(Kind.MONITOR)
+        of_monitors = set(wires(*monitors))
+        wide = wires(*(monitor for monitor in monitors if monitor.width > 1))
+        self._private = wide if len(wide) > tuning.SHARED_MONITOR_BITS else []
+        counters = (counter.bits for counter in product.layout.counters)
+        self._counters = [bits for bits in counters if bits[0] not in of_monitors]
+
+    def cone(self, *nodes: Node) -> Cone:
+        for node in nodes:
+            if node not in self._cones:
+                self._cones[node] = _closed([STARTED, *self._product.support(node)], self._reads)
+        return Cone([STARTED, primed(STARTED)]).union(*map(self._cones.__getitem__, nodes))
+
+    def of(self, *nodes: Node) -> Runs:
+        """Runs that show all that `nodes` read."""
+        cone = self.cone(*nodes)
+        if runs := self._known(cone):
+            return runs
+        foreign = [bit for bits in self._counters if not _in(bits, cone) for bit in bits]
+        shared = self._without([*foreign, *self._private])
+        base = self._known(cone & shared) or self._add(shared)
+        if cone <= base.space.variables:
+            return base
+        relation = base.relation
+        if len(relation.parts) > 1:  # a projection would have to join the clusters
+            return self._add(cone | base.space.variables, base, relation.parts)
+        return self._add(cone, base, [relation.projected(cone, self._bdd.true)])
+
+    def assuming(self, *nodes: Node) -> Runs:
+        """The same with all assumptions."""
+        return self.of(*nodes, *self._product.assumed.values(), *self._product.fair.values())
+
+    def assuming_nearby(self, *nodes: Node) -> Runs:
+        """The same without the assumptions that would bring in counters and share nothing."""
+        own, product = self.cone(*nodes) - self.cone(), self._product
+        costly = {*self._private, *(bit for bits in self._counters for bit in bits)}
+        near = (
+            node
+            for node in (*product.assumed.values(), *product.fair.values())
+            if not own.isdisjoint(self.cone(node)) or costly.isdisjoint(self.cone(node))
+        )
+        return self.of(*nodes, *near)
+
+    def grouped(
+        self, names: Iterable[str], runs_of: Callable[[Node], Runs]
+    ) -> dict[Runs, list[str]]:
+        """Guarantees, by the runs on which they are judged."""
+        groups: dict[Runs, list[str]] = {}
+        for name in names:
+            groups.setdefault(runs_of(self._product.guarantees[name]), []).append(name)
+        return groups
+
+    def can_take(self, steps: Node) -> bool:
+        """Whether some run takes one of `steps`. Over several timers, it is first asked without."""
+        if steps == self._bdd.false:
+            return False
+        cone = self.cone(steps)
+        timed = sum(_in(bits, cone) for bits in self._counters) > 1 and not self._known(cone)
+        abstract = timed and self._product.support(steps) <= self._untimed_space.variables
+        if abstract and not self._untimed.has(steps):
+            return False
+        return self.of(steps).relation.has(steps)
+
+    @cached_property
+    def _untimed_space(self) -> Space:
+        bits = [bit for bits in self._counters for bit in bits]
+        return self._space.part(self._without(self._private) - {*bits, *map(primed, bits)})
+
+    @cached_property
+    def _untimed(self) -> Transitions:
+        """An abstraction in which the circuit's counters hold anything in every cycle."""
+        bdd, space, support = self._bdd, self._untimed_space, self._product.support
+        definitions = self._definitions(space.variables)
+        for bits in self._counters:
+            hidden = [*bits, *map(primed, bits)]
+            readers = [node for node in definitions if not support(node).isdisjoint(hidden)]
+            definitions = [node for node in definitions if node not in readers]
+            definitions.append(bdd.exists(hidden, bdd.all(readers)))
+        guesses = [self._seen_in(space, guess) for guess in self._guesses]
+        return explore(space, definitions, self._seen_in(space, self._start), guesses)
+
+    def _known(self, cone: Cone) -> Runs | None:
+        fitting = (runs for runs in self._explored if cone <= runs.space.variables)
+        return min(fitting, key=lambda runs: len(runs.space.variables), default=None)
+
+    def _without(self, names: Iterable[str]) -> Cone:
+        """The largest cone that has none of these variables."""
+        readers: dict[str, set[str]] = {}
+        for name, reads in self._reads.items():
+            for read in reads:
+                readers.setdefault(read, set()).add(name)
+        return self._space.variables - _closed(map(primed, names), readers)
+
+    def _definitions(self, variables: Cone) -> list[Node]:
+        return [d for name, d in self._product.definitions.items() if primed(name) in variables]
+
+    def _add(self, cone: Cone, base: Runs | None = None, parts: Sequence[Node] = ()) -> Runs:
+        """Explore a cone. `parts` define what it shares with `base`."""
+        space, new, guesses = self._space.part(cone), cone, self._guesses
+        if base:
+            new = cone - base.space.variables
+            telling = (g for g in guesses if not new.isdisjoint(self._product.support(g)))
+            guesses = [base.relation.domain, *telling]
+        guesses = [self._seen_in(space, guess) for guess in guesses]
+        start = self._seen_in(space, self._start)
+        relation = explore(space, [*parts, *self._definitions(new)], start, guesses)
+        self._explored.append(Runs(self._product, relation, start))
+        return self._explored[-1]
+
+    def _seen_in(self, space: Space, states: Node) -> Node:
+        return self._bdd.exists(sorted(self._product.support(states) - space.variables), states)
+
+
+def _in(bits: Bits, cone: Cone) -> bool:
+    return any(primed(bit) in cone for bit in bits)
+
+
+def _closed(names: Iterable[str], links: Mapping[str, set[str]]) -> Cone:
+    found, pending = set[str](), list(names)
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += links.get(name, ())
+    return Cone(found)
