@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gr1hw import library
 from gr1hw.cli.common import check_outputs, options_of, read_spec, warn
@@ -11,7 +13,10 @@ from gr1hw.cli.reply import Reply
 from gr1hw.errors import SpecError
 from gr1hw.options import Options
 from gr1hw.report.text import table
-from gr1hw.spec.model import Spec
+from gr1hw.spec.model import Kind, Spec
+
+if TYPE_CHECKING:
+    from gr1hw.logic.circuit import Circuit
 
 _CHECKERS = {".sv": "sva", ".sva": "sva", ".v": "monitor"}
 
@@ -54,11 +59,21 @@ def _checker(spec: Spec, options: Options, format: str, output: str) -> str:
     if name == design:
         name += "_checker" if format == "sva" else "_monitor"
     interface = interface_of(spec, options)
-    return (
-        to_sva(spec, interface, name, design)
-        if format == "sva"
-        else to_monitor(spec, interface, name)
-    )
+    if format == "monitor":
+        return to_monitor(spec, interface, name)
+    return to_sva(spec, interface, name, design, _determined_state(spec))
+
+
+def _determined_state(spec: Spec) -> Circuit | None:
+    """The spec's state variables as a circuit, if it has any and its rules leave them no choice."""
+    from gr1hw.logic.expr import FALSE, TRUE
+    from gr1hw.verify.frontend.binding import ENABLE, RESET
+    from gr1hw.verify.frontend.state import observer
+
+    with suppress(SpecError):
+        if state := spec.of_kind(Kind.STATE):
+            return observer(spec, state).circuit.rewritten({RESET: FALSE, ENABLE: TRUE})
+    return None
 
 
 def run_list(args: Namespace, reply: Reply) -> None:

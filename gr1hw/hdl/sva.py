@@ -14,6 +14,7 @@ from gr1hw.hdl.observer import occurs
 from gr1hw.hdl.reset import RESET
 from gr1hw.hdl.verilog import with_header
 from gr1hw.logic import expr
+from gr1hw.logic.circuit import Circuit, flat
 from gr1hw.spec.model import Spec
 
 _ABOUT = """Compile it with the design. The bind at its end attaches it to every {design}.
@@ -41,8 +42,13 @@ class _Assertion:
         return (_FAULTS,) * needs_assumptions + (_LIVENESS,) * self.flag.is_liveness
 
 
-def to_sva(spec: Spec, interface: Interface, checker: str, design: str) -> str:
-    """The module `checker`, bound to the module `design`."""
+def to_sva(
+    spec: Spec, interface: Interface, checker: str, design: str, state: Circuit | None = None
+) -> str:
+    """The module `checker`, bound to the module `design`.
+
+    `state` computes state variables from the spec's other signals, so that they need no port.
+    """
     for module in (checker, design):
         check_names(spec, interface, module)
     scope = Scope([checker, *boundary_names(spec, interface)])
@@ -50,11 +56,15 @@ def to_sva(spec: Spec, interface: Interface, checker: str, design: str) -> str:
     labels = [scope.fresh(each.label) for each in assertions]
     wires = [scope.fresh(each.flag.wire) for each in assertions]
     formulas = {wire: each.flag.formula for wire, each in zip(wires, assertions, strict=True)}
-    ports, registers, circuit = watcher(spec, interface, formulas, scope)
+    ports, inner, circuit = watcher(spec, interface, formulas, scope)
+    if state:
+        circuit = _with_state(circuit, state, scope)
+        inner += (Declaration.of(spec.by_name[name]) for name in state.outputs)
+        ports = [port for port in ports if port.name not in state.outputs]
     notes = (each.flag.note for each in assertions)
     nets = [
         *ports,
-        *registers,
+        *inner,
         *(Declaration(w, note=n) for w, n in zip(wires, notes, strict=True)),
     ]
 
@@ -82,6 +92,17 @@ def to_sva(spec: Spec, interface: Interface, checker: str, design: str) -> str:
     title = f"A checker of the specification {spec.source or spec.name}, written by gr1hw."
     about = _ABOUT.format(design=design, checker=checker)
     return with_header(text + _attachment(checker, design, ports, spec, reset), [title, "", about])
+
+
+def _with_state(circuit: Circuit, state: Circuit, scope: Scope) -> Circuit:
+    pins = flat(circuit.inputs[name] for name in state.outputs)
+    circuit = circuit.rewritten(dict(zip(pins, flat(state.outputs.values()), strict=True)))
+    return Circuit(
+        {name: bits for name, bits in circuit.inputs.items() if name not in state.outputs},
+        (*circuit.registers, *(replace(r, name=scope.fresh(r.name)) for r in state.registers)),
+        {**circuit.outputs, **state.outputs},
+        circuit.nets,
+    )
 
 
 def _assertions(spec: Spec, interface: Interface) -> Iterator[_Assertion]:

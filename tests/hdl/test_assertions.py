@@ -175,3 +175,21 @@ print(platform.sources[0][0])
     endmodule""")
     run(tmp_path, "iverilog", "-o", "bench.vvp", "soc.v", source, "bench.v")
     assert run(tmp_path, "vvp", "bench.vvp") == "00 10"
+
+
+@needs("yosys")
+@pytest.mark.parametrize(("grant", "holds"), [("line & -line", True), ("req & -req", False)])
+def test_state_that_the_rules_determine_needs_no_net(tmp_path, grant, holds):
+    run(tmp_path, *GR1HW, "convert", "fair_arbiter3", "--module", "rr", "-o", "c.sv")
+    (
+        tmp_path / "rr.v"
+    ).write_text(f"""module rr (input clk, rst, input [2:0] req, output [2:0] gnt);
+      reg [2:0] mask;
+      wire [2:0] line = |(req & mask) ? req & mask : req;
+      assign gnt = {grant};
+      always @(posedge clk) if (rst) mask <= 0; else if (|req) mask <= -(gnt << 1);
+    endmodule""")
+    script = "read_verilog -formal rr.v c.sv; prep -flatten -top c_top; chformal -cover -remove; "
+    script += "sat -seq 6 -prove-asserts -set-assumes -verify"
+    code, printed = attempt(tmp_path, "yosys", "-p", script)
+    assert (code, "proof did fail" in printed) == (not holds, not holds)
