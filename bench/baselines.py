@@ -128,7 +128,7 @@ def arbiters(runner: Runner) -> Section:
 
 def worst_wait(run: Run) -> str:
     """The longest wait that the proof found for any response rule."""
-    waits = [] if run.problem else list(run.data["proof"]["figures"].get("waits", {}).values())
+    waits = [] if run.problem else [rule["wait"] for rule in run.data["proof"]["rules"]]
     return number(max((wait for wait in waits if isinstance(wait, int)), default=None))
 
 

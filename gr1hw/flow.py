@@ -12,6 +12,7 @@ from gr1hw.hdl.interface import Clocking, Interface
 from gr1hw.logic.bdd import backend, collector_paused
 from gr1hw.options import Options
 from gr1hw.report import header
+from gr1hw.report import proof as proof_report
 from gr1hw.report.synthesis import Synthesis
 from gr1hw.spec.model import Remark, Robustness, Spec
 from gr1hw.stopwatch import Stopwatch
@@ -42,6 +43,16 @@ class Refuted(CheckFailed):
         cause = f"the generated circuit is refuted: {claim.cause}"
         super().__init__(cause, hint=_BUG)
         self.proof = proof
+
+
+class Uncovered(CheckFailed):
+    """The circuit keeps every promise, but never reaches one of the spec's covers."""
+
+    def __init__(self, spec: Spec, proof: Proof) -> None:
+        claim = next(claim for claim in proof.refuted if claim.promise is Promise.COVER)
+        place = next(cover.location for cover in spec.covers if cover.name == claim.subject)
+        hint = "a cover asks nothing of the controller: add a guarantee or a 'prefer' that does"
+        super().__init__(f"in the generated circuit, {claim.cause}", place, hint)
 
 
 class NotHardened(NotRobust):
@@ -173,7 +184,7 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
         proof = None
     else:
         proof = proof or _proof(spec, options, built, module, watch)
-        _accept(proof, solution.kept)
+        _accept(spec, proof, solution.kept)
     text = verilog.with_header(module.text, header.lines(spec, options, proof))
     return Synthesis(
         spec,
@@ -185,13 +196,16 @@ def synthesize(spec: Spec, options: Options, stem: str, watch: Stopwatch) -> Syn
         module.name,
         text,
         proof,
-        solution.warnings,
+        (*solution.warnings, *proof_report.warnings(spec, proof, said=solution.warnings)),
     )
 
 
-def _accept(proof: Proof, kept: tuple[str, ...]) -> None:
-    if broken := {claim.promise for claim in proof.refuted}:
-        raise NotHardened(proof) if broken == {Promise.HARDENED} else Refuted(proof)
+def _accept(spec: Spec, proof: Proof, kept: tuple[str, ...]) -> None:
+    broken = {claim.promise for claim in proof.refuted}
+    if broken - {Promise.HARDENED, Promise.COVER}:
+        raise Refuted(proof)
+    if broken:
+        raise Uncovered(spec, proof) if Promise.COVER in broken else NotHardened(proof)
     for name in kept:
         if name in proof.violated:
             cause = f"the generated circuit can violate '{name}', which the solver meant to keep"

@@ -11,6 +11,7 @@
 //
 // Status: proven: every promise holds of this Verilog
 //   - guarantees that can be violated: none, whatever the inputs
+//   - longest wait for wait[0..3]: 3 cycles
 
 module fair_arbiter4 (
   input  wire       clk,

@@ -10,6 +10,7 @@
 //
 // Status: proven: every promise holds of this Verilog
 //   - guarantees that can be violated: none, whatever the inputs
+//   - longest wait for answer[0..3]: depends on the environment
 
 module handshake4 (
   input  wire       clk,

@@ -11,6 +11,7 @@
 //
 // Status: proven: every promise holds of this Verilog
 //   - guarantees that can be violated: none, whatever the inputs
+//   - longest wait for serve[0..3]: depends on the environment
 
 module packet_arbiter4 (
   input  wire       clk,

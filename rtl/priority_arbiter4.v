@@ -9,7 +9,7 @@
 //   - guarantees stay fair even if faults never stop
 //   - under any inputs: mutex, asked
 //
-// Status: proven: every promise holds of this Verilog
+// Status: proven, but partly vacuous: nothing can break hold
 //   - guarantees that can be violated: none, whatever the inputs
 
 module priority_arbiter4 (

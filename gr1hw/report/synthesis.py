@@ -54,22 +54,27 @@ def as_data(result: Synthesis, seconds: Mapping[str, float]) -> dict[str, Any]:
 
 def as_text(result: Synthesis, data: Mapping[str, Any], written: str) -> str:
     """`data` is what `as_data` gave."""
-    size, seconds = data["size"], dict(data["seconds"])
+    size, seconds, proof = data["size"], dict(data["seconds"]), result.proof
     parts = (("flip_flops", "flip-flop"), ("gates", "gate"), ("lines", "line"))
     total = seconds.pop("total")
     stages = ", ".join(f"{stage} {time:.2f}" for stage, time in seconds.items())
     lines = [
-        verdict.met(result.spec, result.options.level) + ", hardened" * result.options.harden,
+        verdict.met(result.spec, result.options.level)
+        + ", hardened" * result.options.harden
+        + (proof_report.vacuous(proof).partition(":")[0] if proof else ""),
         verdict.durations_text(result.spec),
         facts(
             [
                 ("wrote", written),
                 ("size", ", ".join(count(size[key], noun) for key, noun in parts)),
                 ("paths", _paths(data["paths"])),
-                ("proof", proof_report.status(result.proof)),
+                ("proof", proof_report.status(proof)),
             ]
         ),
-        proof_report.figures_text(result.proof, " " * 9) if result.proof else "",
+        proof_report.figures_text(proof, " " * 9) if proof else "",
+        "  rules  " + proof_report.rules_text(proof, " " * 9).lstrip()
+        if proof and proof.rules
+        else "",
         facts([("time", f"{total:.2f} s ({stages})")]),
     ]
     return "\n".join(filter(None, lines))

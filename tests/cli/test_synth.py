@@ -167,3 +167,13 @@ def test_an_imported_spec_is_not_overwritten(gr1hw):
     result = gr1hw("synth", "top.gr1", "-o", "shared.gr1")
     assert result.code == 2
     assert "would overwrite an imported spec" in result.err
+
+
+def test_a_cover_that_the_circuit_never_reaches_fails_at_its_place(gr1hw):
+    spec = "input a\noutput b, c\nguarantee always b == a\ncover both: b & c\n"
+    Path("idle.gr1").write_text(spec)
+    result = gr1hw("synth", "idle.gr1")
+    assert (result.code, Path("idle.v").exists()) == (1, False)
+    assert "idle.gr1:4:1: error: in the generated circuit, no run" in result.err
+    Path("idle.gr1").write_text(spec + "prefer busy: c\n")
+    assert gr1hw("synth", "idle.gr1").code == 0
