@@ -79,13 +79,6 @@ class Arena:
         return self.cpre_moves(self.game.into(states))
 
 
-def greatest(start: Node, shrink: Callable[[Node], Node]) -> Node:
-    """The greatest fixpoint of `shrink` inside `start`."""
-    while (smaller := start & shrink(start)) != start:
-        start = smaller
-    return start
-
-
 def goals_of(game: Game) -> list[Fairness]:
     """The liveness guarantees. A spec that has none has one goal, which is always met."""
     return game.goals or [Fairness(TRUE, game.bdd.true, True)]

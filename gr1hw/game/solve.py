@@ -29,11 +29,6 @@ class Realizability:
     # The engine with whatever it has solved already. None if easier games gave the verdict.
     plain: Layered | None = field(default=None, compare=False, repr=False)
 
-    @property
-    def game(self) -> Game:  # until the diagnosis has moved
-        assert self.plain
-        return self.plain.game
-
 
 @collector_paused()
 def check(spec: Spec, robustness: Robustness, engine: str = "auto") -> Realizability:
