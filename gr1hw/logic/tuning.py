@@ -13,6 +13,8 @@ SIFT_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting that i
 LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order already
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
+EQUIVALENCE_WORK = 100_000  # work to tell whether two conditions are equal: hundredths of a second
+
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
 CUDD_CACHE = 1 << 16  # entries at first, which CUDD doubles as needed: dd's default takes 20 ms
 CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It is no limit.

@@ -51,6 +51,11 @@ class WorkMeter:
 _shared: ContextVar[WorkMeter | None] = ContextVar("shared", default=None)
 
 
+def spent() -> int:
+    """The work so far inside the outermost `allowance`."""
+    return meter.work if (meter := _shared.get()) else 0
+
+
 def charge_shared(work: int) -> None:
     """Count `work` against the enclosing `allowance`, if there is one, and against no manager."""
     if meter := _shared.get():

@@ -120,7 +120,7 @@ def test_a_check_that_gives_up_says_so(monkeypatch):
 def test_the_assumptions_still_rule_out_a_trigger_of_a_game_that_is_too_large():
     spec = loads("""input a\ninput x, y: 0..4095\noutput o, p
         assume z: always !a
-        guarantee r: always a -> o
+        guarantee r: always a & p -> o
         guarantee always p == (x * y == 1234567)""")
     found = inspect(spec, None, 100_000)
     assert [remark.hint for remark in found.remarks] == [

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
+from gr1hw.game.bounds import crowded_deadlines, weaker
 from gr1hw.game.diagnosis.core import as_written, cone, shrink
 from gr1hw.game.solve import Realizability, check
 from gr1hw.logic.work import OverBudget
@@ -38,13 +40,22 @@ class Shortfall:
 
 def find_conflict(spec: Spec, shortfall: Shortfall) -> tuple[tuple[Property, ...], bool]:
     """An unrealizable core of the guarantees, and whether it is known to be minimal."""
-    # A conflict among safety guarantees is the quickest to find and to understand.
-    suspects = sorted(
-        reversed(spec.guarantees), key=lambda prop: (prop.is_safety, prop.hard and shortfall.hard)
-    )
-    safety = [prop for prop in suspects if prop.is_safety]
+
+    @cache
+    def fails(names: frozenset[str]) -> bool:
+        return shortfall.befalls(spec, [prop for prop in spec.guarantees if prop.name in names])
+
+    def suffice(part: Sequence[Property]) -> bool:
+        return fails(frozenset(prop.name for prop in part))
+
+    # A conflict with one deadline, or among safety rules, is the quickest to find and to follow.
+    suspects = spec.guarantees
     with suppress(OverBudget):
-        if 0 < len(safety) < len(suspects) and shortfall.befalls(spec, safety):
+        parts = (part.guarantees for part in weaker(spec, crowded_deadlines(spec)))
+        suspects = next(filter(suffice, parts), suspects)
+        safety = tuple(prop for prop in suspects if prop.is_safety)
+        if 0 < len(safety) < len(suspects) and suffice(safety):
             suspects = safety
-    core, minimal = shrink(suspects, lambda part: shortfall.befalls(spec, part))
+    order = sorted(reversed(suspects), key=lambda p: (p.is_safety, p.hard and shortfall.hard))
+    core, minimal = shrink(order, suffice)
     return as_written(spec.guarantees, core), minimal

@@ -10,7 +10,7 @@ from gr1hw.game.diagnosis.conflict import Shortfall, find_conflict
 from gr1hw.game.diagnosis.core import as_written, keeping_hard, solver_of, subgame
 from gr1hw.game.diagnosis.counterstrategy import counter_strategy
 from gr1hw.game.diagnosis.mends.search import find_mends
-from gr1hw.game.diagnosis.play import Controller, Example, play
+from gr1hw.game.diagnosis.play import Example, Player, play
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.story import story
 from gr1hw.game.layered import Layered
@@ -57,7 +57,7 @@ def _example(
     part = subgame(whole, shortfall.part(whole.spec, as_written(whole.spec.guarantees, conflict)))
     lost = keeping_hard(part)
     # A controller that keeps the weaker promises shows what breaks this one.
-    controller = Controller(whole, None, restless=shortfall.level is Robustness.FULL)
+    controller = Player(whole, None, restless=shortfall.level is Robustness.FULL)
     solvers = [solver, Layered(lost)] if verdict.realizable else []
     if verdict.hard_conflict:
         solvers = [Layered(game.keeping([])) for game in (whole, part)]

@@ -20,8 +20,8 @@ from gr1hw.spec.model import Property, Spec, When
 
 
 @dataclass(frozen=True)
-class Controller:
-    """It keeps the guarantees of `game` where it can, and follows `layers` if there are any."""
+class Player:
+    """A controller that keeps the guarantees of `game` where it can, and follows any `layers`."""
 
     game: Game
     layers: Layers | None
@@ -35,7 +35,7 @@ class Example:
 
 
 def play(
-    spec: Spec, lost: Variant, environment: CounterStrategy, controller: Controller
+    spec: Spec, lost: Variant, environment: CounterStrategy, controller: Player
 ) -> Example | None:
     """The run up to the controller's loss or the first repetition; None if that is too long.
 
@@ -89,7 +89,7 @@ def _tightened(rows: tuple[Cycle, ...], loop: int) -> Trace:
 
 class _Run:
     def __init__(
-        self, spec: Spec, lost: Variant, environment: CounterStrategy, controller: Controller
+        self, spec: Spec, lost: Variant, environment: CounterStrategy, controller: Player
     ) -> None:
         self._lost, self._environment, self._controller = lost, environment, controller
         self._game = game = lost.game

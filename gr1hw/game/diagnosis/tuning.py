@@ -23,4 +23,5 @@ PAIRED = 6  # edits that are also tried in twos: the pairs grow with the square
 DOUBLINGS = 3  # times that a number is doubled or halved before it is taken not to matter
 MEND_FACTOR = 3  # times more work for all mends than for solving one of them
 TRIAL_SHARE = 3  # times less work for a first try, which must leave enough for the next
+SECOND_MEND_SHARE = 4  # times less work for finding a second mend, which is a luxury
 READING = 10  # work for each character of a text that is read again

@@ -21,10 +21,10 @@ from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import collector_paused
-from gr1hw.logic.expr import TRUE
+from gr1hw.logic.expr import TRUE, not_
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.spec.load import read
-from gr1hw.spec.model import Remark, Spec
+from gr1hw.spec.model import Kind, Remark, Spec, When
 from gr1hw.spec.monitors import relax_deadlines
 
 
@@ -105,13 +105,24 @@ class _Checks:
                 yield remark
 
     def triggers(self, spec: Spec) -> Iterator[Remark]:
-        solver = self._solver(_without_long_deadlines(spec))
+        free = _without_guarantees(spec)
+        # Guarantees have no say in triggers and assumptions that read only inputs.
+        steered = free.of_kind(Kind.OUTPUT, Kind.STATE)
+        solver = self._solver(_without_long_deadlines(spec) if steered else free)
         return dead_triggers(solver, self._work // tuning.SIDE_SHARE)
 
     def free_triggers(self, spec: Spec) -> Iterator[Remark]:
-        """As `triggers` for a controller without guarantees, which is a far smaller game."""
-        free = tuple(replace(prop, formula=TRUE, response=None) for prop in spec.guarantees)
-        return self.triggers(cone(replace(spec, guarantees=free), spec.assumptions, free))
+        return self.triggers(_without_guarantees(spec))
+
+
+def _without_guarantees(spec: Spec) -> Spec:
+    """The assumptions and the triggers alone, which make a far smaller game."""
+    free = [
+        replace(prop, formula=TRUE, when=prop.when if prop.is_safety else When.STEP, response=None)
+        for prop in spec.guarantees
+        if prop.trigger and prop.formula is not not_(prop.trigger)
+    ]
+    return cone(replace(spec, guarantees=tuple(free)), spec.assumptions, free)
 
 
 def _without_long_deadlines(spec: Spec) -> Spec:

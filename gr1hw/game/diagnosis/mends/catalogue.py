@@ -43,8 +43,9 @@ def likely(draft: Draft) -> Iterator[Edit | Dial]:
     """Edits that keep what the author meant, the most common mistakes first."""
     yield from _withdrawals(draft)
     yield from _level_triggers(draft)
+    yield from dials.parameters(draft, of_hard_rules=False)
     yield from dials.later_deadlines(draft)
-    yield from dials.parameters(draft)
+    yield from dials.parameters(draft, of_hard_rules=True)
     yield from dials.wider_ranges(draft)
     yield from _other_cycles(draft)
     yield from _fair_inputs(draft)

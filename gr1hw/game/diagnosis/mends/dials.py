@@ -39,8 +39,8 @@ def prompter_inputs(draft: Draft) -> Iterator[Dial]:
         yield Dial(partial(_returning, loops, text), longest + 1, [1])
 
 
-def parameters(draft: Draft) -> Iterator[Dial]:
-    """Those that size no port. Raising one that only soft rules read comes first."""
+def parameters(draft: Draft, of_hard_rules: bool) -> Iterator[Dial]:
+    """Those that size no port, and that hard rules read or do not read. Raising comes first."""
     spec, numbers = draft.spec, _numbers(draft.spec)
     sizes = draft.names(
         *(written(s.location.text) for s in spec.inputs + spec.outputs if s.location)
@@ -48,9 +48,9 @@ def parameters(draft: Draft) -> Iterator[Dial]:
     soft = draft.names(*(rule.prop.text for rule in draft.soft))
     hard = draft.names(*(rule.prop.text for rule in draft.conflict if rule.prop.hard))
     read = soft | hard | draft.names(*(rule.prop.text for rule in draft.assumed))
-    names = [name for name in numbers if name in read - sizes and (draft.hard or name not in hard)]
-    for sign in (1, -1):
-        for name in sorted(names, key=lambda name: (name not in soft, name in hard)):
+    names = [name for name in numbers if name in read - sizes and (name in hard) == of_hard_rules]
+    for sign in (1, -1) if draft.hard or not of_hard_rules else ():
+        for name in sorted(names, key=lambda name: name not in soft):
             start, unit = numbers[name]
             yield _dial(draft, partial(_setting, draft.given, name, unit), start, sign, unit)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ from gr1hw.game.diagnosis.mends.edit import Dial, Draft, Edit
 from gr1hw.game.diagnosis.result import Change, Mend
 from gr1hw.game.diagnosis.warnings import inspect
 from gr1hw.game.solve import Realizability, check
-from gr1hw.logic.work import OverBudget, allowance, charge_shared
+from gr1hw.logic.work import OverBudget, allowance, charge_shared, spent
 from gr1hw.spec.load import read
 from gr1hw.spec.model import Property, Remark, Robustness, Spec, SpecText
 from gr1hw.spec.write import to_gr1
@@ -81,9 +82,11 @@ class _Search:
     def __init__(self, asked: Robustness, warned: Iterable[Remark], work: int) -> None:
         self._asked, self._work = asked, work
         self._warned = {remark.cause for remark in warned}
+        self._specs: dict[str, Spec | None] = {}
         self._tried: dict[str, bool] = {}
         self.found: list[Mend] = []  # that meet the level asked for
         self.partial: list[Mend] = []  # that meet a weaker one, or are checked only in part
+        self._enough = math.inf  # the work after which no further mend is sought
         self.complete = True
         self.blunt = False  # none of the likely edits was enough
 
@@ -117,7 +120,7 @@ class _Search:
         """
         remaining = []
         for candidate in candidates:
-            if len(self.found) >= most:
+            if len(self.found) >= most or spent() > self._enough:
                 break
             if (edit := self._settled(problem, candidate)) is None:
                 continue
@@ -152,6 +155,7 @@ class _Search:
                 return None
         if verdict.strongest is self._asked:
             mend = after.mend(self._asked)
+            self._enough = min(self._enough, spent() + self._work // tuning.SECOND_MEND_SHARE)
             self.found += [mend] if all(mend.idea != old.idea for old in self.found) else []
             return None
         if verdict.strongest:
@@ -162,13 +166,12 @@ class _Search:
         """The edit if it ends the conflict. A dial is turned no further than it has to be."""
         if isinstance(candidate, Edit):
             return candidate if self._ends(problem, candidate) else None
-        failing = candidate.start
-        for working in candidate.tries:
-            if self._ends(problem, candidate.edit(working)):
-                break
-            failing = working
-        else:
+        tries = [n for n in candidate.tries if self._read(candidate.edit(n).applied(problem.given))]
+        # If the furthest number does not help, those before it are not worth solving.
+        if not any(self._ends(problem, candidate.edit(n)) for n in tries[:1] + tries[-1:]):
             return None
+        working = next(n for n in tries if self._ends(problem, candidate.edit(n)))
+        failing = [candidate.start, *tries][tries.index(working)]
         with suppress(OverBudget), allowance(self._work // tuning.TRIAL_SHARE):
             number = working - (1 if working > failing else -1)  # a number of the spec often fits
             while number not in (failing, working):
@@ -195,14 +198,19 @@ class _Search:
         places = {_line(prop) for prop in problem.conflict}
         if (key := repr((given, sorted(places), problem.shortfall))) not in self._tried:
             progress.report("trying mends", len(self._tried))
-            charge_shared(tuning.READING * len(given.text))
-            try:
-                spec = read(given)
-            except Gr1Error:
+            if (spec := self._read(given)) is None:
                 return False
             rules = [prop for prop in spec.guarantees if _line(prop) in places]
             self._tried[key] = not problem.shortfall.befalls(spec, rules)
         return self._tried[key]
+
+    def _read(self, given: SpecText) -> Spec | None:
+        if (key := repr(given)) not in self._specs:
+            charge_shared(tuning.READING * len(given.text))
+            self._specs[key] = None
+            with suppress(Gr1Error):
+                self._specs[key] = read(given)
+        return self._specs[key]
 
 
 def _line(prop: Property) -> tuple[str, int]:
