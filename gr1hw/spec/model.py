@@ -127,6 +127,7 @@ class Property:
     text: str = ""
     trigger: Expr | None = field(default=None, compare=False)
     response: Response | None = field(default=None, compare=False)
+    switched_off: bool = field(default=False, compare=False)  # made true by a parameter or index
 
     @property
     def rule(self) -> str:

@@ -66,3 +66,16 @@ def test_definitions_keep_their_names():
         "define later = next a define size = a + c define unused = !a"
     )
     assert dict(spec.definitions) == {"both": (expr.and_(A, B),), "pair": (A, C), "one_1": (B,)}
+
+
+def test_a_rule_that_a_parameter_or_an_index_turns_off_says_so():
+    marked = {
+        "always kept -> next b param ON = 0 define kept = ON & a": True,
+        "for i in 0..0: always i > 0 & a -> eventually b": True,
+        "always ON == 0 | b": True,
+        "always !ON -> b": False,
+        "always false -> b": False,
+        "always a + c > ON + 2 -> b": False,
+        "for i in 0..0: always b[i] == b[i]": False,
+    }
+    assert [prop.switched_off for prop in rules(*marked).guarantees] == list(marked.values())

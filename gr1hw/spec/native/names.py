@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from gr1hw.errors import SpecError
@@ -12,6 +12,7 @@ from gr1hw.spec.text import Source
 from gr1hw.spec.validate import suggest, unknown_name
 
 _LTL = {"G": "always", "F": "eventually", "X": "next", "not": "!"}
+_JOINS = ("junction", "choice", ("binary", "->"), ("unary", "always"), ("unary", "initially"))
 
 
 class Names:
@@ -24,6 +25,7 @@ class Names:
         self.types: dict[str, tuple[str, ...]] = {}  # the enums that have a name
         self.clock: Node | None = None
         self._labels: set[str] = set()
+        self._signals: set[str] = set()
         self.defines: dict[str, Node] = {}
         self.params: dict[str, Node] = {}
         self.local_uses: dict[Node, Node | None] = {}  # an index's range; None for an argument
@@ -48,6 +50,35 @@ class Names:
             stack += filter(None, node.parts)
         return False
 
+    def has_switch(self, rule: Node) -> bool:
+        """Whether one of the rule's conditions reads parameters or indices and no signal."""
+        conditions = self._reached(rule, lambda n: n.kind in _JOINS or (n.kind, n.word) in _JOINS)
+        for condition in conditions:
+            settings, signals = False, False
+            for node in self._reached(condition):
+                if node in self.local_uses:  # an argument may stand for a signal
+                    settings, signals = True, not self.local_uses[node]
+                elif node.kind == "name":
+                    settings |= node.word in self.params
+                    signals = node.word in self._signals
+                if signals:
+                    break
+            if settings and not signals:
+                return True
+        return False
+
+    def _reached(self, root: Node, enters: Callable[[Node], bool] = bool) -> Iterator[Node]:
+        """The nodes of a formula and of the definitions in it, down to those not to be entered."""
+        stack, seen = [root], set()
+        while stack:
+            if (node := stack.pop()) not in seen:
+                seen.add(node)
+                yield node
+                if node.kind == "name" and node.word in self.defines:
+                    stack.append(self.defines[node.word].parts[2])
+                elif enters(node):
+                    stack += filter(None, node.parts)
+
     def _declare_all(self, statement: Node) -> None:
         parts = statement.parts
         if statement.kind == "clock":
@@ -59,6 +90,7 @@ class Names:
             parts = parts[1:]
             for wire in parts[0].parts:
                 self._declare(wire.parts[0])
+                self._signals.add(wire.parts[0].word)
         elif statement.kind in ("param", "enum", "define"):
             self._declare(parts[0])
         if statement.kind in ("define", "param"):

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 
 from gr1hw.errors import SpecError
 from gr1hw.logic import expr
@@ -38,6 +39,7 @@ class Reader:
         self._monitors = Monitors(self._names.declared)
         self._evaluator = Evaluator(self._names, self._monitors, source)
         self._at = self._evaluator.at
+        self._has_switch = cache(self._names.has_switch)
         self._remarks: dict[Node, Remark] = {}
 
     def spec(self, params: Mapping[str, Parameter]) -> Spec:
@@ -105,6 +107,8 @@ class Reader:
             with self._evaluator.blaming(rule):
                 value = self._evaluator.value(rule, scope)
                 prop = self._judged(value if binding else _plain(statement.word, value), has_next)
+            if prop.formula is expr.TRUE and self._has_switch(rule):
+                prop = replace(prop, switched_off=True)
             self._remark_on_window(prop, statement)
             trigger = prop.trigger or self._evaluator.antecedents.get(prop.formula)
             yield replace(
