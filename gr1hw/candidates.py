@@ -13,9 +13,8 @@ from dataclasses import dataclass, replace
 
 from gr1hw.circuit import tuning
 from gr1hw.circuit.build import Built, finish
-from gr1hw.circuit.search import Extraction, search
+from gr1hw.circuit.objective import extracted
 from gr1hw.errors import NotRobust, Unrealizable
-from gr1hw.game.choice import choose
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
 from gr1hw.logic.work import OverBudget, allowance
@@ -98,29 +97,8 @@ def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> t
 
 
 def _candidate(variant: Variant, options: Options, watch: Stopwatch) -> Candidate:
-    found = None
-    if variant.optimize == "latency":
-        found = _for_latency(variant.spec, options, watch)
-    if found is None:
-        with watch.stage("solve", "solving"):
-            choice = choose.for_area(variant.spec, options.level, options.engine, options.harden)
-        with watch.stage("build", "building the circuit"):
-            found = choice, search(choice.strategy, choice.structure)
-    choice, extraction = found
+    choice, extraction = extracted(variant.spec, variant.optimize, options, watch)
     with watch.stage("build", "building the circuit"):
         built = finish(choice, extraction, options.status)
     notes = (_TOO_LARGE,) * (variant.optimize == "latency" and not choice.is_prompt)
     return Candidate(built, choice, choice.kept, notes)
-
-
-def _for_latency(
-    spec: Spec, options: Options, watch: Stopwatch
-) -> tuple[Choice, Extraction] | None:
-    """None if that takes too much work."""
-    with suppress(OverBudget):
-        with watch.stage("solve", "solving"):
-            choice = choose.for_latency(spec, options.level, options.engine, options.harden)
-        work = tuning.LATENCY_WORK if choice.is_narrowed else math.inf
-        with watch.stage("build", "building the circuit"), allowance(work):
-            return choice, search(choice.strategy, choice.structure)
-    return None

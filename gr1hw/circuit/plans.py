@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 
+from gr1hw.circuit import tuning
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.divisors import NAMES
-from gr1hw.circuit.words import WORD_BITS
 from gr1hw.game.choice.structure import Structure, is_added
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import primed
@@ -46,17 +46,15 @@ def plans(strategy: Strategy, structure: Structure) -> Iterator[Plan]:
             [Kind.STATE],
         )
     )
-    long = {counter.name for counter in counters(monitors) if counter.width >= WORD_BITS}
+    long = {counter.name for counter in counters(monitors) if counter.width >= tuning.WORD_BITS}
     counting = [monitor for monitor in monitors if monitor.name in long]
     counted = _primed(*(m for m in monitors if m.name in long or is_added(m.name)))
     extracted = tuple(name for name in _primed(*monitors) if name not in counted)
-    # Controls come first, so that the outputs can read them, unless they see more than those.
-    controls = _primed(*structure.controls)
-    late = tuple(name for name in controls if game.moore_outputs and name in game.mealy_outputs)
-    early = tuple(name for name in controls if name not in late)
+    early, hidden = structure.early, structure.hidden
+    late = tuple(name for name in _primed(*structure.controls) if name not in early)
     given = {name: Function(game.bdd.formula(f), f, 0) for name, f in structure.updates.items()}
     memory = tuple(bit.name for bit in strategy.memory if bit.name != MEMORY_BIT)
-    inputs, registers, hidden = tuple(game.inputs), tuple(wires(*plain)), tuple(wires(*own))
+    inputs, registers = tuple(game.inputs), tuple(wires(*plain))
     # A function that reads one of these needs the logic that feeds it as well.
     dear = (
         tuple(wires(*structure.controls)),
@@ -67,7 +65,7 @@ def plans(strategy: Strategy, structure: Structure) -> Iterator[Plan]:
         tuple(wires(*monitors)),
         _primed(*monitors),
     )
-    free = tuple(structure.divisors), controls
+    free = tuple(wires(*structure.registers)), tuple(structure.divisors), early
     shuffled = [list(_primed(*outputs)), list(_primed(*state))]
     for seed in count():
         driven = (*shuffled[0], *shuffled[1])

@@ -69,7 +69,7 @@ class _Search:
         plain = strategy.after_fault is not None
         self._may_violate = not plain and not all(c.moves <= game.later.ok for c in strategy.cases)
         self._first = strategy.first if plain else gentlest(game, strategy.first, first=True)
-        self._of_state = divisors.of_state(strategy) | divisors.of_structure(strategy, structure)
+        self._of_state = divisors.of_state(strategy, structure)
         of_faults = divisors.of_faults(strategy) if self._may_violate else {}
         self._divisors = self._of_state | of_faults
         self._room = tuning.STEP_NODES + tuning.STEP_NODES_PER_WIRE * len(game.wires)
@@ -84,7 +84,7 @@ class _Search:
         if not self._is_large:
             with suppress(OverBudget), bdd.allowance(min(tuning.SEARCH_WORK, 6 * bdd.work)):
                 for plan in islice(choices, tuning.PLANS):
-                    if self._choice().is_read_once:
+                    if self._is_small_enough:
                         break
                     self._try(plan, [gently])
                     bdd.checkpoint(bdd.true)  # `_try` swallows `OverBudget`
@@ -94,6 +94,16 @@ class _Search:
     def _is_large(self) -> bool:
         """Whether the first circuit has taken so much work that it has to do."""
         return self._bdd.work > tuning.LARGE_WORK
+
+    @property
+    def _is_small_enough(self) -> bool:
+        """Whether further plans promise no gain. With a structure, one LUT a wire is the aim."""
+        found = self._choice()
+        read = (
+            expr.variables(f.formula) for name, f in found.functions.items() if not is_added(name)
+        )
+        fits = self._structure.rules and all(len(each) <= tuning.LUT_INPUTS for each in read)
+        return bool(fits or found.is_read_once)
 
     def _choice(self) -> Extraction:
         smallest = min(self._best.values(), key=lambda found: found.cost)

@@ -1,7 +1,9 @@
-"""The tuning constants of extraction. Work is counted as in `gr1hw.logic.work`."""
+"""The tuning constants of extraction and optimisation. Work is counted as in `gr1hw.logic.work`."""
 
 LATENCY_WORK = 25_000_000  # for a circuit that is prompt, fair and quiet: about half a minute
 EXACT_WORK = 10_000_000  # for the exact game, where a circuit is already proven
+TOKEN_WORK = 12_000_000  # for a circuit with a token
+RIVAL_WORK = 3_000_000  # for another way to take turns, once there is a circuit
 SEARCH_WORK = 4_000_000  # for further plans, once there is a circuit: a few seconds
 LARGE_WORK = 12_000_000  # after so much, the first circuit has to do
 STEP_WORK = 1_000_000  # an optional step may always take this much
@@ -17,3 +19,11 @@ ONE_ORDER_NODES = 50_000  # of an on set and off set, above which one eliminatio
 SAMPLE_AT = (4, 16, 64)  # essential variables, after which more are looked for all at once
 COVER_STEP_WORK = 100  # for one step of the search for a cover
 FLAT_CUBES = 400  # ABC factors a shorter cover better; a longer one stays as it was found
+
+# The back end
+ABC_QUICK = "sweep; sop; fx; strash; dc2"  # for logic that only status signals read
+ABC_THOROUGH = f"{ABC_QUICK}; dc2"  # for the outputs' logic: a third pass gains nothing
+WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
+LUT_INPUTS = 4  # any comparison of a counter this narrow is one LUT
+RANDOM_RUNS, RANDOM_CYCLES = 1024, 12  # of the simulations that compare circuits and match names
+NAME_CANDIDATES = 4  # gates that simulate like a `define`, and are then compared with it exactly

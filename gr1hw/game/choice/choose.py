@@ -8,6 +8,7 @@ from gr1hw.game.choice import tuning
 from gr1hw.game.choice.conflicts import rivals
 from gr1hw.game.choice.joint import jointly, without_pursuit
 from gr1hw.game.choice.obligations import Obligations, goals
+from gr1hw.game.choice.ring import ring
 from gr1hw.game.choice.rotation import Policy, Rotation
 from gr1hw.game.choice.structure import Structure, is_added
 from gr1hw.game.choice.wishes import prompt_and_quiet, with_preferences
@@ -46,21 +47,39 @@ def for_area(spec: Spec, level: Robustness, engine: str, harden: bool) -> Choice
 @collector_paused()
 def for_latency(spec: Spec, level: Robustness, engine: str, harden: bool) -> Choice:
     """Of those, the prompt, fair and quiet ones. Raises `OverBudget` if they are hard to find."""
-    obligations = None
-    if engine == "auto" and len(list(goals(spec))) > 1:
+    if engine == "auto":
         with allowance(tuning.CHOICE_WORK):
-            obligations = Obligations(Game(spec))
-            if choice := _rotating(obligations, level, harden):
+            if choice := with_rotation(spec, level, harden):
                 return choice
     strategy = for_area(spec, level, engine, harden).strategy
     with allowance(tuning.CHOICE_WORK):
-        narrow = prompt_and_quiet(strategy, (obligations or Obligations(strategy.game)).all, [])
+        narrow = prompt_and_quiet(strategy, Obligations(strategy.game).all, [])
     return Choice(narrow, is_prompt=True, is_narrowed=narrow.cases != strategy.cases)
 
 
-def _rotating(obligations: Obligations, level: Robustness, harden: bool) -> Choice | None:
-    """None if no obligations compete, or if the game is lost."""
-    game, parts = obligations.game, list(rivals(obligations))
+@collector_paused()
+def with_token(spec: Spec, level: Robustness) -> Choice | None:
+    """A strategy in which competing goals share a token, if that wins and does no harm."""
+    if sum(not guarantee.is_safety for guarantee in spec.guarantees) < 2:
+        return None
+    game = Game(spec)
+    if not _may_be_harmless(game, level):
+        return None
+    parts = [part for part in rivals(Obligations(game)) if not part.members[0].is_deadline]
+    structure = sum((ring(game, part, f"{k or ''}") for k, part in enumerate(parts)), Structure())
+    if not parts or (strategy := _harmless(structure.added_to(game), level)) is None:
+        return None
+    strategy = with_preferences(without_pursuit(jointly(strategy)))
+    return Choice(prompt_and_quiet(strategy, [], []), structure)
+
+
+@collector_paused()
+def with_rotation(spec: Spec, level: Robustness, harden: bool) -> Choice | None:
+    """A strategy in which competing obligations take turns. None if there is none."""
+    if len(list(goals(spec))) < 2:
+        return None
+    obligations = Obligations(game := Game(spec))
+    parts = list(rivals(obligations))
     if not parts:
         return None
     # The cheaper policies can lose games, and could make faults cost more.
@@ -75,11 +94,9 @@ def _rotating(obligations: Obligations, level: Robustness, harden: bool) -> Choi
         if policy is Policy.STAY:
             strategy = strategy_of(larger, level, "auto", harden)
         else:
-            strategy = harmless(larger, level)
+            strategy = _harmless(larger, level)
         if strategy is not None:
-            strategy = with_preferences(jointly(strategy))
-            if binding and len(strategy.rankings) == 1:
-                strategy = without_pursuit(strategy)
+            strategy = with_preferences(without_pursuit(jointly(strategy)))
             strategy = prompt_and_quiet(strategy, obligations.all, rotations)
             return Choice(strategy, structure, is_prompt=True, is_narrowed=True)
     return None
@@ -95,7 +112,7 @@ def _may_be_harmless(game: Game, level: Robustness) -> bool:
     return variant.can_start(region, region)
 
 
-def harmless(game: Game, level: Robustness) -> Strategy | None:
+def _harmless(game: Game, level: Robustness) -> Strategy | None:
     """A strategy that no other can beat on harm: it violates nothing, or need not be robust."""
     if level is Robustness.NONE:
         return strategy_of(game, level, "auto", False)

@@ -58,7 +58,7 @@ def without_pursuit(strategy: Strategy) -> Strategy:
         for name in bdd.support(node)
     }
     if any(bit.name in read for bit in strategy.memory):
-        return replace(strategy, rankings=())
+        return strategy
     robust = any(bit.name == MEMORY_BIT for bit in strategy.memory)
     memory = [Memory(MEMORY_BIT, all_met(game, game.assumptions), reset=True)] * robust
     return replace(strategy, memory=tuple(memory), used=bdd.true, rankings=())

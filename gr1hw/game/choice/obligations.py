@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from itertools import combinations
 
 from gr1hw.game.encoding import Game
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import primed
+from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import Blaster, wires
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Signal, Spec
@@ -60,16 +61,17 @@ class Obligations:
         self.game, self._bdd = game, game.bdd
         chosen = game.spec.of_kind(Kind.OUTPUT, Kind.STATE)
         self._rest = {wire: value for signal in chosen for wire, value in rest(signal).items()}
-        blaster, owed = Blaster(), list(goals(game.spec))
-        self._moves = game.bdd.false
-        if len(owed) > 1:
-            moves = game.bdd.checkpoint(game.good.whole & game.later.legal)
-            read = set(game.bdd.support(moves))
-            unread = [primed(wire) for wire in game.wires if wire not in read]
-            entered = game.image(game.bdd.true, game.bdd.exists(unread, moves))
-            self._moves = game.bdd.checkpoint(moves & entered)
-        self._read = set(game.bdd.support(game.later.ok))
-        self.all = [self._analysed(origin, blaster.boolean(goal)) for origin, goal in owed]
+        blaster = Blaster()
+        self.all = [self._analysed(p, blaster.boolean(goal)) for p, goal in goals(game.spec)]
+
+    @cached_property
+    def _moves(self) -> Node:
+        """The moves without fault or violation, from the states that such a move can enter."""
+        game, bdd = self.game, self._bdd
+        moves = bdd.checkpoint(game.good_moves & game.later.legal)
+        read = set(bdd.support(moves))
+        unread = [primed(wire) for wire in game.wires if wire not in read]
+        return bdd.checkpoint(moves & game.image(bdd.true, bdd.exists(unread, moves)))
 
     def _analysed(self, origin: Property, goal: Expr) -> Obligation:
         game, bdd, formula = self.game, self._bdd, self._bdd.as_formula
@@ -87,9 +89,10 @@ class Obligations:
         )
         if asks in (bdd.true, bdd.false):
             return Obligation(origin, move, serving)
-        at_once = self._moves & (met & ~asks) & game.into(met & asks)
-        unseen = self._read.isdisjoint(bdd.support(game.into(asks)))
-        is_late = game.spec.moore or (unseen and at_once == bdd.false)
+        is_late = game.spec.moore or (
+            set(bdd.support(game.later.ok)).isdisjoint(bdd.support(game.into(asks)))
+            and game.good_moves & game.later.legal & (met & ~asks) <= ~game.into(met & asks)
+        )
         at_rest = formula(bdd.cube(ours))
         return Obligation(origin, move, serving, formula(asks), ~asks <= met, at_rest, is_late)
 
@@ -103,9 +106,15 @@ class Obligations:
         met = [game.encode(obligation.met) for obligation in obligations]
         meeting = [bdd.checkpoint(self._moves & goal) for goal in met]
         can = [bdd.exists(game.controlled, moves) for moves in meeting]
+        # One busy cycle shows most conflicts, and for far less work.
+        busy = reduce(lambda most, more: most if most <= ~more else most & more, can, bdd.true)
+        cycle = dict.fromkeys(game.wires + game.inputs, False) | bdd.pick(busy)
+        then = [bdd.let(cycle, moves) for moves in meeting]
         for i, j in combinations(range(len(met)), 2):
-            both = bdd.checkpoint(bdd.and_exists(game.controlled, meeting[i], met[j]))
-            if not can[i] & can[j] <= both:
+            is_shown = bdd.false not in (then[i], then[j]) and then[i] <= ~then[j]
+            if is_shown or not can[i] & can[j] <= bdd.checkpoint(
+                bdd.and_exists(game.controlled, meeting[i], met[j])
+            ):
                 found[i].add(j)
                 found[j].add(i)
         alone = [i for i, others in enumerate(found) if not others]

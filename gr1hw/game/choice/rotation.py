@@ -11,12 +11,12 @@ from itertools import accumulate, pairwise
 
 from gr1hw.game.choice.conflicts import Rivals
 from gr1hw.game.choice.obligations import Obligation
-from gr1hw.game.choice.structure import Structure, highest, rule
+from gr1hw.game.choice.structure import Structure, home, rule
 from gr1hw.game.encoding import Game
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
 from gr1hw.logic.bits import leaf, wires
-from gr1hw.logic.expr import FALSE, TRUE, Expr, and_, iff, implies, ite, not_, or_
+from gr1hw.logic.expr import FALSE, TRUE, Expr, and_, implies, ite, not_, or_
 from gr1hw.spec.model import Kind, Shape, Signal, When
 
 
@@ -118,7 +118,6 @@ class Rotation:
         earned = implies(self._passing, self._done)
         rules = [
             rule(f"{name}_start", and_(*map(implies, mask, mask[1:])), When.INITIALLY),
-            rule(f"{name}_mask", and_(*(iff(leaf(wire), f) for wire, f in updates.items()))),
             rule(f"{name}_pass", earned if neutral else or_(excuse, earned), hard=neutral),
         ]
         if not neutral:
@@ -126,17 +125,21 @@ class Rotation:
         if self._binds:
             rules.append(rule(name, or_(self.turn_taken, skips), When.EVENTUALLY))
         divisors = {f"$pick{self._suffix}_{k}": pick for k, pick in enumerate(self.picks)}
-        homes = [
-            highest(game, [v.name for v in expr.variables(member.met)]).removesuffix("'")
-            for member in self.members
-        ]
+        homes = [home(game, member) for member in self.members]
         beside = dict(zip(divisors, homes, strict=True))
-        beside |= zip(
-            wires(self._above)[::-1], (homes[g[0]] for g in self.groups[::-1]), strict=False
-        )
-        replaces = tuple(member.origin.name for member in self.members if self._binds)
+        above = wires(self._above)
+        beside |= zip(above, (homes[group[0]] for group in self.groups[-len(above) :]), strict=True)
+        sees_more = game.spec.moore and self._passes.kind is Kind.STATE
         return Structure(
-            (self._above,), (self._passes,), tuple(rules), replaces, updates, divisors, beside
+            registers=(self._above,),
+            controls=(self._passes,),
+            rules=tuple(rules),
+            replaces=tuple(member.origin.name for member in self.members if self._binds),
+            updates=updates,
+            divisors=divisors,
+            early=() if sees_more else (primed(*wires(self._passes)),),
+            hidden=tuple(wires(self._passes, self._above)),
+            beside=beside,
         )
 
     def _skipping(self, excuse: Expr) -> Expr:

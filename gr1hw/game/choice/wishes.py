@@ -90,9 +90,8 @@ class _Wishes:
         fewer = self.narrowed(moves, False, pursued)
         if fewer == moves:
             return case
-        return Case(
-            case.when, fewer if self._game.moore_outputs else bdd.restrict(fewer, case.when)
-        )
+        wider = fewer if self._game.moore_outputs else bdd.restrict(fewer, case.when)
+        return Case(case.when, wider & case.moves)
 
     def narrowed(self, moves: Node, first: bool, pursued: int) -> Node:
         """The answers to faults, and violations, are left to the rules on harm and to size."""

@@ -1,0 +1,80 @@
+"""Solving a spec and extracting its functions, for the least latency or the least area."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from gr1hw.circuit import tuning
+from gr1hw.circuit.search import Extraction, search
+from gr1hw.game.choice import choose
+from gr1hw.game.choice.choose import Choice
+from gr1hw.logic import expr
+from gr1hw.logic.bdd import primed
+from gr1hw.logic.bits import gate_count, leaf, wires
+from gr1hw.logic.expr import Expr, Op
+from gr1hw.logic.work import OverBudget, allowance
+from gr1hw.options import Options
+from gr1hw.spec.model import Spec
+from gr1hw.stopwatch import Stopwatch
+
+
+class Extracted(NamedTuple):
+    choice: Choice
+    extraction: Extraction
+
+
+def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> Extracted:
+    """Where `latency` takes too much work, it gives way to `area`. Raises as `solve` does."""
+    level, engine, harden = options.level, options.engine, options.harden
+
+    def attempt(how: Callable[[], Choice | None], work: float = math.inf) -> list[Extracted]:
+        with watch.stage("solve", "solving"):
+            choice = how()
+        if choice is None:
+            return []
+        work = work if choice.is_narrowed else math.inf
+        with watch.stage("build", "building the circuit"), allowance(work):
+            return [Extracted(choice, search(choice.strategy, choice.structure))]
+
+    if optimize == "latency":
+        with suppress(OverBudget):
+            prompt = partial(choose.for_latency, spec, level, engine, harden)
+            return attempt(prompt, tuning.LATENCY_WORK)[0]
+
+    # Which way to take turns is smallest depends on the spec, so each is tried if it comes cheap.
+    found = []
+    if engine == "auto" and not harden:
+        with suppress(OverBudget), allowance(tuning.TOKEN_WORK):
+            found += attempt(partial(choose.with_token, spec, level))
+    try:
+        with allowance(tuning.RIVAL_WORK if found else math.inf):
+            found += attempt(partial(choose.for_area, spec, level, engine, harden))
+    except OverBudget:
+        if not found:
+            raise
+    if optimize == "area" and engine == "auto":
+        with suppress(OverBudget), allowance(tuning.RIVAL_WORK):
+            found += attempt(partial(choose.with_rotation, spec, level, harden))
+    return min(found, key=_gates)
+
+
+def _gates(found: Extracted) -> int:
+    """About how many gates the outputs need. A flip-flop's enable costs none."""
+    strategy, extraction = found.choice.strategy, found.extraction
+    drivers = {
+        leaf(name): function.formula
+        for name, function in {**extraction.divisors, **extraction.functions}.items()
+    }
+    drivers |= {leaf(primed(bit.name)): bit.next for bit in strategy.memory}
+    needed: dict[Expr, Expr] = {}
+    pending = [leaf(primed(wire)) for wire in wires(*strategy.game.spec.outputs)]
+    while pending:
+        if (wire := pending.pop()) in drivers and wire not in needed:
+            needed[wire] = formula = drivers[wire]
+            pending += (v if v in drivers else expr.prime(v) for v in expr.variables(formula))
+    holding = (f for w, f in needed.items() if f.op is Op.ITE and f.args[2] is leaf(w.name))
+    return gate_count(*needed.values()) - 3 * len(list(holding))
