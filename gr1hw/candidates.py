@@ -2,6 +2,7 @@
 
 Many deadlines make a game that BDDs cannot hold. But a prompt and fair controller usually keeps
 them without counting, so they are first read as `eventually`, and then proven of the circuit.
+Likewise long counters are first given small numbers.
 """
 
 from __future__ import annotations
@@ -14,15 +15,17 @@ from dataclasses import dataclass, replace
 from gr1hw.circuit import tuning
 from gr1hw.circuit.build import Built, finish
 from gr1hw.circuit.objective import extracted
+from gr1hw.circuit.timers import Timed
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
+from gr1hw.game.solve import by_bounds, refusal
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options
 from gr1hw.spec.model import Remark, Robustness, Spec
 from gr1hw.spec.monitors import relax_deadlines
 from gr1hw.stopwatch import Stopwatch
-from gr1hw.verify.proof import Proof
+from gr1hw.verify.proof import Outcome, Promise, Proof
 
 _TOO_LARGE = Remark(
     "the spec is too large to optimise for latency, so it was optimised for area",
@@ -48,8 +51,13 @@ class Candidate:
 class Variant:
     """A spec to solve in place of the user's."""
 
-    spec: Spec
+    timed: Timed
     optimize: str
+    is_relaxed: bool = False
+
+
+class _ReadsBits(Exception):
+    """The functions for scaled counters read single bits, and so mean nothing for the true ones."""
 
 
 def _variants(spec: Spec, options: Options) -> Iterator[Variant]:
@@ -58,7 +66,9 @@ def _variants(spec: Spec, options: Options) -> Iterator[Variant]:
         relaxed = relax_deadlines(spec, deadlines)
         if relaxed != spec:
             for optimize in dict.fromkeys((options.optimize, "latency")):
-                yield Variant(relaxed, optimize)
+                yield Variant(Timed(relaxed).scaled(), optimize, is_relaxed=True)
+    if (small := Timed(spec).scaled()).is_scaled:
+        yield Variant(small, options.optimize)
 
 
 def controller(
@@ -67,27 +77,40 @@ def controller(
     """The circuit for `spec`. `prove` judges a candidate against it. Raises as `solve` does."""
     proven = None  # a candidate that keeps the promises, though a better one may exist
     for variant in _variants(spec, options):
-        with suppress(Unrealizable, NotRobust):
-            candidate = _candidate(variant, options, watch)
+        if proven and variant.is_relaxed:
+            continue
+        with suppress(Unrealizable, NotRobust, _ReadsBits, OverBudget):
+            with allowance(tuning.EXACT_WORK if proven else math.inf):
+                candidate = _candidate(variant, options, watch)
             proof = prove(candidate)
-            if proof.proven:
-                proven = replace(candidate, kept=_kept(spec, options, candidate, proof))
-                if _is_unbeatable(spec, proof):
-                    return proven
-                break
+            if _keeps_promises(proof):
+                notes = candidate.notes + (_NOT_LEAST,) * variant.is_relaxed
+                found = replace(candidate, kept=_kept(spec, options, candidate, proof))
+                if proof.proven and _is_unbeatable(spec, variant, proof):
+                    return found
+                proven = replace(found, notes=notes)
+    verdict = None if proven else by_bounds(spec, options.level, options.engine)
+    if verdict and verdict.strongest is not options.level:
+        raise refusal(verdict, options.level)
     try:
         with allowance(tuning.EXACT_WORK if proven else math.inf):
-            return _candidate(Variant(spec, options.optimize), options, watch)
+            return _candidate(Variant(Timed(spec), options.optimize), options, watch)
     except OverBudget:
         if proven is None:
             raise
-        return replace(proven, notes=(*proven.notes, _NOT_LEAST))
+        return proven
 
 
-def _is_unbeatable(spec: Spec, proof: Proof) -> bool:
+def _keeps_promises(proof: Proof) -> bool:
+    """A cover that is not reached is an error of its own, which another circuit may avoid."""
+    return all(c.outcome is Outcome.PROVEN or c.promise is Promise.COVER for c in proof.claims)
+
+
+def _is_unbeatable(spec: Spec, variant: Variant, proof: Proof) -> bool:
     """Whether the exact game can do no better: there is no harm, and no wish to delay for."""
     harmless = all(g.name in proof.never_violated for g in spec.guarantees if g.is_safety)
-    return not spec.preferences and (harmless or proof.robustness is Robustness.NONE)
+    hasty = variant.is_relaxed and spec.preferences
+    return not hasty and (harmless or proof.robustness is Robustness.NONE)
 
 
 def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> tuple[str, ...]:
@@ -97,8 +120,15 @@ def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> t
 
 
 def _candidate(variant: Variant, options: Options, watch: Stopwatch) -> Candidate:
-    choice, extraction = extracted(variant.spec, variant.optimize, options, watch)
+    timed = variant.timed
+    choice, extraction = extracted(timed.spec, variant.optimize, options, watch)
+    if finer := timed.refined(choice.strategy, timed.read_bits(extraction)):
+        timed = finer
+        choice, extraction = extracted(timed.spec, variant.optimize, options, watch)
+    if timed.is_scaled and timed.read_bits(extraction):
+        raise _ReadsBits
     with watch.stage("build", "building the circuit"):
-        built = finish(choice, extraction, options.status)
+        true = None if timed.spec is timed.true else timed.true
+        built = finish(choice, timed.lifted(extraction), options.status, true)
     notes = (_TOO_LARGE,) * (variant.optimize == "latency" and not choice.is_prompt)
     return Candidate(built, choice, choice.kept, notes)

@@ -14,12 +14,13 @@ from gr1hw.game.strategy import STARTED, Strategy
 from gr1hw.logic.bdd import Node, collector_paused
 from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.circuit import Circuit
+from gr1hw.spec.model import Spec
 
 
 @dataclass(frozen=True)
 class Built:
     netlist: Circuit
-    certificate: Certificate
+    certificate: Certificate | None
 
 
 @collector_paused()
@@ -29,14 +30,17 @@ def build(strategy: Strategy, status: bool = False) -> Built:
 
 
 @collector_paused()
-def finish(choice: Choice, extraction: Extraction, status: bool) -> Built:
+def finish(choice: Choice, extraction: Extraction, status: bool, true: Spec | None = None) -> Built:
+    """`true` has the counters to build, if the game's are not those."""
     progress.report("optimising")
     strategy, game = choice.strategy, copy(choice.strategy.game)
     # A structure's controls are plain logic: they need no register and no name.
     signals = tuple(s for s in game.spec.signals if s not in choice.structure.controls)
     game.spec = replace(game.spec, signals=signals)
     outward = replace(strategy, variant=replace(strategy.variant, game=game))
-    netlist = assemble(outward, extraction, status)
+    netlist = assemble(outward, extraction, status, true)
+    if true:
+        return Built(netlist, None)
     return Built(netlist, _certificate(strategy, netlist, extraction.states))
 
 

@@ -12,6 +12,10 @@ PLANS, ROUNDS = 5, 3  # further orders of the wires, and care sets for each: mor
 GENTLE_SHARE, GENTLE_GATES = 1.25, 24  # what breaking fewer guarantees may add to the size
 DIVISOR_SUPPORT = 4  # variables: a narrower divisor fits into its reader's LUT
 
+SCALED_GAP = 8  # cycles that stand for a long wait: more than a controller needs to react
+LARGEST_RATIO = 4  # between two scaled waits: a few short ones may have to fit into a long one
+MOST_TURNING_POINTS = 24  # values of a counter at which the moves change, to give each a flag
+
 DEEP_LEVELS = 4  # of LUTs: a deeper wire is read only if nothing else will do
 DEPTH_NODES = 10_000  # of moves: a larger circuit grows too much if its depth is limited
 GATES_PER_LEVEL = 2  # what one level of LUTs less is worth
