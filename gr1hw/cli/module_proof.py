@@ -67,7 +67,7 @@ def prove_subject(
     module = read_module(subject.sources, subject.spec, subject.interface, subject.binding)
     warn(module.flat.remarks, reply)
     module.observed  # noqa: B018 - what it refuses comes before any hazard
-    checked = cross_check(module, simulate)
+    checked = cross_check(module, simulate, budget)
     warn(checked.remarks, reply)
 
     def attempt(variant: BoundModule, options: Options, work: int | None) -> tuple[Options, Proof]:

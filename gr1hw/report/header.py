@@ -50,6 +50,8 @@ def lines(spec: Spec, options: Options, proof: Proof | None) -> list[str]:
         promises.append(f"under any inputs: {names(hard)}")
     if options.harden:
         promises.append("recovers from any contents of its registers")
+    if options.reset_outputs:
+        promises.append("outputs at rest during reset")
     if spec.moore:
         promises.append("no combinational path from an input to an output of the spec")
     figures = proof_report.figures(proof) if proof else []

@@ -30,13 +30,18 @@ class CrossCheck:
 
 
 @collector_paused()
-def cross_check(module: BoundModule, simulate: bool = True) -> CrossCheck:
-    """Raises `Difference` with a run that shows one, or else `SpecError` at a hazard."""
+def cross_check(
+    module: BoundModule, simulate: bool = True, budget: int | None = None
+) -> CrossCheck:
+    """Raises `Difference` with a run that shows one, or else `SpecError` at a hazard.
+
+    `budget` bounds the search for a run to a state in which two readings are known to differ.
+    """
     progress.report("comparing the source with its netlist")
     refusals, remarks = find_hazards(module)
     try:
         if not refusals:
-            remarks += compare_readings(module)
+            remarks += compare_readings(module, budget)
         ran = run_side_by_side(module) if simulate else SideBySide(0, "as asked")
     except Difference as difference:
         if refusals:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -18,6 +19,7 @@ _STEPS = (
     *(ast.UnaryOperator.Preincrement, ast.UnaryOperator.Postincrement),
     *(ast.UnaryOperator.Predecrement, ast.UnaryOperator.Postdecrement),
 )
+_UNSTEADY = re.compile(r"\$(s?time|realtime|u?random|dist_)")
 _DECIDED_BY = {ast.BinaryOperator.LogicalAnd: False, ast.BinaryOperator.LogicalOr: True}
 
 Bits = dict[Any, int]
@@ -37,6 +39,7 @@ class Accesses:
         self.waits: list[Any] = []  # the delays and events at which the block stops
         self.delays: list[Any] = []  # those of nonblocking assignments
         self.forces: list[Any] = []
+        self.unsteady: list[Any] = []  # calls of `$time`, `$random` and their like
         self.unreadable = False  # slang has found an error in it
         self._context = ast.EvalContext(scope, ast.EvalFlags.IsScript)
         self._context.pushEmptyFrame()
@@ -172,6 +175,8 @@ class Accesses:
             for argument in call.arguments:
                 if argument.kind != _E.Assignment:
                     self.expression(argument)
+        if call.isSystemCall and _UNSTEADY.match(call.subroutineName):
+            self.unsteady.append(call)
         if not call.isSystemCall and (path := call.subroutine.hierarchicalPath) not in self._calls:
             self._calls.append(path)
             self._once([], call.subroutine.body)

@@ -38,7 +38,7 @@ def control_remarks(module: BoundModule) -> Iterator[Remark]:
                     for k, (bit, before) in enumerate(pairs)
                 )
             )
-            if tame is not TRUE and not is_tautology(tame):
+            if not is_tautology(tame):
                 net = flat.owners.get(module.wiring.taps[signal.name][0].bit)
                 yield Remark(
                     f"'{signal.name}' has other logic while the {when}",

@@ -14,12 +14,17 @@ from gr1hw.errors import Location
 from gr1hw.logic import expr
 from gr1hw.spec.model import Remark
 from gr1hw.verify.crosscheck.accesses import Accesses, Bits, variable_of
+from gr1hw.verify.frontend.flat import Bit
 from gr1hw.verify.frontend.module import BoundModule
 from gr1hw.verify.frontend.sources import SIMULATOR
 from gr1hw.verify.frontend.syntax import SyntaxView, find_all
 
 _BLOCK, _TIMING, _SYMBOL = ast.ProceduralBlockKind, ast.TimingControlKind, ast.SymbolKind
+_NAMES = (ast.ExpressionKind.NamedValue, ast.ExpressionKind.HierarchicalValue)
+_COMPLETE = (ast.UniquePriorityCheck.Unique, ast.UniquePriorityCheck.Priority)
+_ASSIGNMENT = ast.ExpressionKind.Assignment
 _INDICES = re.compile(r"(\[-?\d+\])+$")
+_LATE_CLOCK = "the clock comes through here later than the data that it is to take in"
 _PRAGMA = re.compile(r"(//|/\*)\s*(synopsys|synthesis|pragma)\b[\w\s]*\b(parallel|full)_case")
 
 
@@ -57,6 +62,8 @@ class _Search:
         # Unnamed generate blocks have no name that all tools agree on, so the last part must do.
         self._nets: dict[str, set[str]] = defaultdict(set)
         self._namesakes: dict[str, set[str]] = defaultdict(set)
+        cells = (cell for bit in module.cone for cell, _ in flat.drivers.get(bit, ()))
+        self._clock_tree = flat.cone({bit for cell in cells for bit in cell.inputs.get("CLK", ())})
         for name in flat.nets:
             self._nets[variable := _INDICES.sub("", name)].add(name)
             self._namesakes[variable.rpartition(".")[2]].add(name)
@@ -80,7 +87,9 @@ class _Search:
                 self._cases(block)
                 if block.events and any("Edge" in e.edge.name for e in block.events):
                     self._clocked(block)
-                elif block.kind != _BLOCK.Initial:
+                elif block.kind == _BLOCK.Initial:
+                    self._initial(block)
+                else:
                     self._combinational(block)
         self._continuous()
 
@@ -88,8 +97,8 @@ class _Search:
         """The nets of the flat module that a symbol may be."""
         return self._nets.get(self._text.path(symbol)) or self._namesakes[symbol.name]
 
-    def _matters(self, symbols: Iterable[Any]) -> bool:
-        nets, cone = self._module.flat.nets, self._module.cone
+    def _matters(self, symbols: Iterable[Any], cone: set[Bit] | None = None) -> bool:
+        nets, cone = self._module.flat.nets, self._module.cone if cone is None else cone
         return any(not cone.isdisjoint(nets[n].bits) for s in symbols for n in self._named(s))
 
     def _varying(self, bits: Bits) -> list[Any]:
@@ -127,9 +136,22 @@ class _Search:
             self._refuse(cause, force, "use a multiplexer")
         for delay in block.accesses.delays:
             self._delayed(delay)
+        self._refuse_unsteady(block.accesses)
+        if self._matters(block.accesses.nonblocking, self._clock_tree):
+            self._refuse(_LATE_CLOCK, block.symbol, "pass the clock on with a plain 'assign'")
         for write in block.accesses.overtaken:
             cause = f"'{variable_of(write).name}' is set with = after <=, and the <= wins"
             self._refuse(cause, write, "use one kind of assignment for it")
+
+    def _refuse_unsteady(self, accesses: Accesses) -> None:
+        for call in accesses.unsteady:
+            cause = f"{call.subroutineName} has a value only in a simulator"
+            self._refuse(cause, call, "use an input or a counter")
+
+    def _initial(self, block: _Process) -> None:
+        for symbol in self._varying(block.accesses.inputs)[:1]:
+            cause = f"a simulator reads '{symbol.name}' here only once, at time 0"
+            self._refuse(cause, block.symbol, "write 'always @*', or use a constant")
 
     def _combinational(self, block: _Process) -> None:
         accesses = block.accesses
@@ -145,10 +167,15 @@ class _Search:
         if block.events is None:  # @* hears whole variables, but not those that a function reads
             named = find_all(block.body, *_NAMES)
             heard.inputs.update((name.symbol, -1) for name in named)
+            signals = {s for s in heard.inputs if s.kind in (_SYMBOL.Net, _SYMBOL.Variable)}
+            if not accesses.inputs and signals <= set(block.writes):
+                cause = "the block reads no signal, so a simulator never runs it"
+                self._refuse(cause, block.symbol, "use 'assign' or 'always_comb'")
         for event in block.events or ():
             parts = getattr(event.expr, "operands", [event.expr])
-            for part in filter(variable_of, parts):
-                heard.expression(part)
+            for part in parts:
+                if variable_of(part) is not None:
+                    heard.expression(part)
         missed = {
             symbol: bits & ~heard.inputs[symbol] & ~accesses.blocking.get(symbol, 0)
             for symbol, bits in accesses.inputs.items()
@@ -186,7 +213,7 @@ class _Search:
             marked = case.check in _COMPLETE or "full_case" in text
             if marked and case.defaultCase is None and arms < 2**case.expr.effectiveWidth:
                 cause = "where no arm of this case matches, synthesis may give any value"
-                self._remark(cause, self._at(case), "the proof does not; add a default")
+                self._remark(cause, self._at(case), "add a default")
             if (pragma := _PRAGMA.search(text)) and "parallel" in pragma[0]:
                 cause = "the proof ignores a parallel_case in a comment, and synthesis obeys it"
                 self._remark(cause, self._at(case), "write (* parallel_case *), or remove it")
@@ -195,10 +222,13 @@ class _Search:
         text = self._text
         for symbol in text.all(_SYMBOL.ContinuousAssign, _SYMBOL.Net, _SYMBOL.PrimitiveInstance):
             if symbol.delay is not None:
-                names = find_all(symbol, *_NAMES)
-                if self._matters([symbol, *(name.symbol for name in names)]):
+                sides = [e.left for e in find_all(symbol, _ASSIGNMENT)]
+                targets = [symbol, *(n.symbol for side in sides for n in find_all(side, *_NAMES))]
+                if self._matters(targets, self._clock_tree):
+                    self._refuse(_LATE_CLOCK, symbol, "remove the delay")
+                elif self._matters(targets):
                     self._delayed(symbol)
-        if not text.all(_SYMBOL.Subroutine):
+        if not text.all(ast.ExpressionKind.Call):
             return
         for symbol, value in self._drivers():
             accesses = Accesses(symbol)
@@ -206,6 +236,7 @@ class _Search:
             heard = {name.symbol for name in find_all(value, *_NAMES)}
             missed = {s: bits for s, bits in accesses.in_calls.items() if s not in heard}
             if symbol.kind == _SYMBOL.Instance or self._matters([symbol, *accesses.blocking]):
+                self._refuse_unsteady(accesses)
                 for read in self._varying(missed)[:1]:
                     self._unheard_call(read, symbol)
 
@@ -218,10 +249,6 @@ class _Search:
                 values = [symbol.initializer if symbol.kind == _SYMBOL.Net else symbol.assignment]
             calling = (v for v in values if v and find_all(v, ast.ExpressionKind.Call))
             yield from ((symbol, value) for value in calling)
-
-
-_NAMES = (ast.ExpressionKind.NamedValue, ast.ExpressionKind.HierarchicalValue)
-_COMPLETE = (ast.UniquePriorityCheck.Unique, ast.UniquePriorityCheck.Priority)
 
 
 def _block(symbol: Any) -> _Process:

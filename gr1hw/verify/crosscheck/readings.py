@@ -12,6 +12,7 @@ from gr1hw.logic.circuit import Vector, flat
 from gr1hw.logic.expr import FALSE, TRUE, Expr
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Remark
+from gr1hw.verify.crosscheck import tuning
 from gr1hw.verify.crosscheck.runs import Difference, rows_of, run_to
 from gr1hw.verify.frontend.binding import with_inputs
 from gr1hw.verify.frontend.lower import LoweredModule, is_tautology
@@ -47,7 +48,7 @@ _MARKS = re.compile(
 )
 
 
-def compare_readings(module: BoundModule) -> list[Remark]:
+def compare_readings(module: BoundModule, budget: int | None) -> list[Remark]:
     """Raises `Difference` where a run from reset tells them apart. Remarks on what stays open."""
     places: dict[Tool, list[Location]] = {}
     for tool, place in _marks(module.sources):
@@ -55,7 +56,7 @@ def compare_readings(module: BoundModule) -> list[Remark]:
     remarks = []
     for tool, found in places.items():
         try:
-            _compare(module, read_as(module, tool), tool, found)
+            _compare(module, read_as(module, tool), tool, found, budget)
         except (Unreadable, OverBudget) as error:
             why = error.cause if isinstance(error, Unreadable) else "they are too large"
             cause = f"{tool.name} reads this otherwise, and the two were not compared: {why}"
@@ -78,7 +79,9 @@ def _marks(sources: Sources) -> Iterator[tuple[Tool, Location]]:
             yield from ((tool, sources.locate(file.path, line, column)) for tool in tools)
 
 
-def _compare(module: BoundModule, other: LoweredModule, tool: Tool, marks: list[Location]) -> None:
+def _compare(
+    module: BoundModule, other: LoweredModule, tool: Tool, marks: list[Location], budget: int | None
+) -> None:
     """Both read the registers of the proven netlist, so up to a first difference both are right."""
     own = module.lowered
     conditions = {
@@ -90,8 +93,10 @@ def _compare(module: BoundModule, other: LoweredModule, tool: Tool, marks: list[
         ours, theirs = (tuple(m.circuit.nexts[bit] for bit in bits) for m in (own, other))
         conditions[f"next {register.name}"] = _differ(own, ours, other, theirs)
     conditions = {name: c for name, c in conditions.items() if c is not FALSE}
-    if not conditions or is_tautology(expr.not_(expr.or_(*conditions.values()))):
+    if same := is_tautology(expr.not_(expr.or_(*conditions.values()))):
         return
+    if same is None:  # they are probably the same, so this is not worth as much as the proof
+        budget = tuning.REACH_WORK
 
     further = [
         replace(r, bits=bits, next=tuple(other.circuit.nexts[bit] for bit in bits))
@@ -113,7 +118,7 @@ def _compare(module: BoundModule, other: LoweredModule, tool: Tool, marks: list[
     read = both.circuit.cone([*conditions.values(), *flat(watched.values())])
     names = {leaf.name.rpartition("@")[0] for leaf in read if leaf.primed}
     inputs = with_inputs(module.asked, [s for s in module.wiring.free if s.name in names]).inputs
-    if trace := run_to(module, both, inputs, conditions, watched):
+    if trace := run_to(module, both, inputs, conditions, watched, budget):
         name = trace.cycles[-1].violations[0]
         columns = {key: module.spec.by_name[name] for key in watched if key.startswith(f"{name} (")}
         what = f"'{name}'" if columns else f"the next value of '{name.removeprefix('next ')}'"
@@ -123,7 +128,7 @@ def _compare(module: BoundModule, other: LoweredModule, tool: Tool, marks: list[
             f"{trace.length - 1:,}",
             rows_of(module, trace, inputs, columns),
             marks[0],
-            f"this{others} shows each of them another module; make the two agree",
+            f"this{others} makes a module for each; the proof would hold of Yosys' alone",
         )
 
 

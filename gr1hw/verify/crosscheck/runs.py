@@ -47,11 +47,12 @@ def run_to(
     inputs: Sequence[Signal],
     conditions: Mapping[str, Expr],
     watched: Mapping[str, Vector],
+    budget: int | None,
 ) -> Trace | None:
     """A shortest run from reset to one of `conditions`, which its last cycle names as violated.
 
     It has the values of `inputs`, of `watched`, and of `$reset` and `$enable`, which are free too.
-    Raises `OverBudget` where the prover cannot tell soon.
+    Raises `OverBudget` where `budget` does not do.
     """
     controls = [Signal("$reset", Kind.INPUT), Signal("$enable", Kind.INPUT)]
     (reset,), (enable,) = map(leaves_of, controls)
@@ -69,7 +70,7 @@ def run_to(
     interface = replace(module.interface, enable=None, reset_outputs=False)
     model = cycle_model(replace(machine, circuit=circuit), interface, module.binding.reset_cycles)
     blank = Proof(module.flat.name, Robustness.NONE, harden=False, claims=())
-    proof = check(blank, spec, model, interface, None, {}, tuning.REACH_WORK)
+    proof = check(blank, spec, model, interface, None, {}, budget)
     claim = next(claim for claim in proof.claims if claim.promise is Promise.SAFE)
     if claim.outcome is not Outcome.PROVEN and claim.trace is None:
         raise OverBudget

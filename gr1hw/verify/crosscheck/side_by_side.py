@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from gr1hw.errors import SpecError, ToolMissing
 from gr1hw.files import scratch_folder
 from gr1hw.hdl.names import identifier
 from gr1hw.logic import expr
-from gr1hw.logic.circuit import flat
+from gr1hw.logic.circuit import Vector, flat
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Remark, Shape, Signal
 from gr1hw.verify.crosscheck import tuning
 from gr1hw.verify.crosscheck.runs import Difference, rows_of, run_to, shown
 from gr1hw.verify.crosscheck.stimulus import BenchRun, Levels, runs_for
+from gr1hw.verify.crosscheck.undefined import Resolver
 from gr1hw.verify.frontend import icarus, text
 from gr1hw.verify.frontend.binding import ENABLE, RESET, leaves_of, with_inputs
 from gr1hw.verify.frontend.dut import register_paths
@@ -44,7 +45,8 @@ class _Column:
     signal: Signal
     source: str
     netlist: str
-    is_register: bool = False
+    bits: Vector = ()  # of a register, those that the netlist has
+    gaps: Container[int] = ()  # the places of the others, counted from the left
 
 
 def run_side_by_side(module: BoundModule) -> SideBySide:
@@ -75,12 +77,15 @@ class _Bench:
             _Column(self._spec.by_name[name], identifier(name), identifier(name))
             for name in lowered.circuit.outputs
         ]
+        bits = {register.name: register.bits for register in lowered.circuit.registers}
         for name, (held, width) in text.netlist_registers(lowered).items():
             if name in paths:
                 signal = Signal(name, Kind.STATE, Shape.BUS, 0, 2**width - 1)
-                self._columns.append(_Column(signal, paths[name][0], held, is_register=True))
+                gaps = set(range(width)) - {width - 1 - lowered.positions[b] for b in bits[name]}
+                self._columns.append(_Column(signal, paths[name][0], held, bits[name], gaps))
         inputs = [leaves_of(signal) for signal in self._spec.inputs]
         self._runs = runs_for(lowered, inputs, module.binding.reset_cycles)
+        self._resolver = Resolver()
         self._bits = [RESET, ENABLE, *flat(inputs)]
 
     def run(self) -> list[str]:
@@ -115,17 +120,15 @@ class _Bench:
 
     def _contents(self, levels: Levels) -> int:
         lowered, word = self._module.lowered, 0
-        registers = {register.name: register for register in lowered.circuit.registers}
         for column in reversed(self._columns):
-            if column.is_register:
-                bits = registers[column.signal.name].bits
-                value = sum(levels[bit] << lowered.positions[bit] for bit in bits)
+            if column.bits:
+                value = sum(levels[bit] << lowered.positions[bit] for bit in column.bits)
                 word = word << column.signal.width | value
         return word
 
     def _text(self, steps: int, loads: int) -> Iterator[str]:
         interface, low = self._module.interface, "~" * self._module.interface.reset_active_low
-        registers = [column for column in self._columns if column.is_register]
+        registers = [column for column in self._columns if column.bits]
         ports = {interface.clock: "clock", interface.reset: f"{low}inputs[0]"}
         ports |= {interface.enable: "inputs[1]"} if interface.enable else {}
         offset = 2
@@ -184,24 +187,44 @@ class _Bench:
         """The cycle and the column. An output is preferred to a register that differs earlier."""
         found = []
         for cycle in range(0 if run.jumps else self._module.binding.reset_cycles, len(rows)):
-            pairs = list(zip(rows[cycle][::2], rows[cycle][1::2], strict=True))
-            for k, (source, netlist) in enumerate(pairs):
+            for k in range(len(self._columns)):
+                source, netlist = rows[cycle][2 * k : 2 * k + 2]
+                if gaps := self._columns[k].gaps:
+                    netlist = "".join("-" if n in gaps else bit for n, bit in enumerate(netlist))
+                    rows[cycle][2 * k + 1] = netlist
+                if "x" in netlist:
+                    netlist = rows[cycle][2 * k + 1] = self._resolved(run, rows, cycle, k)
                 # At power-up, a simulator's x spreads further than that of single gates.
                 allowed = "xz" if run.contents is None else ""
                 if source != netlist and any(
                     bit in "01" and other != bit and other not in allowed
                     for other, bit in zip(reversed(source), reversed(netlist), strict=False)
                 ):
-                    found.append((self._columns[k].is_register, cycle, k))
+                    found.append((bool(self._columns[k].bits), cycle, k))
         return min(found)[1:] if found else None
+
+    def _resolved(self, run: BenchRun, rows: Sequence[list[str]], cycle: int, k: int) -> str:
+        """The netlist's bits in a column, given the inputs and the source's registers."""
+        lowered, column, bits = self._module.lowered, self._columns[k], rows[cycle][2 * k + 1]
+        cause = cycle - bool(column.bits)  # the cycle that gives the column its value
+        if cause < 0 or self._resolver.spent or (column.bits and run.contents is None):
+            return bits
+        known = {bit: int(run.cycles[cause][bit]) for bit in self._bits}
+        for other, held in zip(self._columns, rows[cause][::2], strict=True):
+            levels = {b: held[-1 - lowered.positions[b]] for b in other.bits}
+            known.update((bit, int(level)) for bit, level in levels.items() if level in "01")
+        if column.bits:
+            formulas = {lowered.positions[bit]: lowered.circuit.nexts[bit] for bit in column.bits}
+        else:
+            formulas = dict(enumerate(lowered.circuit.outputs[column.signal.name]))
+        return self._resolver.resolve(bits, formulas, known)
 
     def _cycles_before(self, run: BenchRun) -> list[list[str]]:
         """A table of a run from reset that ends with the contents that `run` jumps to."""
         module, lowered, contents = self._module, self._module.lowered, run.contents or {}
-        names = {column.signal.name for column in self._columns if column.is_register}
-        bits = (bit for r in lowered.circuit.registers if r.name in names for bit in r.bits)
+        bits = flat(column.bits for column in self._columns)
         there = expr.and_(*(bit if contents[bit] else expr.not_(bit) for bit in bits))
-        trace = run_to(module, lowered, module.spec.inputs, {"there": there}, {})
+        trace = run_to(module, lowered, module.spec.inputs, {"there": there}, {}, tuning.REACH_WORK)
         return rows_of(module, trace, module.spec.inputs, {}) if trace else []
 
     def _difference(
@@ -222,7 +245,7 @@ class _Bench:
             rows.append([number, *(str(int(pin)) for pin in pins), *given, *both])
         taps = module.wiring.taps.get(signal.name)
         name = module.flat.owners.get(taps[0].bit, ("", 0))[0] if taps else signal.name
-        net = module.flat.nets.get(signal.name if self._columns[k].is_register else name)
+        net = module.flat.nets.get(signal.name if self._columns[k].bits else name)
         return Difference(
             f"the source and its netlist differ: in cycle {rows[-1][0]}, '{signal.name}' is "
             f"{rows[-1][-2]} under Icarus and {rows[-1][-1]} in the netlist",

@@ -13,6 +13,9 @@ AIMS_WORK = 3_000_000  # work: for all of them; half a second
 VARIANTS = 4  # runs for each aim, which differ in what the gate does not read
 TAIL_CYCLES = 3  # cycles after the aim, for a difference to reach an output
 
+RESOLVED_GATES = 100_000  # gates evaluated to tell whether an x cancels out; a third of a second
+RESOLVED_BIT_GATES = 1000  # gates: the price of the BDD manager that confirms one such bit
+
 REACH_WORK = 20_000_000  # work: to find a run from reset to a difference; a few seconds
 REACH_TRIES = 8  # differences in states that were set directly, which are tested for such a run
 SHOWN_CYCLES = 12  # cycles of a difference's run that the error shows

@@ -121,6 +121,9 @@ class _Binder:
     def _width(self, name: str) -> int:
         return len(self._sources[name]) if name in self._sources else self._driven[name].width
 
+    def _direction(self, name: str) -> str:
+        return "input" if name in self._sources else self._driven[name].kind.value
+
     def _port(self, target: str, text: str) -> None:
         known = [*self._sources, *self._driven]
         name, indices = (target, None) if target in known else slice_of(target)
@@ -186,7 +189,7 @@ class _Binder:
         """Connect each signal that no flag names to its namesake. Yields those that fail."""
         for name in (*self._sources, *self._driven):
             width, port = self._width(name), self._flat.ports.get(name)
-            direction = "input" if name in self._sources else self._driven[name].kind.value
+            direction = self._direction(name)
             net = self._flat.nets.get(name, FlatNet(()))
             if name in self._connected:
                 if missing := set(range(width)) - self._connected[name]:
@@ -210,7 +213,8 @@ class _Binder:
         unnamed = [name for name in spare if name not in unbound]
         problems = []  # the net to point at, and what is wrong
         for name, problem in unbound.items():
-            if name not in flat.ports and (close := get_close_matches(name, unnamed, 1)):
+            alike = [n for n in unnamed if flat.ports[n].direction == self._direction(name)]
+            if name not in flat.ports and (close := get_close_matches(name, alike, 1)):
                 unnamed.remove(close[0])
                 name, problem = close[0], f"{problem} (is it '{close[0]}'?)"
             problems.append((name, problem))

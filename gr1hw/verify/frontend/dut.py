@@ -55,7 +55,7 @@ class Dut:
 def prepare_dut(
     folder: Path, sources: Sources, spec: Spec, interface: Interface, binding: Binding | None = None
 ) -> Dut:
-    """The source if Icarus compiles it, else the netlist that Yosys makes of it."""
+    """Read the module, with Icarus alone if Yosys refuses it."""
     binding = binding or Binding()
     try:
         module = read_module(sources, spec, interface, binding)
@@ -63,6 +63,12 @@ def prepare_dut(
         module = _outline(folder, sources, spec, interface, binding, refusal)
         dut = _from_source(folder, module, with_inputs(spec, module.wiring.free))
         return replace(dut, observable=False)
+    return dut_of(folder, module)
+
+
+def dut_of(folder: Path, module: BoundModule) -> Dut:
+    """The source if Icarus compiles it, else the netlist that Yosys makes of it."""
+    interface = module.interface
     module.observer  # noqa: B018 - its error is not one that the netlist could mend
     try:
         return _from_source(folder, module, module.spec)

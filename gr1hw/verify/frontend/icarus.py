@@ -43,7 +43,7 @@ def build(folder: Path, sources: Sources, top: str, before: str = "", after: str
     (folder / _BEFORE).write_text(before, "utf-8", "replace")
     (folder / _AFTER).write_text(after, "utf-8", "replace")
     options = ["-grelative-include", *(f"-I{path}" for path in stage.includes), "-s", top]
-    languages = [["-g2005"], ["-g2012", "-gno-assertions"]]
+    languages = [["-g2005", "-gno-xtypes"], ["-g2012", "-gno-assertions"]]
     complaints = []
     for language in languages[::-1] if sources.system_verilog else languages:
         done = subprocess.run(

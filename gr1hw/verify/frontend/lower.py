@@ -53,14 +53,16 @@ def lower(
     return _Lowering(flat, wiring, interface, latches).module(spec)
 
 
-def is_tautology(formula: Expr) -> bool:
-    """Whether a little work shows that it always holds."""
+def is_tautology(formula: Expr) -> bool | None:
+    """Whether it always holds, or None if a little work does not tell."""
+    if formula in (TRUE, FALSE):
+        return formula is TRUE
     bdd = Manager()
     for leaf in expr.variables(formula):
         bdd.declare(variable(leaf))
     with suppress(OverBudget), bdd.allowance(tuning.TAUTOLOGY_WORK):
         return bool(bdd.conjunction([formula]) == bdd.true)
-    return False
+    return None
 
 
 class _Lowering:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -133,8 +133,11 @@ def read_module(
         return _first_to_work(lambda: read(_slang(text)), lambda: read(Reader.VERILOG))
     try:
         return read(Reader.VERILOG)
-    except Unreadable:
-        return read(_slang(text))
+    except Unreadable as refusal:
+        try:
+            return read(_slang(text))
+        except Unreadable as second:
+            raise _clearest([second, refusal]) from None
 
 
 def read_as(module: BoundModule, tool: Tool) -> LoweredModule:
@@ -172,9 +175,9 @@ def _slang(text: Elaboration) -> Reader:
 
 
 def _flatten(text: Elaboration, reader: Reader, roots: Collection[str], tool: Tool) -> FlatModule:
-    flat = flatten(text.view.sources, text.top, reader, roots, tool)
     if reader is Reader.VERILOG:
-        return flat
+        return flatten(text.view.sources, text.top, reader, roots)
+    flat = flatten(text.without_messages, text.top, reader, roots, tool)
     declared = {name: flat.ports[name] for name in text.ports if name in flat.ports}
     return replace(flat, ports={**declared, **flat.ports}, by_slang=True).with_parts(text.parts)
 
@@ -194,5 +197,10 @@ def _first_to_work(*readings: Callable[[], BoundModule]) -> BoundModule:
             continue
         return modules[-1]
     if not modules:
-        raise refusals[0]
+        raise _clearest(refusals)
     return modules[0]
+
+
+def _clearest(refusals: Sequence[Unreadable]) -> Unreadable:
+    """The first that has a line to show."""
+    return next((r for r in refusals if r.location and r.location.text), refusals[0])

@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+import zlib
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -74,6 +75,9 @@ class Sources:
         wanted = [*self.includes, *named, *(["."] if named else [])]
         return tuple(dict.fromkeys(map(os.path.realpath, wanted)))
 
+    def edited(self, edit: Callable[[SourceFile], str]) -> Sources:
+        return replace(self, files=tuple(replace(file, text=edit(file)) for file in self.files))
+
     def find(self, name: str, reader: SourceFile) -> str | None:
         """The file that `name` means in the text of `reader`."""
         paths = (os.path.join(f, name) for f in (os.path.dirname(reader.path), *self.folders))
@@ -123,7 +127,7 @@ class Stage:
         self.files = [_DEFINES, *(self._place(file, moved) for file in sources.files)]
 
     def _link(self, target: str) -> str:
-        name = f"gr1hw_in{self._sources.folders.index(target)}"
+        name = f"gr1hw_in{zlib.crc32(os.fsencode(target)):x}"
         with suppress(FileExistsError):
             (self._folder / name).symlink_to(target)
         self._real[name] = target
@@ -136,6 +140,14 @@ class Stage:
         parent, name = os.path.split(file.path)
         if re.fullmatch(r"[\w.+-]+", name) and _text_of(file.path) == text:
             return f"{self._link(os.path.realpath(parent))}/{name}"
+
+        def included(match: re.Match[str]) -> str:
+            if not (path := self._sources.find(match[1], file)):
+                return match[0]
+            parent, name = os.path.split(path)
+            return f'`include "{self._link(os.path.realpath(parent))}/{name}"'
+
+        text = _INCLUDE.sub(included, text)  # the copy has other neighbours
         copy = f"gr1hw_copy{self._sources.files.index(file)}.v"
         (self._folder / copy).write_text(text, "utf-8", "replace")
         self._real[copy] = file.path
@@ -168,7 +180,8 @@ class Stage:
             if first != ".." and first not in self._real:
                 return None
             whole = Path(self._real[first], *rest) if first in self._real else whole
-        return self._sources.locate(str(whole), line, column)
+        place = self._sources.locate(str(whole), line, column)
+        return place if self._sources.file_at(str(whole)).text else None
 
 
 def _text_of(path: str) -> str | None:

@@ -37,7 +37,7 @@ def _likeness(wanted: str, port: str) -> float:
     """1 for the same words; high if one abbreviates a word of the other, as `gnt` does `grant`."""
     a, b = "".join(_words(wanted)), "".join(_words(port))
     pairs = [(a, word) for word in (b, *_words(port))] + [(b, a)]
-    shortened = any(
+    shortened = b in _words(wanted) or any(
         len(short) > 1 and re.match(".?" + ".*".join(map(re.escape, short)), long)
         for short, long in pairs
     )
@@ -73,8 +73,8 @@ class _Guess:
             yield from flags.pop(name, [])
         yield from (word for flag in flags.values() for word in flag)
         for name in self._unbound:
-            if self._shape(name)[0] == "input" and name not in self._spare:
-                yield from ("--port", f"{name}=")
+            if name not in self._spare:  # an input can stay unconnected; an output needs a net
+                yield from ("--port", f"{name}={'NET' * (self._shape(name)[0] != 'input')}")
         yield from self._further_inputs()
 
     def _further_inputs(self) -> Iterator[str]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from pyslang.syntax import SyntaxKind, SyntaxTree
 from gr1hw.errors import Location, SpecError
 from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.flat import Part
-from gr1hw.verify.frontend.sources import YOSYS, Sources, Tool
+from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, Tool
 
 _LENIENT = (
     ast.CompilationFlags.AllowUseBeforeDeclare
@@ -25,6 +27,7 @@ _LENIENT = (
     | ast.CompilationFlags.IgnoreUnknownModules
     | ast.CompilationFlags.DisableInstanceCaching
 )
+_BLOCKS = (SyntaxKind.AlwaysBlock, SyntaxKind.AlwaysFFBlock, SyntaxKind.InitialBlock)
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,13 @@ class SyntaxView:
             found += sorted(self.modules[outer].instantiates & set(self.modules) - set(found))
         return found[1:]
 
+    def span(self, node: Any) -> tuple[str, int, int] | None:
+        """The file and the bytes of a node, unless a macro has written it."""
+        start, end = node.sourceRange.start, node.sourceRange.end
+        if start.buffer != end.buffer or not self._manager.isFileLoc(start):
+            return None
+        return self._manager.getRawFileName(start.buffer), start.offset, end.offset
+
     def elaborate(self, top: str) -> Elaboration:
         options = ast.CompilationOptions()
         options.topModules, options.flags = {top}, _LENIENT
@@ -166,8 +176,31 @@ class Elaboration:
             if not kind.isSimpleBitVector:
                 name = self.path(symbol)
                 parts = _parts(kind, name, 0, name in self.ports)
-                found[name] = [part for part, _ in zip(parts, range(_MORE), strict=False)]
-        return {name: parts for name, parts in found.items() if 0 < len(parts) < _MORE}
+                found[name] = list(islice(parts, tuning.MOST_PARTS + 1))
+        return {name: parts for name, parts in found.items() if 0 < len(parts) <= tuning.MOST_PARTS}
+
+    @cached_property
+    def without_messages(self) -> Sources:
+        """The sources with blanks for what assigns nothing, such as `$finish` or a checker's block.
+
+        Yosys' slang refuses much of that, though none of it can change a signal.
+        """
+        spans = set()
+        for statement in self.all(ast.StatementKind.ExpressionStatement):
+            if statement.expr.kind == ast.ExpressionKind.Call and not _assigns(statement):
+                spans.add(self.view.span(statement))
+        for block in self.all(ast.SymbolKind.ProceduralBlock):
+            if block.syntax.kind in _BLOCKS and not (block.body.bad or _assigns(block)):
+                spans.add(self.view.span(block.syntax))
+
+        def blanked(file: SourceFile) -> str:
+            data = bytearray(file.text.encode(errors="replace"))
+            for path, start, end in sorted(filter(None, spans), reverse=True):
+                if path == file.path:
+                    data[start:end] = b";" + re.sub(rb"[^\n]", b" ", data[start + 1 : end])
+            return data.decode()
+
+        return self.view.sources.edited(blanked)
 
     @cached_property
     def misread(self) -> tuple[str, Location] | None:
@@ -181,13 +214,21 @@ class Elaboration:
         return None
 
 
-_MORE = tuning.MOST_PARTS + 1
-
-
 def find_all(root: Any, *kinds: Any) -> list[Any]:
     found: list[Any] = []
     root.visit(lookup_table=dict.fromkeys(kinds, found.append))
     return found
+
+
+def _assigns(node: Any) -> bool:
+    kinds = ast.ExpressionKind
+    for e in find_all(node, kinds.Assignment, kinds.Call, kinds.UnaryOp, kinds.Invalid):
+        if e.kind == kinds.Call:
+            if not e.isSystemCall or e.subroutineName.startswith("$readmem"):
+                return True
+        elif e.kind != kinds.UnaryOp or "crement" in e.op.name:
+            return True
+    return False
 
 
 def _has_errors(tree: SyntaxTree) -> bool:

@@ -20,7 +20,7 @@ from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Remark
 from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.flat import FlatModule, from_json
-from gr1hw.verify.frontend.sources import YOSYS, Sources, Stage, Tool
+from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, Stage, Tool
 
 _PLACE = re.compile(r"(?P<file>[^|]+?):(?P<line>\d+)(?:[.:](?P<column>\d+))?")
 _AT = re.compile(r",? (?:at |in |See )?\(?(\S+:\d+)(?:[.:]\d+(?:-\d+\.\d+)?)?\)?")
@@ -29,7 +29,7 @@ _HIERARCHICAL = re.compile(r"Identifier '(\S*\.\S*)' is implicitly declared")
 # Warnings about what the cross-check examines itself, with a more exact result.
 _EXAMINED = re.compile(
     "translate_off|parallel_case|full_case|Replacing memory|non-edge sensitivity"
-    "|limited support for tri-state|System task '\\$\\w+' outside initial"
+    "|Latch inferred|limited support for tri-state|System task '\\$\\w+' outside initial"
 )
 
 # How to rewrite what Yosys refuses, by words of its message or of the line.
@@ -64,7 +64,10 @@ def flatten(
     if package is None or package.origin is None:
         raise ToolMissing("Yosys, which reads Verilog, is missing", hint="pip install pyosys==0.70")
     with scratch_folder() as folder:
-        stage = Stage(sources, folder, () if reader is Reader.VERILOG else tool.macros)
+        if reader is Reader.VERILOG:  # it counts two lines too many after each `resetall
+            stage = Stage(sources.edited(_without_resetall), folder)
+        else:
+            stage = Stage(sources, folder, tool.macros)
         settings = ", ".join(f".{identifier(n)}({v})" for n, v in sources.parameters.items())
         job = {
             "packages": str(Path(package.origin).parents[1]),
@@ -94,6 +97,10 @@ def flatten(
     if (more := len(warnings) - tuning.MOST_WARNINGS) > 1:
         warnings[-more:] = [Remark(f"Yosys has {more} more warnings")]
     return replace(from_json(top, module, locate), remarks=tuple(warnings))
+
+
+def _without_resetall(file: SourceFile) -> str:
+    return file.text.replace("`resetall", "`default_nettype wire")
 
 
 def _load(path: Path) -> Any:
