@@ -22,7 +22,7 @@ def run_verify(args: Namespace, reply: Reply) -> None:
         subject = read_subject(args, reply)
     check_outputs(args, {"--waves": args.waves})
     warn(subject.spec.remarks, reply)
-    warn(warnings_of(subject.spec), reply)
+    warn(said := warnings_of(subject.spec), reply)
     reply.tell(from_header=list(subject.from_header))
     try:
         with watch.stage("prove", "proving"):
@@ -31,6 +31,7 @@ def run_verify(args: Namespace, reply: Reply) -> None:
         reply.tell(table(difference.rows, left=()), difference=difference.rows)
         raise
     spec, proof = found.module.spec, found.proof
+    warn(proof_report.warnings(spec, proof, said), reply)
     lines = [subject.with_header(proof_report.as_text(spec, proof)), "", *found.notes()]
     files = {}
     example = proof.refuted[0].counterexample if proof.refuted else None

@@ -13,7 +13,7 @@ from gr1hw.errors import SpecError
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
 from gr1hw.logic.bits import Blaster, split_wire, variable, wires
-from gr1hw.logic.circuit import Circuit, Register
+from gr1hw.logic.circuit import Circuit, Register, Vector, flat
 from gr1hw.logic.expr import FALSE, TRUE, Expr
 from gr1hw.logic.order import initial_order
 from gr1hw.logic.work import OverBudget
@@ -71,15 +71,15 @@ class _Solver:
         self._unknown = [primed(wire) for wire in wires(*missing)]
         excused = {When.INITIALLY: _STARTED, When.STEP: expr.not_(_STARTED), When.ALWAYS: FALSE}
         self._rules = [expr.prime(blaster.boolean(s.in_range())) for s in missing]
-        self._parts: dict[When, list[Expr]] = {when: [] for when in excused}
+        self._parts: dict[When, Vector] = dict.fromkeys(excused, ())
         for p in sorted(spec.guarantees, key=lambda p: not p.hard):
             if p.is_safety:
                 formula = blaster.boolean(p.formula)
                 parts = expr.conjuncts(formula if p.when is When.STEP else expr.prime(formula))
-                self._parts[p.when] += parts
+                self._parts[p.when] += tuple(parts)
                 self._rules += (expr.or_(excused[p.when], part) for part in parts)
         ranges = (blaster.boolean(signal.in_range(primed=True)) for signal in spec.signals)
-        self._parts[When.ALWAYS] += (part for f in ranges for part in expr.conjuncts(f))
+        self._parts[When.ALWAYS] += tuple(part for f in ranges for part in expr.conjuncts(f))
         self.bdd = Manager()
 
     def solve(self) -> dict[str, Expr]:
@@ -89,7 +89,7 @@ class _Solver:
         past = {name.removesuffix("'") for name in unknown}
         later = [part for part in self._parts[When.STEP] if _reads(part) & past]
         bdd.declare(_STARTED.name)
-        for wire in initial_order(wires(*self._spec.signals), self._rules):
+        for wire in initial_order(wires(*self._spec.signals), flat(self._parts.values())):
             bdd.declare(wire, primed(wire))
 
         demands = [bdd.conjunction([rule]) for rule in own]

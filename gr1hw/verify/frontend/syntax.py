@@ -31,7 +31,7 @@ _BLOCKS = (SyntaxKind.AlwaysBlock, SyntaxKind.AlwaysFFBlock, SyntaxKind.InitialB
 
 
 @dataclass(frozen=True)
-class Declaration:
+class ModuleOutline:
     """A module, before it is elaborated."""
 
     location: Location
@@ -71,13 +71,13 @@ class SyntaxView:
         return self.sources.locate(path, manager.getLineNumber(at), manager.getColumnNumber(at))
 
     @cached_property
-    def modules(self) -> dict[str, Declaration]:
+    def modules(self) -> dict[str, ModuleOutline]:
         found = {}
         for member in find_all(self._tree.root, SyntaxKind.ModuleDeclaration):
             header = member.header
             ports = find_all(header.ports, parsing.TokenKind.Identifier) if header.ports else []
             inner = find_all(member, SyntaxKind.HierarchyInstantiation)
-            found[header.name.valueText] = Declaration(
+            found[header.name.valueText] = ModuleOutline(
                 self.locate(header.moduleKeyword.location),
                 frozenset(token.valueText for token in ports),
                 frozenset(instance.type.valueText for instance in inner),

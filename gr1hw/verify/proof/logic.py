@@ -43,9 +43,6 @@ class CycleModel:
     driven_in_pause: Mapping[str, Expr] = field(default_factory=dict)
 
 
-Logic = CycleModel
-
-
 def cycle_model(module: LoweredModule, interface: Interface, reset_cycles: int = 1) -> CycleModel:
     circuit = module.circuit
     running = circuit.rewritten({RESET: FALSE, ENABLE: TRUE})
