@@ -5,8 +5,9 @@ from __future__ import annotations
 import shlex
 import tempfile
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gr1hw import flow
 from gr1hw.cli import module_flags
@@ -22,107 +23,130 @@ from gr1hw.report import proof as proof_report
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.frontend.sources import Sources
 from gr1hw.verify.proof import Proof
-from gr1hw.verify.sim.result import DEFAULT_CYCLES
+from gr1hw.verify.sim.result import DEFAULT_CYCLES, SimResult
 from gr1hw.verify.sim.simulation import simulate
+
+if TYPE_CHECKING:
+    from gr1hw.cli.module_proof import ModuleProof
+    from gr1hw.verify.frontend.module import BoundModule
+
+
+@dataclass(frozen=True)
+class _Circuit:
+    """What is simulated, and what its proof has found."""
+
+    module: Sources | BoundModule
+    options: Options  # at the level that the proof is of
+    proof: Proof | None
+    subject: Subject | None = None  # None for a module that was synthesised just now
+    findings: ModuleProof | None = None
+    obstacle: Gr1Error | None = None  # why only a simulator can take the module
 
 
 def run_sim(args: Namespace, reply: Reply) -> None:
     watch = Stopwatch()
     with watch.stage("read", "reading"):
-        if args.verilog is None:
-            options = options_of(args)
-            spec = read_spec(args, options, reply)
-        else:
-            subject = read_subject(args, reply)
-            spec, options = subject.spec, subject.options
-    stem = flow.module_name(Path(args.verilog).stem if args.verilog else spec.name)
+        subject = None if args.verilog is None else read_subject(args, reply)
+        options = subject.options if subject else options_of(args)
+        spec = subject.spec if subject else read_spec(args, options, reply)
+    stem = flow.module_name(Path(args.verilog).stem if subject else spec.name)
     waves = f"{stem}.vcd" if args.waves == "" else args.waves
     check_outputs(args, {"--report": args.report, "--waves": waves})
     warn(spec.remarks, reply)
-    obstacle, binding = None, None
-    if args.verilog:
-        sources, binding = subject.sources, subject.binding
+    if subject:
         warn(warnings_of(spec), reply)
-        proof, obstacle = _prove(args, subject, reply, watch)
-        if proof:
-            options = options.at(proof.robustness)
-        elif len(options.levels) > 1:
-            cause = "--robustness best needs the proof to tell which level the module has"
-            raise SpecError(cause, hint="name the level")
+        circuit = _prove(args, subject, reply, watch)
     elif made := synthesize(spec, options, stem, watch, reply):
-        sources = Sources.of(made.verilog, top=made.module)
-        proof, options = made.proof, made.options
+        circuit = _Circuit(Sources.of(made.verilog, top=made.module), made.options, made.proof)
     else:
         return
 
     draft = Path(tempfile.gettempdir(), "waves.vcd")  # in the supervisor's scratch folder
-    dump = waves or failure_dump(args, stem)
     with watch.stage("simulate", "simulating"):
         result = simulate(
             spec,
-            sources,
-            flow.interface_of(spec, options),
-            robustness=options.level,
+            circuit.module,
+            flow.interface_of(spec, circuit.options),
+            robustness=circuit.options.level,
             seed=args.seed,
             cycles=args.cycles or DEFAULT_CYCLES,
-            binding=binding,
+            binding=subject.binding if subject else None,
             upsets=args.upsets,
-            proof=proof,
+            proof=circuit.proof,
             waves=draft if waves else None,
-            failure_waves=draft if dump else None,
+            failure_waves=draft,
         )
-    if obstacle:  # only now: had it stopped the simulator too, it would have been the error
-        reply.warn(notices.notice(f"no proof is possible: {obstacle.cause}", obstacle.location))
-    files: dict[str, str | bytes] = {}
-    if dump and result.waves:
-        files[dump] = draft.read_bytes()
-        result = replace(result, waves=Path(dump))
-    command = _command(args, options)
-    if args.report:
-        from gr1hw.report.html import page
+    if error := circuit.obstacle:  # only now: it may have stopped the simulator too
+        reply.warn(notices.notice(f"no proof is possible: {error.cause}", error.location))
+    dump = waves or failure_dump(args, subject.stem(result.module) if subject else stem)
+    files: dict[str, str | bytes] = {dump: draft.read_bytes()} if dump and result.waves else {}
+    result = replace(result, waves=next(map(Path, files), None))
+    _conclude(args, circuit, result, files, watch, reply)
 
-        files[args.report] = page(spec, result, command)
 
+def _prove(args: Namespace, subject: Subject, reply: Reply, watch: Stopwatch) -> _Circuit:
+    options, obstacle = subject.options, None
+    if options.prove is not False:
+        from gr1hw.cli.module_proof import prove_subject
+
+        budget = flow.budget_of(options)
+        with watch.stage("prove", "proving"):
+            try:
+                found = prove_subject(subject, reply, budget, not args.no_side_by_side)
+                return _Circuit(found.module, found.options, found.proof, subject, found)
+            except (SpecError, CheckFailed, LimitReached) as error:
+                if options.prove or len(options.levels) > 1:
+                    raise
+                obstacle = error
+    if len(options.levels) > 1:
+        cause = "--robustness best needs the proof to tell which level the module has"
+        raise SpecError(cause, hint="name the level")
+    return _Circuit(subject.sources, options, None, subject, obstacle=obstacle)
+
+
+def _conclude(
+    args: Namespace,
+    circuit: _Circuit,
+    result: SimResult,
+    files: dict[str, str | bytes],
+    watch: Stopwatch,
+    reply: Reply,
+) -> None:
+    subject, proof, findings = circuit.subject, circuit.proof, circuit.findings
     refuted = proof.refuted if proof else ()
     passed = result.passed and not refuted
-    verdict = simulation.as_text(spec, result)
-    lines = [subject.with_header(verdict) if args.verilog else verdict, ""]
+    from_header = list(subject.from_header) if subject else []
+    command = _command(args, circuit.options)
+    remarks = []
+    if result.shortfall and subject:
+        remarks.append("To scale the timers, set the module's parameters alike, with -G.")
     if not (proof and proof.proven):
-        lines.append(f"proof: {proof_report.status(proof)}")
+        remarks.append(f"proof: {proof_report.status(proof)}")
     if refuted:
-        lines.append(f"  {refuted[0].cause}; 'gr1hw verify' shows the run")
+        remarks.append(f"  {refuted[0].cause}; 'gr1hw verify' shows the run")
+    remarks += findings.notes() if findings else ()
+
+    verdict = simulation.as_text(result)
+    lines = [subject.with_header(verdict) if subject else verdict, "", *remarks]
     if result.waves:
         lines.append(f"waveform: {result.waves}")
     if args.report:
+        from gr1hw.report.html import page
+
+        taken = [f"From the module's header: {shlex.join(from_header)}"] * bool(from_header)
+        files[args.report] = page(result, command, taken + remarks)
         lines.append(f"report: {args.report}")
     if not passed:
         lines.append(f"to repeat: {command}")
     data = {
         **simulation.as_data(result),
         "proof": proof_report.as_data(proof),
-        "from_header": list(subject.from_header) if args.verilog else [],
+        **(findings.data() if findings else {}),
+        "from_header": from_header,
         "repeat": command,
         "seconds": watch.seconds(),
     }
     reply.conclude(0 if passed else CheckFailed.exit_code, "\n".join(lines).rstrip(), data, files)
-
-
-def _prove(
-    args: Namespace, subject: Subject, reply: Reply, watch: Stopwatch
-) -> tuple[Proof | None, Gr1Error | None]:
-    """The proof of a user's module or, if only a simulator can take it, the reason."""
-    if (options := subject.options).prove is False:
-        return None, None
-    from gr1hw.cli.module_proof import prove_subject
-
-    with watch.stage("prove", "proving"):
-        try:
-            found = prove_subject(subject, reply, flow.budget_of(options), not args.no_side_by_side)
-        except (SpecError, CheckFailed, LimitReached) as error:
-            if options.prove:
-                raise
-            return None, error
-    return found.proof, None
 
 
 def _command(args: Namespace, options: Options) -> str:

@@ -56,9 +56,9 @@ _LEGEND = (
 Cell = str | int  # markup, or a count
 
 
-def page(spec: Spec, result: SimResult, command: str = "") -> str:
-    """`command` is shown as the way to repeat the simulation."""
-    verdict = "passed" if result.passed else "failed"
+def page(result: SimResult, command: str = "", remarks: Sequence[str] = ()) -> str:
+    """`command` is shown as the way to repeat the simulation, and `remarks` below the title."""
+    spec, verdict = result.spec, "passed" if result.passed else "failed"
     gaps = (gap[0].upper() + gap[1:] for gap in simulation.warnings(result))
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -69,6 +69,7 @@ def page(spec: Spec, result: SimResult, command: str = "") -> str:
         f"{verdict}</span></h1>",
         f'<p class="muted">Fault injection against {_code(spec.source or spec.name)} at robustness '
         f"{_code(result.robustness)}, seed {result.seed}.</p>",
+        *(f'<p class="muted">{escape(remark)}</p>' for remark in remarks),
         f'<p class="muted">To repeat it: {_code(command)}</p>' if command else "",
         *(f'<p class="warning">{escape(gap)}.</p>' for gap in gaps),
         *_totals(result),

@@ -25,6 +25,7 @@ def as_data(result: SimResult) -> dict[str, Any]:
     return {
         "module": result.module,
         "robustness": result.robustness.value,
+        "simulated": "netlist" if result.netlist else "source",
         "passed": result.passed,
         "seed": result.seed,
         "cycles": result.cycles,
@@ -64,7 +65,7 @@ def as_data(result: SimResult) -> dict[str, Any]:
     }
 
 
-def as_text(spec: Spec, result: SimResult) -> str:
+def as_text(result: SimResult) -> str:
     totals = [
         count(result.cycles, "cycle"),
         count(result.assumption_violations, "fault"),
@@ -81,7 +82,7 @@ def as_text(spec: Spec, result: SimResult) -> str:
         *(table(_condensed(rows)) for rows in rule_tables(result)),
         table(figure_rows(result)),
         "\n".join(wrapped(note, "note: ") for note in result.notes),
-        *(_failure(spec, failure, k == 0) for k, failure in enumerate(result.failures)),
+        *(_failure(result.spec, failure, k == 0) for k, failure in enumerate(result.failures)),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -107,6 +108,8 @@ def scenario_rows(result: SimResult) -> Rows:
 
 def warnings(result: SimResult) -> Iterator[str]:
     """What a pass says nothing about."""
+    if result.netlist:
+        yield result.netlist
     for reason in Unexercised:
         if rules := [name for name, why in result.unexercised.items() if why is reason]:
             yield f"never exercised: {names(rules, _MOST_ROWS)} ({reason})"

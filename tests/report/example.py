@@ -20,13 +20,13 @@ from gr1hw.verify.sim.result import (
 
 
 def example(name):
-    """A spec and its result, with `name` wherever a user's text can stand."""
+    """A result that passed and one that failed, with `name` wherever a user's text can stand."""
     signal = Signal(name, Kind.INPUT, Shape.ENUM, 0, 1, (name, name + "2"))
     rule = Property(name, When.ALWAYS, expr.TRUE, hard=True, text=f"always {name}")
     spec = Spec(name, (signal,), guarantees=(rule,), source=name)
     episode = Episode(f"Breaking {name}", 0, (Cycle({name: 0}, (name,), (name,)),) * 20)
     result = SimResult(
-        *(name, Robustness.FULL, 7, 12_000, 40, 10, 0),
+        *(spec, name, Robustness.FULL, 7, 12_000, 40, 10, 0),
         faults={name: 40},
         violations={name: 1234},
         fairness={},
@@ -48,4 +48,4 @@ def example(name):
         notes=(f"note on {name}",),
     )
     failure = Failure(Check.RECOVERY, name, "burst", 5, 0, replace(episode, title=f"lost {name}"))
-    return spec, result, replace(result, failures=(failure,))
+    return result, replace(result, failures=(failure,))

@@ -24,8 +24,8 @@ class Page(HTMLParser):
 
 
 def test_the_page_has_verdicts_counts_figures_and_pictures():
-    spec, passed, failed = example("mutex")
-    good, bad = Page(page(spec, passed)), Page(page(spec, failed, "gr1hw sim x --seed 7"))
+    passed, failed = example("mutex")
+    good, bad = Page(page(passed)), Page(page(failed, "gr1hw sim x --seed 7"))
     assert "failed" not in good.words
     assert bad.after(Check.CORRECT.promise, 1) == ["passed"]
     assert bad.after(Check.RECOVERY.promise, 1) == ["failed"]
@@ -43,8 +43,8 @@ def test_users_text_stays_text_and_nothing_is_fetched():
     odd = '</title></svg><script src="x">&amp;'
     pages = {}
     for name in ("m" * len(odd), odd):
-        spec, _, failed = example(name)
-        pages[name] = Page(page(spec, failed, name))
+        _, failed = example(name)
+        pages[name] = Page(page(failed, name))
     plain, marked = pages.values()
     assert marked.tags == plain.tags
     assert f"always {odd}" in marked.words

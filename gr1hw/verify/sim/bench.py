@@ -31,6 +31,7 @@ class Bench:
         self._input_bits = setup.job.rules.bits(Kind.INPUT)
         self._pin_bits = setup.job.rules.bits(Kind.OUTPUT, Kind.STATE)
         self._stall_rate = 0.0
+        self._in_reset: tuple[str, ...] = ()
         self._go = 0
         self.time_ns = 0
         self.cycles = 0
@@ -55,10 +56,16 @@ class Bench:
         return self._rng.getrandbits(self._input_bits)
 
     async def reset(self) -> None:
-        """Reset for one clock edge, whatever the enable; if it is asynchronous, often for none."""
-        rng, interface = self._rng, self._setup.interface
-        edge = 0 if interface.reset_async and self.cycles and rng.random() < 0.5 else EDGE
-        await self._period(RESET | edge | rng.choice((0, ENABLE)), self._noise())
+        """Reset for as few clock edges as promised, whatever the enable.
+
+        An asynchronous reset of one cycle often gets no edge at all.
+        """
+        rng, interface, cycles = self._rng, self._setup.interface, self._setup.reset_cycles
+        edgeless = interface.reset_async and cycles == 1 and self.cycles and rng.random() < 0.5
+        for _ in range(cycles):
+            controls = RESET | (0 if edgeless else EDGE) | rng.choice((0, ENABLE))
+            await self._period(controls, self._noise())
+            self._in_reset += (self._sample(self.time_ns).pins,) if interface.reset_outputs else ()
         self._stall_rate = rng.choice((0, 0.1, 0.4)) if interface.enable else 0
 
     async def step(self, action: Action) -> Sample:
@@ -67,9 +74,13 @@ class Bench:
         time_ns = self.time_ns
         await self._period(EDGE | ENABLE, action.inputs, action.flips)
         self.cycles += 1
+        sample, self._in_reset = self._sample(time_ns), ()
+        return sample
+
+    def _sample(self, time_ns: int) -> Sample:
         seen, pins = str(self._seen.get()), self._pin_bits
         late, early = seen[2 : 2 + pins], seen[3 + pins : 3 + 2 * pins]
-        return Sample(late, seen[3 + 2 * pins :], early, seen[0], time_ns)
+        return Sample(late, seen[3 + 2 * pins :], early, seen[0], time_ns, self._in_reset)
 
 
 @cocotb.test()

@@ -20,6 +20,7 @@ class BenchSetup:
     job: Job
     interface: Interface
     parent: int  # the process that waits for the outcome
+    reset_cycles: int = 1
     dump_from_ns: int | None = None
     stop_ns: int | None = None
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from gr1hw.logic.trace import Cycle
-from gr1hw.spec.model import Robustness
+from gr1hw.spec.model import Robustness, Spec
 from gr1hw.spec.parameters import Parameter
 from gr1hw.verify.proof.result import Bound
 
@@ -23,6 +23,7 @@ class Check(StrEnum):
     HARD = "hard"
     RANGE = "range"
     MOORE = "moore"
+    RESET = "reset"
     RECOVERY = "recovery"
     LIVENESS = "liveness"
     PROVEN = "proven"
@@ -38,6 +39,7 @@ _PROMISES = {
     Check.HARD: "hard guarantees always hold",
     Check.RANGE: "outputs stay in range",
     Check.MOORE: "outputs do not follow the inputs of the same cycle",
+    Check.RESET: "outputs rest during reset",
     Check.RECOVERY: "violations stop when faults stop",
     Check.LIVENESS: "no goal starves in a fair environment",
     Check.PROVEN: "nothing exceeds the proven figures",
@@ -131,6 +133,7 @@ class Shortfall:
 
 @dataclass(frozen=True)
 class SimResult:
+    spec: Spec  # with the module's free inputs that matter as further inputs
     module: str
     robustness: Robustness
     seed: int
@@ -154,6 +157,7 @@ class SimResult:
     ordinary: Episode  # the most eventful cycles without a fault
     episodes: tuple[Episode, ...]  # one example of each kind of fault
     notes: tuple[str, ...] = ()  # what this simulation could not exercise
+    netlist: str = ""  # that the netlist stood in for the source, and why
     shortfall: Shortfall | None = None
     waves: Path | None = None  # the VCD file that was written, if any
 

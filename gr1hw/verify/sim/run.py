@@ -29,6 +29,7 @@ class Sample(NamedTuple):
     early: str  # the same pins, before this cycle's inputs were applied
     fault_seen: str  # for display only; empty if the module has no such port
     time_ns: int
+    in_reset: tuple[str, ...] = ()  # the pins in the reset before this cycle, if they are to rest
 
     @property
     def register_bits(self) -> int:

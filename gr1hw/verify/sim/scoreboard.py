@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gr1hw.hdl.interface import rest
 from gr1hw.spec.model import Kind, Robustness
 from gr1hw.verify.sim import loops
 from gr1hw.verify.sim.monitors import Rules, members
@@ -46,11 +47,14 @@ class Finding:
     loop: int | None = None  # the cycles from this one to `cycle` can repeat for ever
 
 
-def applicable(rules: Rules, robustness: Robustness, proven: Proven | None) -> tuple[Check, ...]:
+def applicable(
+    rules: Rules, robustness: Robustness, proven: Proven | None, reset_outputs: bool
+) -> tuple[Check, ...]:
     applies = {
         Check.HARD: rules.hard,
         Check.RANGE: rules.ranged,
         Check.MOORE: rules.moore,
+        Check.RESET: reset_outputs,
         Check.RECOVERY: robustness is not Robustness.NONE,
         Check.LIVENESS: rules.goals,
         Check.PROVEN: proven,
@@ -86,6 +90,7 @@ class Scoreboard:
         self.outlasted = False  # a wait went past the timeout while the module was counting
 
     def findings(self, run: Run) -> Iterator[Finding]:
+        yield from self._reset(run)
         yield from self._safety(run)
         if self._robustness is not Robustness.NONE:
             yield from self._recovery(run)
@@ -110,6 +115,15 @@ class Scoreboard:
         counts = loops.counts(run, window)
         self.outlasted |= counts
         return not counts
+
+    def _reset(self, run: Run) -> Iterator[Finding]:
+        for pins in run.steps[0].sample.in_reset:
+            seen = split_pins(self._rules, pins, Kind.OUTPUT)
+            for slot in self._rules.of_kind(Kind.OUTPUT):
+                name, width = slot.signal.name, slot.signal.width
+                if seen[name] != f"{rest(slot.signal) % (1 << width):0{width}b}":
+                    cause = f"'{name}' is {width}'b{seen[name].lower()} in the reset before the run"
+                    yield Finding(Check.RESET, cause, 0)
 
     def _safety(self, run: Run) -> Iterator[Finding]:
         rules, faulted = self._rules, False

@@ -13,8 +13,9 @@ from gr1hw.files import scratch_folder, write_atomically
 from gr1hw.hdl.interface import Interface
 from gr1hw.spec.model import Robustness, Spec
 from gr1hw.verify.frontend.binding import Binding
-from gr1hw.verify.frontend.dut import prepare_dut
+from gr1hw.verify.frontend.dut import dut_of, prepare_dut
 from gr1hw.verify.frontend.icarus import require
+from gr1hw.verify.frontend.module import BoundModule
 from gr1hw.verify.frontend.sources import Sources
 from gr1hw.verify.proof.result import Bound, Outcome, Promise, Proof
 from gr1hw.verify.sim import harness, icarus
@@ -30,7 +31,7 @@ from gr1hw.verify.sim.tally import Tally
 
 def simulate(
     spec: Spec,
-    verilog: str | Sources,
+    verilog: str | Sources | BoundModule,
     interface: Interface,
     *,
     robustness: Robustness = Robustness.FULL,
@@ -49,15 +50,19 @@ def simulate(
 
     A broken promise is part of the result. `waves` gets a VCD of the whole simulation; without it,
     `failure_waves` gets one of the run that failed first, if any did. `file` is where `verilog`
-    came from, for messages and includes.
+    came from, for messages and includes. A module that has been read brings its own binding.
     """
     if cycles < 1:
         raise SpecError(f"cannot simulate {cycles} cycles", hint="ask for at least 1")
     require()
     progress.report("building the bench")
-    sources = Sources.of(verilog, file, top) if isinstance(verilog, str) else verilog
+    given = Sources.of(verilog, file, top) if isinstance(verilog, str) else verilog
+    binding = given.binding if isinstance(given, BoundModule) else binding or Binding()
     with scratch_folder() as folder:
-        dut = prepare_dut(folder, sources, spec, interface, binding)
+        if isinstance(given, BoundModule):
+            dut = dut_of(folder, given)
+        else:
+            dut = prepare_dut(folder, given, spec, interface, binding)
         spec, rules = dut.spec, compile_rules(dut.spec)
         dut.compile(folder, harness.harness(rules, dut, upsets), harness.TOP)
         job = Job(
@@ -71,12 +76,13 @@ def simulate(
             observable=dut.observable,
             until_failure=until_failure,
         )
-        setup = BenchSetup(job, interface, os.getpid(), dump_from_ns=0 if waves else None)
+        setup = BenchSetup(job, interface, os.getpid(), binding.reset_cycles, 0 if waves else None)
         tally = icarus.run(folder, setup, dut.name)
         if tally.failures and failure_waves and not waves:
             # The same seed gives the same cycles, so a passing simulation need never dump.
             start, stop = tally.failed_run
-            again = replace(setup, dump_from_ns=start - harness.PERIOD_NS, stop_ns=stop)
+            reset = start - binding.reset_cycles * harness.PERIOD_NS
+            again = replace(setup, dump_from_ns=reset, stop_ns=stop)
             icarus.run(folder, again, dut.name)
             waves = failure_waves
         if waves:
@@ -84,6 +90,7 @@ def simulate(
 
     assert tally.ordinary  # the first run is always offered
     return SimResult(
+        spec=spec,
         module=dut.name,
         robustness=robustness,
         seed=seed,
@@ -102,11 +109,12 @@ def simulate(
         shares=tally.coverage.shares,
         scenarios=tuple(tally.scenarios.values()),
         figures=tuple(_figures(tally, proof)),
-        checks=applicable(rules, robustness, job.proven),
+        checks=applicable(rules, robustness, job.proven, interface.reset_outputs),
         failures=tuple(tally.failures.values()),
         ordinary=tally.ordinary,
         episodes=tally.episodes(),
-        notes=(*filter(None, [dut.remark]), *_notes(tally, job, upsets)),
+        notes=tuple(_notes(tally, job, upsets)),
+        netlist=dut.remark,
         shortfall=shortfall(spec, cycles),
         waves=waves,
     )

@@ -124,6 +124,13 @@ def test_reset_and_enable_are_put_to_the_test(body, clocking):
     assert list(causes(result)) == [Check.CORRECT]
 
 
+@pytest.mark.parametrize(("gate", "failed"), [("q & !rst", []), ("q", [Check.RESET])])
+def test_outputs_that_are_to_rest_are_checked_during_reset(gate, failed):
+    body = f"reg q = 0; always @(posedge clk) q <= !rst & a; assign y = {gate};"
+    result = run(DELAY, delay(body), Clocking(reset_outputs=True), until_failure=True)
+    assert (list(causes(result)), Check.RESET in result.checks) == (failed, True)
+
+
 def test_x_and_z_fail_and_are_shown():
     spec = "input a\noutput y[2]\n"
     verilog = "module m(input clk, rst, a, output [1:0] y); assign y = a ? 2'bzx : 0; endmodule"
