@@ -17,16 +17,17 @@ from pathlib import Path
 from tqdm import tqdm
 
 from bench.tables import Table
-from gr1hw import library
-from gr1hw.circuit.build import build
-from gr1hw.game.solve import solve
+from gr1hw import flow, library
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
-from gr1hw.library import load
 from gr1hw.logic.circuit import Circuit
+from gr1hw.options import Options
 from gr1hw.spec.model import Robustness, Spec
+from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import DEFAULT_BUDGET, prove
+from gr1hw.verify.sim.result import DEFAULT_CYCLES
 from gr1hw.verify.sim.simulation import simulate
+from sim.cases import within_reach
 from tests.oracle import mutants
 
 TARGET = 0.95
@@ -42,14 +43,14 @@ class Fate(Enum):
 
 
 def default_specs() -> list[str]:
-    bundled = [entry.name.removesuffix("N") + "4" for entry in library.entries()]
+    bundled = [library.resolve(entry.name, {}) for entry in library.entries()]
     present = [str(_CORPUS / name) for name in _THIRD_PARTY if (_CORPUS / name).exists()]
     return [*bundled, "handshake8", *present]
 
 
 @cache
 def _spec(source: str) -> Spec:
-    return load(source)
+    return within_reach(source, DEFAULT_CYCLES).load(source)
 
 
 def fate(source: str, mutant: Circuit) -> Fate:
@@ -87,7 +88,7 @@ def main(arguments: list[str]) -> int:
     with ProcessPoolExecutor(args.jobs) as pool:
         for source in args.specs or default_specs():
             name = Path(source).stem
-            netlist = build(solve(_spec(source), Robustness.FULL)).netlist
+            netlist = flow.solve(_spec(source), Options(), Stopwatch()).circuit.netlist
             changes, circuits = zip(*mutants(netlist, args.count, args.seed), strict=True)
             running = pool.map(fate, [source] * len(circuits), circuits)
             fates = list(tqdm(running, name, len(circuits), leave=False, disable=None))

@@ -25,23 +25,26 @@ _HEADS = (
     "cost",
     "recovery",
     "goals",
+    "wait",
     "result",
 )
 _KEY = """\
 cost: most violating cycles for an isolated fault. recovery: most cycles from the last fault to a
-violation. Both are observed/proven. Faults include upsets. Controls must be caught."""
+violation. Both are observed/proven. wait: most cycles for a response. Faults include upsets.
+Controls must be caught, and the other rows must exercise every rule."""
 
 
 def _row(case: Case, outcome: Outcome) -> tuple[object, ...]:
     result = outcome.result
     if result is None:
-        return case.spec, case.label, *[""] * 6, outcome.verdict
+        return case.spec, case.label, *[""] * 7, outcome.verdict
     figures = {f.name: f"{f.observed}/{proven(f)}" for f in result.figures}
     return (
         *(case.spec, case.label, result.cycles),
         *(result.assumption_violations + result.upsets, result.guarantee_violations),
         *(figures["isolated_cost"], figures["recovery_time"]),
         sum(result.goals.values()) if result.goals else "-",
+        max((latency.worst for latency in result.latencies.values()), default="-"),
         outcome.verdict,
     )
 
@@ -66,7 +69,7 @@ def main(arguments: list[str]) -> int:
         running = pool.map(partial(run, seed=args.seed), chosen)
         outcomes = list(tqdm(running, "simulating", len(chosen), leave=False, disable=None))
     rows = list(zip(chosen, outcomes, strict=True))
-    print(table([_HEADS, *(_row(*row) for row in rows)], left=(0, 1, 8), indent=""))
+    print(table([_HEADS, *(_row(*row) for row in rows)], left=(0, 1, 9), indent=""))
     print(f"\n{_KEY}")
     surprises = [(case, outcome.surprise) for case, outcome in rows if outcome.surprise]
     for case, surprise in surprises:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,14 +13,19 @@ from gr1hw import flow, library
 from gr1hw.errors import Gr1Error
 from gr1hw.files import write_atomically
 from gr1hw.options import Options
+from gr1hw.report.simulation import warnings
 from gr1hw.spec.model import Spec
 from gr1hw.stopwatch import Stopwatch
-from gr1hw.verify.proof import DEFAULT_BUDGET, Proof, prove
+from gr1hw.verify.frontend.module import BoundModule, read_module
+from gr1hw.verify.frontend.sources import Sources
+from gr1hw.verify.proof import DEFAULT_BUDGET, Proof, prove_module
 from gr1hw.verify.sim.result import Check, SimResult
+from gr1hw.verify.sim.scaling import shortfall
 from gr1hw.verify.sim.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 FAILURES = Path("build/sim")
+_SEQUENCER = "bench/requirements/power_sequencer.v"
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,7 @@ class Case:
     upsets: bool = False
     caught: Check | None = None  # a control: this check must fail, and no other
     directed: bool = False  # run the tests of sim/directed.py instead
+    parameters: Mapping[str, str] = field(default_factory=dict)  # of the module in `file`
 
 
 @dataclass(frozen=True)
@@ -41,54 +48,72 @@ class Outcome:
     surprise: str = ""
 
 
+def within_reach(name: str, cycles: int) -> Options:
+    """The options under which the timers of a spec are short enough for so many cycles."""
+    missing = shortfall(library.load(name), cycles)
+    return Options(params=missing.parameters if missing else {})
+
+
 def cases() -> list[Case]:
     defaults = [library.resolve(entry.name, {}) for entry in library.entries()]
     shipped = sorted(path.stem for path in ROOT.glob("rtl/*.v") if library.has(path.stem))
 
-    def plain(name: str, cycles: int, label: str = "", directed: bool = False) -> Case:
+    def plain(name: str, cycles: int) -> Case:
+        if (scaled := within_reach(name, cycles)).params:
+            return Case(name, "timers scaled down", cycles, options=scaled)
         file = f"rtl/{name}.v" if name in shipped else ""
-        return Case(name, label or file or "synthesised", cycles, file, directed=directed)
+        return Case(name, file or "synthesised", cycles, file)
 
-    hardened, unproven = Options(harden=True), Options(prove=False)
-    conventions = Options(reset_active_low=True, reset_async=True, enable="ce")
-    correct_only = Options(robustness="none")
+    def upset(name: str, cycles: int) -> Case:
+        hardened = replace(within_reach(name, cycles), harden=True)
+        return Case(name, "hardened, upsets", cycles, options=hardened, upsets=True)
+
+    def directed(name: str) -> Case:
+        return Case(name, "directed tests", file=f"rtl/{name}.v", directed=True)
+
+    def mistimed(label: str, wait: int) -> Case:
+        options = Options(params={"MIN": 100, "MAX": 200}, prove=False)
+        case = Case("power_sequencer", label, 4000, _SEQUENCER, options, caught=Check.CORRECT)
+        return replace(case, parameters={"MIN": str(wait)})
+
+    unproven, correct_only = Options(prove=False), Options(robustness="none")
+    conventions = Options(reset_active_low=True, reset_async=True, enable="ce", reset_outputs=True)
     pair, figure, trap = "paper_arbiter2", "sim/figure1a.v", "sim/unused_code.v"
     return [
-        *(plain(name, 10_000) for name in defaults),
-        *(plain(name, 4000) for name in shipped if name not in defaults),
-        Case("handshake3", "streett engine", 4000, options=Options(engine="streett")),
-        Case("handshake3", "async reset, enable", 4000, options=conventions),
-        *(Case(name, "hardened, upsets", 5000, options=hardened, upsets=True) for name in defaults),
-        *(plain(name, 0, "directed tests", directed=True) for name in ("arbiter4", "handshake4")),
+        *(plain(name, 6000) for name in dict.fromkeys(defaults + shipped)),
+        Case("handshake3", "streett engine", 3000, options=Options(engine="streett")),
+        Case("handshake3", "optimised for area", 3000, options=Options(optimize="area")),
+        Case("handshake3", "reset options, enable", 3000, options=conventions),
+        *(upset(name, 3000) for name in defaults),
+        *map(directed, ("arbiter4", "handshake4")),
         Case(pair, "Figure 1(a), correct", 2000, figure, correct_only),
         Case(pair, "Figure 1(a), robust", 2000, figure, unproven, caught=Check.RECOVERY),
         Case(pair, "unused code", 2000, trap),
         Case(pair, "unused code, upsets", 2000, trap, unproven, True, caught=Check.RECOVERY),
+        mistimed("a cycle early", 99),
+        mistimed("a cycle late", 201),
     ]
 
 
 def run(case: Case, seed: int) -> Outcome:
     try:
         spec = case.options.load(case.spec)
-        verilog, proof = _circuit(case, spec)
-        return (
-            _directed(case, verilog) if case.directed else _inject(case, spec, verilog, proof, seed)
-        )
+        return _directed(case) if case.directed else _inject(case, spec, seed)
     except Gr1Error as error:
         return Outcome("ERROR", surprise=str(error))
 
 
-def _circuit(case: Case, spec: Spec) -> tuple[str, Proof | None]:
+def _circuit(case: Case, spec: Spec) -> tuple[Sources | BoundModule, Proof | None]:
     options = case.options
     if not case.file:
         made = flow.synthesize(spec, options, case.spec, Stopwatch())
-        return made.verilog, made.proof
-    verilog = (ROOT / case.file).read_text("utf-8")
-    if options.prove is False or case.directed:
-        return verilog, None
-    interface, level = flow.interface_of(spec, options), options.level
-    proof = prove(spec, verilog, interface, robustness=level, file=case.file, budget=DEFAULT_BUDGET)
-    return verilog, proof
+        return Sources.of(made.verilog, top=made.module), made.proof
+    text = (ROOT / case.file).read_text("utf-8")
+    sources = replace(Sources.of(text, case.file), parameters=case.parameters)
+    if options.prove is False:
+        return sources, None
+    module = read_module(sources, spec, flow.interface_of(spec, options))
+    return module, prove_module(module, options.level, budget=DEFAULT_BUDGET)
 
 
 def _stem(case: Case) -> Path:
@@ -96,40 +121,42 @@ def _stem(case: Case) -> Path:
     return FAILURES / "-".join([case.spec, *words])
 
 
-def _inject(case: Case, spec: Spec, verilog: str, proof: Proof | None, seed: int) -> Outcome:
+def _inject(case: Case, spec: Spec, seed: int) -> Outcome:
+    module, proof = _circuit(case, spec)
     result = simulate(
         spec,
-        verilog,
+        module,
         flow.interface_of(spec, case.options),
         robustness=case.options.level,
         seed=seed,
         cycles=case.cycles,
-        file=case.file,
         upsets=case.upsets,
         proof=proof,
         failure_waves=None if case.caught else _stem(case).with_suffix(".vcd"),
     )
-    if [failure.check for failure in result.failures] == ([case.caught] if case.caught else []):
-        if not (proof and proof.refuted):
-            return Outcome("caught" if case.caught else "passed", result)
-        problems = [f"refuted: {claim.cause}" for claim in proof.refuted]
-    else:
+    problems = []
+    if [failure.check for failure in result.failures] != ([case.caught] if case.caught else []):
         problems = [failure.cause for failure in result.failures] or ["the control was not caught"]
+    elif not case.caught:
+        problems = [f"refuted: {claim.cause}" for claim in (proof.refuted if proof else ())]
+        problems += warnings(result)
+    if not problems:
+        return Outcome("caught" if case.caught else "passed", result)
     words = ["gr1hw sim", case.spec, *case.options.words(), f"--seed {seed} --cycles {case.cycles}"]
     words += [f"--verilog {case.file}"] * bool(case.file) + ["--upsets"] * case.upsets
+    words += (f"-G {name}={value}" for name, value in case.parameters.items())
     problems += [f"waveform: {result.waves}"] * bool(result.waves)
     problems.append(f"to repeat: {' '.join(words)}")
     return Outcome("FAILED" if result.failures else "SURPRISE", result, "\n  ".join(problems))
 
 
-def _directed(case: Case, verilog: str) -> Outcome:
+def _directed(case: Case) -> Outcome:
     from cocotb_tools.check_results import get_results
     from cocotb_tools.runner import get_runner
 
     os.environ.pop("PYTEST_CURRENT_TEST", None)  # with it, the runner would exit this process
     with TemporaryDirectory(prefix="gr1hw-directed-") as name:
-        source, log = Path(name, "design.v"), Path(name, "log")
-        source.write_text(verilog, "utf-8")
+        source, log = ROOT / case.file, Path(name, "log")
         runner = get_runner("icarus")
         common: dict[str, Any] = {"hdl_toplevel": case.spec, "build_dir": name, "log_file": log}
         try:

@@ -14,7 +14,7 @@ def test_every_bundled_spec_runs_plain_and_under_upsets():
     families = {entry.name.removesuffix("N") for entry in library.entries()}
     for upsets in (False, True):
         run = {case.spec.rstrip("0123456789") for case in cases.cases() if case.upsets == upsets}
-        assert run == families
+        assert run >= families
 
 
 def test_the_table_shows_a_control_as_caught(capsys):
@@ -32,6 +32,12 @@ def test_a_control_that_gets_through_is_a_surprise():
         "the control was not caught\n  to repeat: gr1hw sim paper_arbiter2 --robustness full "
         "--seed 3 --cycles 100 --verilog sim/unused_code.v"
     )
+
+
+def test_a_rule_that_is_never_exercised_is_a_surprise():
+    delay = str(cases.ROOT / "bench" / "requirements" / "delay.gr1")
+    case = replace(control(), spec=delay, file="bench/requirements/delay.v", caught=None, cycles=50)
+    assert cases.run(case, seed=1).surprise.startswith("never exercised: early, late, stays")
 
 
 def test_directed_tests_that_match_nothing_do_not_pass(tmp_path, monkeypatch):
