@@ -54,8 +54,9 @@ def run_sim(args: Namespace, reply: Reply) -> None:
     check_outputs(args, {"--report": args.report, "--waves": waves})
     warn(spec.remarks, reply)
     if subject:
-        warn(warnings_of(spec), reply)
+        warn(said := warnings_of(spec), reply)
         circuit = _prove(args, subject, reply, watch)
+        warn(proof_report.warnings(spec, circuit.proof, said), reply)
     elif made := synthesize(spec, options, stem, watch, reply):
         circuit = _Circuit(Sources.of(made.verilog, top=made.module), made.options, made.proof)
     else:
@@ -120,10 +121,11 @@ def _conclude(
     remarks = []
     if result.shortfall and subject:
         remarks.append("To scale the timers, set the module's parameters alike, with -G.")
-    if not (proof and proof.proven):
+    if not (proof and proof.proven) or proof.vacuity:
         remarks.append(f"proof: {proof_report.status(proof)}")
     if refuted:
-        remarks.append(f"  {refuted[0].cause}; 'gr1hw verify' shows the run")
+        shown = "; 'gr1hw verify' shows the run" if refuted[0].counterexample else ""
+        remarks.append(f"  {refuted[0].cause}{shown}")
     remarks += findings.notes() if findings else ()
 
     verdict = simulation.as_text(result)

@@ -13,7 +13,8 @@ from gr1hw.report import traces
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
 from gr1hw.spec.parameters import show_parameter
-from gr1hw.verify.sim.result import Failure, Figure, Shortfall, SimResult, Unexercised
+from gr1hw.verify.proof.result import Bound
+from gr1hw.verify.sim.result import Failure, Figure, Latency, Shortfall, SimResult, Unexercised
 
 _MOST_ROWS = 24
 
@@ -39,14 +40,14 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "triggers": dict(result.triggers),
         "never_exercised": {name: str(why) for name, why in result.unexercised.items()},
         "covers": dict(result.covers),
-        "latency": {name: asdict(latency) for name, latency in result.latencies.items()},
+        "latency": {
+            name: {**asdict(latency), "proven": _bound_data(latency.proven)}
+            for name, latency in result.latencies.items()
+        },
         "shares": {name: asdict(share) for name, share in result.shares.items()},
         "scenarios": [asdict(scenario) for scenario in result.scenarios],
         "figures": {
-            figure.name: {
-                "observed": figure.observed,
-                "proven": "unbounded" if figure.proven.unbounded else figure.proven.value,
-            }
+            figure.name: {"observed": figure.observed, "proven": _bound_data(figure.proven)}
             for figure in result.figures
         },
         "failures": [
@@ -63,6 +64,10 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "too_few_cycles": result.shortfall and asdict(result.shortfall),
         "waves": result.waves and str(result.waves),
     }
+
+
+def _bound_data(bound: Bound) -> int | str | None:
+    return "unbounded" if bound.unbounded else bound.value
 
 
 def as_text(result: SimResult) -> str:
@@ -87,8 +92,9 @@ def as_text(result: SimResult) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def proven(figure: Figure) -> str:
-    return str(figure.proven) if figure.proven.known else "-"
+def proven(figure: Figure | Latency) -> int | str:
+    bound = _bound_data(figure.proven)
+    return "-" if bound is None else bound
 
 
 def figure_rows(result: SimResult) -> Rows:
@@ -143,10 +149,10 @@ def rule_tables(result: SimResult) -> Iterator[Rows]:
             yield [(subject, unit), *counts.items()]
     if result.latencies:
         waits = [
-            (name, each.answers, "-" if each.mean is None else f"{each.mean:.2f}", each.worst)
-            for name, each in result.latencies.items()
+            (name, w.answers, "-" if w.mean is None else f"{w.mean:.2f}", w.worst, proven(w))
+            for name, w in result.latencies.items()
         ]
-        yield [("latency", "answers", "mean", "worst"), *waits]
+        yield [("latency", "answers", "mean", "worst", "proven"), *waits]
     if result.shares:
         shares = [(name, each.served, f"{each.share:.1%}") for name, each in result.shares.items()]
         yield [("all clients busy", "served", "share"), *shares]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 from gr1hw.verify.sim.monitors import Judgement, Rules, indices, members
 from gr1hw.verify.sim.result import Latency, Share, Unexercised
@@ -41,7 +43,7 @@ class Coverage:
         for triggers in {j.triggers for j in judged[:upset]}:
             self._binding |= triggers & self._rules.unconditional
         if self._waits:
-            self._time(legal)
+            self._time(run, legal)
 
     def add_shares(self, run: Run, clients: Sequence[int]) -> None:
         """Take the shares of these obligations from a run in which all of them kept requesting."""
@@ -58,25 +60,20 @@ class Coverage:
             yield j.answers & (earlier | j.requests & ~delayed)
             earlier = j.waiting | j.requests & delayed
 
-    def _time(self, judged: Sequence[Judgement]) -> None:
-        delayed, totals = self._rules.delayed, self._waits
-        since: dict[int, int] = {}  # the cycle of the oldest request of each waiting obligation
-        waiting = served_before = requested = 0
-        for cycle, (j, served) in enumerate(zip(judged, self._served(judged), strict=True)):
-            for k in indices(served & ~served_before):
-                wait = cycle - since[k] if waiting >> k & 1 else delayed >> k & 1
+    def _time(self, run: Run, judged: Sequence[Judgement]) -> None:
+        totals, ended = self._waits, {}
+        for k, end, length in waits(run):
+            ended[k, end] = length
+            totals[k].worst = max(totals[k].worst, length)
+        before = 0
+        for cycle, served in enumerate(self._served(judged)):
+            for k in indices(served & ~before):
+                length = ended.get((k, cycle), self._rules.delayed >> k & 1)
                 totals[k].answers += 1
-                totals[k].waited += wait
-                totals[k].worst = max(totals[k].worst, wait)
-            for k in indices(waiting & ~j.waiting):
-                totals[k].worst = max(totals[k].worst, cycle - since.pop(k))
-            for k in indices(j.waiting & ~waiting):
-                since[k] = cycle - (delayed >> k & 1)
-            waiting, served_before = j.waiting, served
-            requested |= j.requests
-        for k, start in since.items():
-            totals[k].worst = max(totals[k].worst, len(judged) - start)
-        for k in indices(requested):
+                totals[k].waited += length
+                totals[k].worst = max(totals[k].worst, length)
+            before = served
+        for k in indices(reduce(or_, (j.requests for j in judged), 0)):
             totals[k].requested = True
 
     def latencies(self) -> dict[str, Latency]:
@@ -92,10 +89,22 @@ class Coverage:
             for name, times in self.triggers.items()
             if name not in binding
         }
-        for name, waits in zip(self._rules.obligations, self._waits, strict=True):
-            if waits.requested and not waits.answers:
+        for name, totals in zip(self._rules.obligations, self._waits, strict=True):
+            if totals.requested and not totals.answers:
                 found.setdefault(name, Unexercised.UNANSWERED)
         return found
+
+
+def waits(run: Run) -> Iterator[tuple[int, int, int]]:
+    """Each wait before the first fault: its obligation, the cycle after it, and its length."""
+    since: dict[int, int] = {}
+    before = 0
+    for cycle, now in enumerate([*(s.judged.waiting for s in run.steps[: run.fault_free]), 0]):
+        for k in indices(before & ~now):
+            yield k, cycle, cycle - since[k]
+        for k in indices(now & ~before):
+            since[k] = cycle - (run.rules.delayed >> k & 1)
+        before = now
 
 
 def add_counts(totals: dict[str, int], masks: Iterable[int]) -> int:

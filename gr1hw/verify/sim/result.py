@@ -13,6 +13,7 @@ from gr1hw.spec.parameters import Parameter
 from gr1hw.verify.proof.result import Bound
 
 DEFAULT_CYCLES = 20_000
+_UNKNOWN = Bound()
 
 
 class Check(StrEnum):
@@ -111,6 +112,7 @@ class Latency:
     answers: int  # one that is held over several cycles counts once
     mean: float | None
     worst: int  # also of the requests that were withdrawn, or still open when their run ended
+    proven: Bound = _UNKNOWN  # the worst case over all runs
 
 
 @dataclass(frozen=True)

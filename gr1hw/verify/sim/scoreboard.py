@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gr1hw.hdl.interface import rest
 from gr1hw.spec.model import Kind, Robustness
 from gr1hw.verify.sim import loops
+from gr1hw.verify.sim.coverage import waits
 from gr1hw.verify.sim.monitors import Rules, members
 from gr1hw.verify.sim.result import Check
 from gr1hw.verify.sim.run import JudgedCycle, Run
@@ -35,6 +36,7 @@ class Proven:
 
     costs: tuple[int | None, ...] = (None, None, None)  # in the order of `Costs`
     never_violated: int = 0  # a mask over the safety guarantees
+    waits: tuple[int | None, ...] = ()  # by obligation: its longest wait without faults
     holds: frozenset[Check] = frozenset()  # a timeout does not fail these
     holds_after_upsets: frozenset[Check] = frozenset()
 
@@ -96,6 +98,8 @@ class Scoreboard:
             yield from self._recovery(run)
         yield from self._liveness(run)
         yield from self._figures(run)
+        if any(bound is not None for bound in self._proven.waits):
+            yield from self._waits(run)
 
     def violating_loop(self, run: Run) -> loops.Window | None:
         return loops.violating_loop(run) if self._observable else None
@@ -178,6 +182,13 @@ class Scoreboard:
                 starved = listed(members(window.goals, self._rules.goals))
                 cause = f"starvation: {starved} not served in {len(window):,} fair cycles"
                 yield Finding(Check.LIVENESS, cause + _IF_SLOW, window.end)
+
+    def _waits(self, run: Run) -> Iterator[Finding]:
+        for k, end, length in waits(run):
+            if (bound := self._proven.waits[k]) is not None and length > bound:
+                name = self._rules.obligations[k]
+                cause = f"cycles of waiting for '{name}': {length:,} observed, {bound:,} proven"
+                yield Finding(Check.PROVEN, cause, end - 1)
 
     def _figures(self, run: Run) -> Iterator[Finding]:
         for cycle, observed in costs(run):

@@ -105,7 +105,10 @@ def simulate(
         triggers=tally.coverage.triggers,
         unexercised=_unexercised(tally),
         covers=tally.coverage.covers,
-        latencies=tally.coverage.latencies(),
+        latencies={
+            name: replace(latency, proven=_wait(proof, name))
+            for name, latency in tally.coverage.latencies().items()
+        },
         shares=tally.coverage.shares,
         scenarios=tuple(tally.scenarios.values()),
         figures=tuple(_figures(tally, proof)),
@@ -126,6 +129,10 @@ def _bounds(proof: Proof | None) -> tuple[Bound, ...]:
     return proof.isolated_cost, proof.per_fault, proof.recovery_time
 
 
+def _wait(proof: Proof | None, name: str) -> Bound:
+    return next((r.wait for r in (proof.rules if proof else ()) if r.name == name), Bound())
+
+
 def _proven(proof: Proof, rules: Rules) -> Proven:
     shown = {claim.promise for claim in proof.claims if claim.outcome is Outcome.PROVEN}
     doubted = {claim.promise for claim in proof.claims if claim.outcome is not Outcome.PROVEN}
@@ -140,6 +147,7 @@ def _proven(proof: Proof, rules: Rules) -> Proven:
         never_violated=sum(
             1 << k for k, name in enumerate(rules.guarantees) if name in proof.never_violated
         ),
+        waits=tuple(_wait(proof, name).value for name in rules.obligations),
         holds=settled,
         holds_after_upsets=settled if Promise.HARDENED in shown else frozenset(),
     )

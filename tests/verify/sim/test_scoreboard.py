@@ -204,6 +204,15 @@ def test_observing_more_than_was_proven_fails(proven, cause):
     assert causes(tally).get("proven") == cause
 
 
+@pytest.mark.parametrize(
+    ("bound", "cause"), [(3, None), (2, "cycles of waiting for 'serve': 3 observed, 2 proven")]
+)
+def test_a_wait_beyond_the_proven_one_fails(bound, cause):
+    job = job_for(loads(SERVER), cycles=100, proven=Proven(waits=(bound,)))
+    tally = drive(job, lambda phase, go, bad: ((phase == 3,), (phase + 1) % 4))
+    assert causes(tally).get("proven") == cause
+
+
 def test_upsets_find_a_code_that_is_never_left_and_measure_one_that_is():
     job = job_for(loads(ECHO), cycles=600, upset_bits=2, proven=Proven((0, 0, 0)))
     trapped = drive(job, lambda code, a, bad: ((a ^ (code == 3),), code))
