@@ -79,7 +79,7 @@ def test_state_that_the_module_lacks_is_computed_from_its_ports(gr1hw, tmp_path)
     module = REQUIREMENTS / "round_robin.v"
     data = gr1hw("sim", "fair_arbiter4", "--verilog", module, "--cycles", 800, "--json").data
     assert (data["exit_code"], data["simulated"], data["computed"]) == (0, "source", ["above"])
-    assert [share["served"] for share in data["shares"].values()] == [10] * 4
+    assert [share["served"] for share in data["shares"].values()] == [9] * 4
     assert {(wait["worst"], wait["proven"]) for wait in data["latency"].values()} == {(3, 3)}
 
 

@@ -13,11 +13,11 @@ _TENURE = 3  # cycles of an unfair environment, after which a client that is ser
 
 
 def long_run(driver: Driver, clients: Sequence[int], cycles: int) -> int:
-    """The length of the run that measures the shares, in a simulation of so many cycles."""
+    """The length of the run that measures the shares; 0 if a round of timers would not fit."""
     rules = driver.rules
     least, most = (share * cycles / len(rules.clients) for share in tuning.BUSY_SHARES)
-    rounds = 2 * len(clients) * max((timer.cycles for timer in rules.timers), default=0)
-    return round(min(max(rounds, least), most))
+    one_round = len(clients) * max((timer.cycles + 2 for timer in rules.timers), default=0)
+    return round(min(max(2 * one_round, least), most)) if one_round <= most else 0
 
 
 def busy(driver: Driver, run: Run, clients: Sequence[int], length: int) -> Iterator[Action]:

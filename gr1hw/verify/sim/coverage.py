@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from operator import or_
 
 from gr1hw.verify.sim.monitors import Judgement, Rules, indices, members
@@ -46,9 +47,17 @@ class Coverage:
             self._time(run, legal)
 
     def add_shares(self, run: Run, clients: Sequence[int]) -> None:
-        """Take the shares of these obligations from a run in which all of them kept requesting."""
+        """Take the shares of these obligations from a run in which all of them kept requesting.
+
+        Only whole rounds count, unless that would leave out most of the run.
+        """
+        group = sum(1 << k for k in clients)
+        cycles = [m & group for m in self._served([s.judged for s in run.steps[: run.fault_free]])]
+        first = next(filter(None, cycles), 0)
+        rounds = [t for t, (old, new) in enumerate(pairwise([0, *cycles])) if new & ~old & first]
+        whole = rounds[-1] if rounds and 2 * (rounds[-1] - rounds[0]) >= len(cycles) else None
         totals = dict.fromkeys(self._rules.obligations, 0)
-        add_counts(totals, self._served([step.judged for step in run.steps[: run.fault_free]]))
+        add_counts(totals, cycles[:whole])
         served = {name: totals[name] for name in (self._rules.obligations[k] for k in clients)}
         if total := sum(served.values()):
             self.shares |= {name: Share(times, times / total) for name, times in served.items()}

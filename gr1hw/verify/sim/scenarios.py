@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, cycle
 
 from gr1hw.verify.sim import tuning
@@ -44,7 +45,6 @@ class Sequences:
 
         named = [k for k in driver.breakable if k < driver.rules.written]
         ranges = [k for k in driver.breakable if k >= driver.rules.written]
-        self._named, self._ranges = cycle(named), cycle(ranges)
         self._triggers = cycle(driver.moves.triggering)
         legal, wild = (Explorer(graph, driver, faults) for faults in (False, True))
         faults = bool(driver.breakable)
@@ -53,21 +53,15 @@ class Sequences:
             (faults, Scenario("single", 7, self._single, "A single fault")),
             (faults, Scenario("first cycle", 2, self._first_cycle, "A fault in the first cycle")),
             (faults, Scenario("burst", 6, self._burst, "A burst of faults")),
-            (
-                named,
-                Scenario("each assumption", 8, lambda run: self._aimed(run, self._named), "{}"),
-            ),
-            (ranges, Scenario("out of range", 3, lambda run: self._aimed(run, self._ranges), "{}")),
+            (named, Scenario("each assumption", 8, partial(self._aimed, cycle(named)), "{}")),
+            (ranges, Scenario("out of range", 3, partial(self._aimed, cycle(ranges)), "{}")),
             (faults, Scenario("random rate", 7, self._random_rate, "Faults at a random rate")),
             (faults, Scenario("storm", 9, self._storm, "The end of a storm of faults")),
             (driver.moves.triggering, Scenario("each trigger", 5, self._triggered)),
             (driver.rules.clients, Scenario("busy", 7, self._busy)),
             (True, Scenario("periodic", 8, self._periodic)),
-            (True, Scenario("explore", 15, lambda run: legal.play(run, self._length(40, 200)))),
-            (
-                faults,
-                Scenario("explore faults", 15, lambda run: wild.play(run, self._length(40, 200))),
-            ),
+            (True, Scenario("explore", 15, partial(self._explore, legal))),
+            (faults, Scenario("explore faults", 15, partial(self._explore, wild))),
             (register_bits, Scenario("upsets", 25, self._upset, "An upset of the registers")),
         )
         self.scenarios = [scenario for applies, scenario in scenarios if applies]
@@ -159,7 +153,7 @@ class Sequences:
         yield from self._faults(run, self._rng.randint(2, 8))
         yield from self._settle(run)
 
-    def _aimed(self, run: Run, turns: Iterator[int]) -> Play:
+    def _aimed(self, turns: Iterator[int], run: Run) -> Play:
         self.aim = aim = next(turns)
         driver = self._driver
         if driver.breaks_later(aim):
@@ -187,10 +181,10 @@ class Sequences:
 
     def _busy(self, run: Run) -> Play:
         """Each group's first run is long, and measures its shares."""
-        self.clients = next(self._unmeasured, ())
-        if self.clients:
-            length = long_run(self._driver, self.clients, self._cycles)
-            return busy(self._driver, run, self.clients, length)
+        clients = next(self._unmeasured, ())
+        if clients and (length := long_run(self._driver, clients, self._cycles)):
+            self.clients = clients
+            return busy(self._driver, run, clients, length)
         return busy(self._driver, run, next(self._groups), self._length(20, 100))
 
     def _at_rate(self, run: Run, rate: float, length: int) -> Play:
@@ -219,6 +213,9 @@ class Sequences:
         while len(run) < end:
             faulty = self._rng.choice((0, 0.5, 1, 1))
             yield from self.repeat(run, self._length(12, longest), faulty)
+
+    def _explore(self, explorer: Explorer, run: Run) -> Play:
+        return explorer.play(run, self._length(40, 200))
 
     def _upset(self, run: Run) -> Play:
         """Upsets alternate: one flips the next single bit, one loads the next of all contents."""

@@ -90,7 +90,21 @@ def test_shares_are_those_of_clients_that_always_request(rules):
 
     spec = loads(f"input req[2]\noutput gnt[2]\n{rules}\n")
     shares = drive(job_for(spec, cycles=800), biased).coverage.shares
-    assert list(shares.values()) == [Share(30, 0.75), Share(10, 0.25)]
+    assert list(shares.values()) == [Share(27, 0.75), Share(9, 0.25)]
+
+
+@pytest.mark.parametrize(("tenure", "shares"), [(50, [0.5, 0.5]), (500, [])])
+def test_shares_count_whole_rounds_and_are_left_out_if_none_fits(tenure, shares):
+    spec = loads(
+        f"""
+        input req[2]
+        output gnt[2]
+        guarantee evict: always held(gnt[0], {tenure}) -> !gnt[0]
+        guarantee serve: for i in 0..1: always req[i] -> eventually gnt[i]
+        """
+    )
+    tally = drive(job_for(spec, cycles=800), lambda t, _: ((1 << t // tenure % 2,), t + 1))
+    assert [each.share for each in tally.coverage.shares.values()] == shares
 
 
 def test_a_busy_client_lets_go_where_the_environment_must():
@@ -107,7 +121,7 @@ def test_a_busy_client_lets_go_where_the_environment_must():
         return (1 << owner, req >> owner & 1), owner ^ (~req >> owner & 1)
 
     first, second = drive(job_for(spec, cycles=800), holding).coverage.shares.values()
-    assert first.served == second.served > 10
+    assert (first.served, second.served) == (15, 16)
 
 
 def test_a_rare_trigger_and_a_rare_cover_are_aimed_at():
