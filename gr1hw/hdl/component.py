@@ -44,7 +44,7 @@ class Controller(wiring.Component):
             members[signal.name] = flow(_shape(signal))
         members |= {name: wiring.Out(1) for name in circuit.outputs if name not in spec.by_name}
         inner = {signal.name: _shape(signal) for signal in spec.of_kind(Kind.STATE)}
-        inner |= dict.fromkeys(circuit.nets, 1)
+        inner |= {name: len(bits) for name, bits in circuit.nets.items()}
         own = [r.name for r in circuit.registers if r.name not in circuit.outputs]
 
         self._attributes = _attributes([*members, *inner, *own], [*dir(self), "flip_flops"])

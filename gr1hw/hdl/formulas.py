@@ -23,8 +23,8 @@ _Forms = tuple[Term, Term]
 class Target:
     """A bit of a net that a formula drives.
 
-    Verilator takes a vector that feeds itself for a loop. So a bit of a vector has an `alias`, the
-    name for a wire should other logic share its formula. A scalar is read as it is.
+    Verilator takes a vector that feeds itself for a loop. So each bit of such a vector has an
+    `alias`, the name for a wire should other logic share its formula. Others are read as they are.
     """
 
     place: str

@@ -12,6 +12,7 @@ from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.names import CPP_WORDS, Scope, comment, identifier
 from gr1hw.hdl.nets import Declaration, clocking_ports
 from gr1hw.hdl.reset import RESET
+from gr1hw.hdl.vectors import feeding_themselves
 from gr1hw.hdl.words import WordWriter
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, Register
@@ -41,6 +42,8 @@ class _Layout:
         self._nets = nets = {net.name: net for net in declared}
         for register in circuit.registers:
             nets.setdefault(register.name, Declaration(register.name, width=len(register.bits)))
+        buses = {name: bits for name, bits in circuit.nets.items() if bits[1:]}
+        nets |= {name: Declaration(name, width=len(bits)) for name, bits in buses.items()}
         self._scope = Scope([module, *nets, *circuit.nets])
         enums = dict.fromkeys(net.labels for net in nets.values() if net.labels)
         self._enums = {labels: tuple(map(self._scope.fresh, labels)) for labels in enums}
@@ -58,17 +61,15 @@ class _Layout:
             r.name: replace(r, bits=tuple(map(texts.__getitem__, r.bits)))
             for r in circuit.registers
         }
-        self._driven = {
-            name: circuit.outputs[name]
-            for name in nets
-            if name in circuit.outputs and name not in self._registers
-        }
+        driven = {**circuit.outputs, **circuit.nets}
+        self._driven = {n: driven[n] for n in nets if n in driven and n not in self._registers}
+        looped = feeding_themselves(self._driven.values())
         targets = [
-            Target(nets[name].bits[k], formula, f"{name}_{k}" if bits[1:] else "")
+            Target(nets[name].bits[k], formula, f"{name}_{k}" if bits in looped else "")
             for name, bits in self._driven.items()
             for k, formula in enumerate(bits)
         ]
-        labels = {bits[0]: name for name, bits in circuit.nets.items()}
+        labels = {bits[0]: name for name, bits in circuit.nets.items() if name not in buses}
         own = (r for r in self._registers.values() if not self._copy(r))
         clocked: list[Expr] = []
         numbers: dict[Expr, int] = {}

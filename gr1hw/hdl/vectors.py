@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gr1hw.hdl.interface import Interface
@@ -11,7 +11,7 @@ from gr1hw.hdl.names import Scope, plain
 from gr1hw.hdl.nets import boundary_names, wire_name
 from gr1hw.hdl.reset import with_outputs_at_rest
 from gr1hw.logic import aiger, expr
-from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register, Vector
+from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register, Vector, flat
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Spec
 
@@ -19,7 +19,7 @@ _NUMBERED = re.compile(r"(.+)_(0|[1-9][0-9]*)")
 
 
 def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
-    """An output that is all flip-flops becomes the register of that name. Each net is one bit."""
+    """An output that is all flip-flops becomes the register of that name."""
     if interface.reset_outputs:
         circuit = with_outputs_at_rest(spec, circuit, interface)
     ours = {FAULT_SEEN: interface.fault_seen, OK_E: interface.ok_e, OK_S: interface.ok_s}
@@ -43,15 +43,42 @@ def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
 
 
 def labels(circuit: Circuit, scope: Scope) -> dict[str, Vector]:
-    """The bits of the circuit's named nets that it computes, each under a name of its own."""
+    """The named nets that the circuit computes: as vectors where all bits are, else bit by bit."""
     unnamed = {node for node in expr.walk(*circuit.roots) if node.args}
+    whole = {n: v for n, v in circuit.nets.items() if unnamed.issuperset(map(expr.positive, v))}
+    looped = feeding_themselves([*circuit.outputs.values(), *whole.values()])
     nets: dict[str, Vector] = {}
     for name, bits in circuit.nets.items():
-        for k, bit in enumerate(bits):
-            if expr.positive(bit) in unnamed:
-                unnamed.remove(expr.positive(bit))
-                nets[scope.fresh(f"{name}_{k}" if bits[1:] else name)] = (bit,)
+        gates = list(map(expr.positive, bits))
+        if len(unnamed.intersection(gates)) == len(bits) and bits not in looped:
+            nets[scope.fresh(name)] = bits
+        else:
+            for k, gate in enumerate(gates):
+                if gate in unnamed and gate not in gates[:k]:
+                    nets[scope.fresh(f"{name}_{k}" if bits[1:] else name)] = (bits[k],)
+        unnamed.difference_update(gates)
     return nets
+
+
+def feeding_themselves(nets: Iterable[Vector]) -> set[Vector]:
+    """The vectors that lie on a loop if each is taken whole, as Verilator takes them."""
+    vectors = [bits for bits in dict.fromkeys(nets) if bits[1:]]
+    member: dict[Expr, set[int]] = {}
+    for k, bits in enumerate(vectors):
+        for gate in (gate for gate in map(expr.positive, bits) if gate.args):
+            member.setdefault(gate, set()).add(k)
+    reads: dict[Expr, set[int]] = {}
+    for node in expr.walk(*flat(vectors)):
+        reads[node] = set().union(*(reads[a] | member.get(a, set()) for a in node.args))
+    sources = []
+    for k, bits in enumerate(vectors):
+        gates = [gate for gate in map(expr.positive, bits) if gate.args]
+        sources.append({j for gate in gates for j in reads[gate] | (member[gate] - {k})})
+        sources[k].update([k] if len(set(gates)) < len(gates) else [])
+    for via, further in enumerate(sources):  # Warshall's closure
+        for found in sources:
+            found.update(further if via in found else ())
+    return {bits for k, bits in enumerate(vectors) if k in sources[k]}
 
 
 def as_aiger(spec: Spec, circuit: Circuit, interface: Interface, *, binary: bool) -> bytes:

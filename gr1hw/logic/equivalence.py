@@ -5,12 +5,10 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cached_property
 
-from gr1hw.logic import expr
+from gr1hw.logic import expr, tuning
 from gr1hw.logic.bdd import Manager
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.logic.work import OverBudget
-
-_WORK = 100_000  # for one question: some hundredths of a second
 
 
 def unknowns(*formulas: Expr) -> list[Expr]:
@@ -33,7 +31,7 @@ class Equivalence:
                 self._variables[node] = expr.var(f"x{len(self._variables)}")
                 bdd.declare(self._variables[node].name)
         first, second = expr.rewrite([a, b], self._variables)
-        with suppress(OverBudget), bdd.allowance(_WORK):
+        with suppress(OverBudget), bdd.allowance(tuning.EQUIVALENCE_WORK):
             for node in expr.walk(first, second):
                 bdd.checkpoint(bdd.formula(node))
             return bool(bdd.formula(first) == bdd.formula(second))

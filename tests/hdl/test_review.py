@@ -119,3 +119,13 @@ def test_the_component_rests_during_its_domains_reset():
     simulator.add_testbench(bench)
     simulator.run()
     assert seen == SEEN
+
+
+def test_a_defined_bus_is_a_vector(tmp_path):
+    spec = """input u[2], v[2], c, d
+    output x[2], y[2]
+    define both = u & v
+    guarantee for i in 0..1: always x[i] == (both[i] ^ c) & y[i] == (both[i] ^ d)"""
+    text = verilog(tmp_path, *synthesised(spec))
+    assert "wire [1:0] both;" in text
+    assert re.search(r"assign [xy]\[1\] = .*both\[1\]", text)
