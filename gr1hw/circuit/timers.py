@@ -150,7 +150,7 @@ class Timed:
     def refined(self, strategy: Strategy, names: Iterable[str]) -> Timed | None:
         """With flags for the values of these counters at which the strategy changes its moves,
         such as the last cycle to start something that has a deadline. None if there are none."""
-        extra = []
+        extra: list[_Test] = []
         for name in names:
             signal, steps = self.spec.by_name[name], [arm.step for arm in self._counters[name].arms]
             for value in _turning_points(strategy, signal):
@@ -185,7 +185,7 @@ def _turning_points(strategy: Strategy, signal: Signal) -> Iterator[int]:
         differs = bdd.checkpoint(bdd.xor(moves, bdd.let(shifted, moves)))
         points |= bdd.exists([name for name in bdd.support(differs) if name not in bits], differs)
     points &= game.encode(game.over_wires(signal.in_range()))
-    found = []
+    found: list[int] = []
     while points != bdd.false and len(found) <= tuning.MOST_TURNING_POINTS:
         value = dict.fromkeys(bits, False) | bdd.pick(points)
         found.append(sum(bit << split_wire(name)[1] for name, bit in value.items()))
