@@ -99,11 +99,10 @@ class Design:
 
 def check(spec: Source, **options: Unpack[_GameOptions]) -> Verdict:
     """Say whether `spec` can be met. Its arguments are those of `controller`."""
-    from gr1hw.game import solve
     from gr1hw.game.diagnosis import warnings_of
 
     loaded, chosen = _read("check", spec, options, _GameOptions)
-    found = solve.check(loaded, chosen.level, chosen.engine)
+    found = flow.check(loaded, chosen, Stopwatch())
     _warn(loaded, warnings_of(loaded, found.plain), stacklevel=3)
     level = found.strongest if found.strongest in chosen.levels else None
     return Verdict((level or chosen.level).value, found.strongest and found.strongest.value)

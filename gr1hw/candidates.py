@@ -19,7 +19,8 @@ from gr1hw.circuit.timers import Timed
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
-from gr1hw.game.solve import by_bounds, refusal
+from gr1hw.game.layered import Layered
+from gr1hw.game.solve import Realizability, by_bounds, check, refusal
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options
 from gr1hw.spec.model import Remark, Robustness, Spec
@@ -89,9 +90,9 @@ def controller(
                 if proof.proven and _is_unbeatable(spec, variant, proof):
                     return found
                 proven = replace(found, notes=notes)
-    verdict = None if proven else by_bounds(spec, options.level, options.engine)
-    if verdict and verdict.strongest is not options.level:
-        raise refusal(verdict, options.level)
+    bounded = None if proven else by_bounds(spec, options.level, options.engine)
+    if bounded and bounded.strongest is not options.level:
+        raise refusal(bounded, options.level)
     try:
         with allowance(tuning.EXACT_WORK if proven else math.inf):
             return _candidate(Variant(Timed(spec), options.optimize), options, watch)
@@ -99,6 +100,21 @@ def controller(
         if proven is None:
             raise
         return proven
+
+
+def verdict(
+    spec: Spec, options: Options, watch: Stopwatch, prove: Callable[[Candidate], Proof]
+) -> Realizability:
+    """As `check`. Where the exact game is large, a circuit that is proven settles the question."""
+    variants = [variant for variant in _variants(spec, options) if variant.is_relaxed]
+    if variants:
+        with suppress(OverBudget), watch.stage("solve", "solving"), allowance(tuning.VERDICT_WORK):
+            return check(spec, options.level, options.engine)
+        with suppress(Unrealizable, NotRobust, _ReadsBits):
+            if _keeps_promises(prove(_candidate(variants[-1], options, watch))):
+                return Realizability(True, options.level, False, Layered.name)
+    with watch.stage("solve", "solving"):
+        return check(spec, options.level, options.engine)
 
 
 def _keeps_promises(proof: Proof) -> bool:

@@ -20,6 +20,7 @@ from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 
 if TYPE_CHECKING:
     from gr1hw.circuit.build import Built
+    from gr1hw.game.solve import Realizability
     from gr1hw.hdl.verilog import VerilogModule
 
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
@@ -87,6 +88,24 @@ def module_name(stem: str) -> str:
 
 def budget_of(options: Options) -> int | None:
     return None if options.prove else DEFAULT_BUDGET
+
+
+@collector_paused()
+def check(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
+    """Whether `spec` can be met. With many deadlines, that may take a circuit and its proof."""
+    backend()  # importing the BDD library is not solving
+    if not any(guarantee.response and guarantee.response.deadline for guarantee in spec.guarantees):
+        from gr1hw.game import solve as game
+
+        with watch.stage("solve", "solving"):
+            return game.check(spec, options.level, options.engine)
+    from gr1hw.candidates import Candidate, verdict
+
+    def judge(candidate: Candidate) -> Proof:
+        module = _module(spec, options, candidate.built, "controller", watch)
+        return _proof(spec, options, candidate.built, module, watch)
+
+    return verdict(spec, options, watch, judge)
 
 
 @collector_paused()

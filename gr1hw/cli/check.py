@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from gr1hw import progress
+from gr1hw import flow, progress
 from gr1hw.cli.common import options_of, read_spec, warn
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game import solve
-from gr1hw.logic.bdd import backend
 from gr1hw.options import Options
 from gr1hw.report import notices, verdict
 from gr1hw.spec.model import Spec
@@ -20,9 +19,7 @@ def run_check(args: Namespace, reply: Reply) -> None:
     options, watch = options_of(args), Stopwatch()
     with watch.stage("read", "reading"):
         spec = read_spec(args, options, reply)
-    backend()  # importing the BDD library is not solving
-    with watch.stage("solve", "solving"):
-        found = solve.check(spec, options.level, options.engine)
+    found = flow.check(spec, options, watch)
     best = len(options.levels) > 1
     if found.strongest and best:
         options = options.at(found.strongest)

@@ -83,8 +83,8 @@ class Layered:
         if (found := self.cooperation(level)) is None:
             return None
         if level is Robustness.NONE:
-            return found.applied(StrategyBuilder(found.layers, level).plain())
-        return found.applied(StrategyBuilder(found.layers.steered(), level).robust())
+            return found.applied(StrategyBuilder(found.layers.preferred(), level).plain())
+        return found.applied(StrategyBuilder(found.layers.steered().preferred(), level).robust())
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""
@@ -95,4 +95,6 @@ class Layered:
         layers = Layers(replace(self.variant, first=first, later=later), true).with_plain()
         if layers is None:
             return None
-        return StrategyBuilder(replace(layers, variant=self.variant), level).unconditional()
+        return StrategyBuilder(
+            replace(layers.preferred(), variant=self.variant), level
+        ).unconditional()

@@ -41,6 +41,7 @@ class Layer:
     onto: Node | None = None
     bound: Inputs | None = None  # None: all legal inputs
     hopeful: bool = False  # see `Arena`
+    wished: Node | None = None  # if given, it is won with these moves alone
 
 
 class _Won(NamedTuple):
@@ -151,7 +152,8 @@ class Layers:
             return bool(game.cpre(with_region(region).openings() & opening) == game.bdd.true)
 
         excused = ~(wish.bound.later if wish.bound else later.legal)
-        arena = Arena(game, self.good, excused, safe, wish.hopeful)
+        good = self.good if wish.wished is None else self.good & wish.wished
+        arena = Arena(game, good, excused, safe, wish.hopeful)
         won = gr1.solve(arena, wish.region & self.stack[0].region, enough)
         return with_region(won.region, won.iterates) if won else None
 
@@ -170,6 +172,24 @@ class Layers:
                 layers = found
             worst = cost
         return replace(layers, worst=worst)
+
+    def preferred(self) -> Layers:
+        """With an inner layer for each of the spec's preferences that can be kept for good: always,
+        or else wherever one move can. So a goal's shortest way does not override it."""
+        game, first, layers = self.variant.game, self.variant.first, self
+        opening = safe = game.bdd.true
+        for preference in game.spec.preferences:
+            if self.worst is not None:
+                opening = first.legal | self.costing(first, self.worst)
+                safe = game.answerable(self._bounded(self.worst))
+            inner = layers.stack[0]
+            moves = self.good if inner.wished is None else inner.wished
+            wish = game.encode(game.clause(preference).later) | ~game.later.legal
+            for wished in (moves & wish, game.prefer(moves & game.into(inner.region), wish)):
+                if found := layers._with_inner(replace(inner, wished=wished), opening, safe):
+                    layers = found
+                    break
+        return layers
 
     def _bounded(self, bound: int) -> Node:
         """The allowed moves, of which those on a fault need at most `bound` violations."""
