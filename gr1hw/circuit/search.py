@@ -229,7 +229,7 @@ class _Search:
                 return
             fewer = states
             with suppress(OverBudget), bdd.allowance(tuning.STEP_WORK, self._room):
-                fewer = self._reachable(opening.moves, made)
+                fewer = states & self._reachable(opening.moves, made)
             if fewer == states or bdd.size(fewer) > 3 * bdd.size(states) + 100:
                 return
             states, within, most = fewer, game.into(fewer), found.cost

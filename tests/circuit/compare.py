@@ -6,7 +6,7 @@ from gr1hw import flow
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.cooperation import exposure
 from gr1hw.game.encoding import Game
-from gr1hw.game.solve import check, solve
+from gr1hw.game.solve import check
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import MEMORY_BIT, OK_E, OK_S
 from gr1hw.options import Options
@@ -39,11 +39,12 @@ class Comparison:
             if found != wanted:
                 yield f"{engine} {level}: verdict {found}, not {wanted}"
             if level not in self.met:
-                yield from self._refusal(engine, level)
+                yield from self.refusal(engine, level)
 
-    def _refusal(self, engine, level):
+    def refusal(self, engine, level, optimize="area"):
         try:
-            solve(self.spec, level, engine)
+            options = Options(robustness=level, engine=engine, optimize=optimize)
+            flow.solve(self.spec, options, Stopwatch())
             yield f"{engine} {level}: a strategy, where there is none"
         except (Unrealizable, NotRobust) as error:
             if getattr(error, "strongest", None) != self.expected.strongest:
@@ -69,6 +70,7 @@ class Comparison:
         # The `m` of the ten rows follows a fault only once the strategy waits for one.
         if has_m != robust or (robust and engine == "auto" and not found.memory_bit):
             problems.append("m is not as promised")
+        # A controller avoids cornering its environment before it minimises harm.
         if robust and not problems and exposure(Game(self.spec)) is None:
             problems += self.needless_harm(level, found)
         words = f"{engine} {level} {optimize}" + " harden" * harden + " status" * status
