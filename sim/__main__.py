@@ -7,6 +7,7 @@ import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 from tqdm import tqdm
 
@@ -35,12 +36,12 @@ Controls must be caught, and the other rows must exercise every rule."""
 
 
 def _row(case: Case, outcome: Outcome) -> tuple[object, ...]:
-    result = outcome.result
+    result, spec = outcome.result, Path(case.spec).stem
     if result is None:
-        return case.spec, case.label, *[""] * 7, outcome.verdict
+        return spec, case.label, *[""] * 7, outcome.verdict
     figures = {f.name: f"{f.observed}/{proven(f)}" for f in result.figures}
     return (
-        *(case.spec, case.label, result.cycles),
+        *(spec, case.label, result.cycles),
         *(result.assumption_violations + result.upsets, result.guarantee_violations),
         *(figures["isolated_cost"], figures["recovery_time"]),
         sum(result.goals.values()) if result.goals else "-",

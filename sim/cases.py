@@ -25,12 +25,11 @@ from gr1hw.verify.sim.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 FAILURES = Path("build/sim")
-_SEQUENCER = "bench/requirements/power_sequencer.v"
 
 
 @dataclass(frozen=True)
 class Case:
-    spec: str
+    spec: str  # a bundled name, or a .gr1 file from the project's root
     label: str
     cycles: int = 0
     file: str = ""  # from the project's root; without it the circuit is synthesised
@@ -73,8 +72,9 @@ def cases() -> list[Case]:
 
     def mistimed(label: str, wait: int) -> Case:
         options = Options(params={"MIN": 100, "MAX": 200}, prove=False)
-        case = Case("power_sequencer", label, 4000, _SEQUENCER, options, caught=Check.CORRECT)
-        return replace(case, parameters={"MIN": str(wait)})
+        spec, file = (f"bench/requirements/power_sequencer.{kind}" for kind in ("gr1", "v"))
+        timing = {"MIN": str(wait)}
+        return Case(spec, label, 4000, file, options, caught=Check.CORRECT, parameters=timing)
 
     unproven, correct_only = Options(prove=False), Options(robustness="none")
     conventions = Options(reset_active_low=True, reset_async=True, enable="ce", reset_outputs=True)
@@ -97,7 +97,7 @@ def cases() -> list[Case]:
 
 def run(case: Case, seed: int) -> Outcome:
     try:
-        spec = case.options.load(case.spec)
+        spec = case.options.load(case.spec if library.has(case.spec) else ROOT / case.spec)
         return _directed(case) if case.directed else _inject(case, spec, seed)
     except Gr1Error as error:
         return Outcome("ERROR", surprise=str(error))
@@ -118,7 +118,7 @@ def _circuit(case: Case, spec: Spec) -> tuple[Sources | BoundModule, Proof | Non
 
 def _stem(case: Case) -> Path:
     words = "".join(c if c.isalnum() else " " for c in case.label).split()
-    return FAILURES / "-".join([case.spec, *words])
+    return FAILURES / "-".join([Path(case.spec).stem, *words])
 
 
 def _inject(case: Case, spec: Spec, seed: int) -> Outcome:

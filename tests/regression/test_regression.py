@@ -35,7 +35,7 @@ def test_a_control_that_gets_through_is_a_surprise():
 
 
 def test_a_rule_that_is_never_exercised_is_a_surprise():
-    delay = str(cases.ROOT / "bench" / "requirements" / "delay.gr1")
+    delay = "bench/requirements/delay.gr1"
     case = replace(control(), spec=delay, file="bench/requirements/delay.v", caught=None, cycles=50)
     assert cases.run(case, seed=1).surprise.startswith("never exercised: early, late, stays")
 
