@@ -19,6 +19,7 @@ TIMER_SHARES = (0.1, 0.6)  # of the cycles, at least and at most: the other scen
 LONGEST_WAIT = 0.8  # of the cycles: one wait may take this much, if a timer cannot expire in less
 UNBROKEN_WAITS = 4  # waits before the first is interrupted: a sequence of stages must run through
 WAITS_A_RUN = 12  # waits: with more timers than this, they take their turns in several runs
+LONGEST_RUN = 600_000  # cycles after which no further wait begins: a run takes 1 kB for each
 BUSY_SHARES = (0.05, 0.2)  # of the cycles, to measure shares: dozens of rounds, or of timers a few
 
 QUIET_CYCLES = 12  # cycles without a violation after which a run may end

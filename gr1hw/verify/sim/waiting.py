@@ -44,7 +44,7 @@ class TimerSequence:
                 for _ in range(self._rng.randint(1, 6)):  # a protocol may have to start the timer
                     yield Action(driver.legal(run))
             yield from self._wait(run, self._pattern(run, turn), turn == 0)
-            if run.disturbances or self._left <= 0:
+            if run.disturbances or self._left <= 0 or len(run) > tuning.LONGEST_RUN:
                 break
         for _ in range(tuning.QUIET_CYCLES if run.disturbances else 0):
             yield Action(driver.legal(run))
