@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gr1hw.logic import expr
-from gr1hw.logic.expr import Expr
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Kind, Property, Spec
 
 
@@ -41,13 +41,14 @@ def obligations(spec: Spec) -> Iterator[Obligation]:
 
 
 def competing(owed: Sequence[Obligation]) -> tuple[tuple[int, ...], ...]:
-    """The groups of clients, as indices: each `for` family, and the requests that are in none."""
-    groups: dict[str, list[int]] = {}
+    """The groups of clients, as indices: each `for` family, and other rules of one form."""
+    groups: dict[object, list[int]] = {}
     for k, each in enumerate(owed):
         if each.prop.rule != each.prop.name:
             groups.setdefault(each.prop.rule, []).append(k)
-        elif each.request is not expr.TRUE:
-            groups.setdefault("", []).append(k)
+        elif not (each.prop.response and each.request.op is Op.CONST):
+            form = tuple(node.op for node in expr.walk(each.request, each.answer))
+            groups.setdefault((form, each.delayed), []).append(k)
     return tuple(tuple(group) for group in groups.values() if len(group) > 1)
 
 
