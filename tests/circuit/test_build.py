@@ -12,7 +12,7 @@ from gr1hw.logic.expr import FALSE, var
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from tests import corpus
-from tests.circuit.compare import ENGINES, Comparison
+from tests.circuit.compare import ENGINES, OPTIMIZE, Comparison
 from tests.oracle import Rules, model_check, random_spec
 from tests.oracle.checker import Product
 from tests.oracle.machine import Machine
@@ -33,10 +33,12 @@ def netlist(spec, engine="auto", level=FULL, **options):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_circuits_keep_their_promises_with_the_least_harm(seed):
     comparison = Comparison(random_spec(seed))
-    problems = []
+    engine, optimize = ENGINES[seed % 2], OPTIMIZE[seed // 2 % 2]
+    refused = (level for level in Robustness if level not in comparison.met)
+    problems = [line for level in refused for line in comparison.refusal(engine, level, optimize)]
     for turn, level in enumerate(reversed(comparison.met), seed):
         harden = level is not Robustness.NONE and turn % 3 == 0
-        problems += comparison.circuit(ENGINES[turn % 2], level, harden, status=turn % 4 < 2)
+        problems += comparison.circuit(ENGINES[turn % 2], level, harden, turn % 5 < 2, optimize)
     assert problems == []
 
 
@@ -65,7 +67,8 @@ def test_handshakes_never_violate_whatever_the_clients_do(clients, engine):
     assert not found.violated
 
 
-@pytest.mark.parametrize("file", FLAWLESS)
+@corpus.needs_corpus
+@pytest.mark.parametrize("file", FLAWLESS or ["no corpus"])
 def test_corpus_specs_that_need_no_violation_get_none(file):
     spec = load(corpus.ROOT / file)
     found = model_check(spec, netlist(spec))
