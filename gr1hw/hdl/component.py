@@ -101,7 +101,7 @@ def _apply(node: Expr, args: Sequence[Value]) -> Value:
     if node.op is Op.NOT:
         return ~args[0]
     if node.op is Op.BIT:
-        return args[0][min(node.value, len(args[0]) - 1)]
+        return args[0][node.value]
     if node.op is Op.CAT:
         return Cat(args)
     return Mux(*args) if node.op is Op.ITE else reduce(FOLDS[node.op], args)

@@ -144,7 +144,7 @@ class _Layout:
     def _pairs(self, name: str, texts: Sequence[str]) -> Iterable[tuple[str, str]]:
         """The sides of the assignments to a net: one for all bits, if that is shorter."""
         whole = self._writer.slices.concatenation(texts)
-        if " " not in whole.strip() or 2 * len(whole) < len(", ".join(texts)):
+        if " " not in whole.strip() or 3 * len(whole) < 2 * len(", ".join(texts)):
             return [(identifier(name), whole)]
         return zip(self._nets[name].bits, texts, strict=True)
 

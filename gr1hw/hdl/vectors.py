@@ -11,6 +11,7 @@ from gr1hw.hdl.names import Scope, plain
 from gr1hw.hdl.nets import boundary_names, wire_name
 from gr1hw.hdl.reset import with_outputs_at_rest
 from gr1hw.logic import aiger, expr
+from gr1hw.logic.bits import wires
 from gr1hw.logic.circuit import FAULT_SEEN, MEMORY_BIT, OK_E, OK_S, Circuit, Register, Vector, flat
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Spec
@@ -34,7 +35,12 @@ def as_hardware(spec: Spec, circuit: Circuit, interface: Interface) -> Circuit:
     ]
     registers += (replace(r, name=scope.fresh(r.name)) for r in circuit.registers if r.bits[1:])
     shown = {**circuit.inputs, **outputs}
-    for name, parts in _families(spec, list(loose.values()), shown):
+    names = {bit: _name(spec, bit.name, shown) for bit in loose}
+    for monitor in spec.of_kind(Kind.MONITOR):  # `past_x_2` says more than `prev_prev_x`
+        for wire, bit in zip(wires(monitor), circuit.nets.get(monitor.name, ()), strict=False):
+            if bit in names and bit.name.rpartition("@")[0] not in shown:
+                names[bit] = wire_name(spec, wire)
+    for name, parts in _families([(names[bit], flop) for bit, flop in loose.items()], shown):
         registers.append(_joined(scope.fresh(name), parts))
     if memory_bit:
         registers.append(replace(memory_bit, name=interface.memory_bit))
@@ -95,12 +101,11 @@ def _joined(name: str, parts: Sequence[Register]) -> Register:
 
 
 def _families(
-    spec: Spec, flops: Sequence[Register], shown: Mapping[str, Vector]
+    flops: Sequence[tuple[str, Register]], shown: Mapping[str, Vector]
 ) -> Iterator[tuple[str, list[Register]]]:
     """Flip-flops whose names differ only in a number, where few are missing from a vector."""
     families: dict[str, dict[int, Register]] = {}
-    for flop in flops:
-        name = _name(spec, flop.bits[0].name, shown)
+    for name, flop in flops:
         numbered = _NUMBERED.fullmatch(name)
         if numbered and int(numbered[2]) not in families.setdefault(numbered[1], {}):
             families[numbered[1]][int(numbered[2])] = flop

@@ -37,7 +37,7 @@ class WordWriter(Writer):
             case Op.EQ | Op.LT:
                 return width_of(lo, hi)
             case Op.BIT:
-                return min(node.value + 1, width_of(lo, hi))
+                return node.value + 1
             case Op.DIV:
                 raised = hi + _borrowed(node) * node.value
                 return max(width_of(0, max(raised, node.value)), self._widths.get(node, 1))
@@ -49,7 +49,7 @@ class WordWriter(Writer):
         elif node.op in (Op.EQ, Op.LT):
             self._settle(node, self._comparison(node))
         elif node.op is Op.BIT:
-            bit = self._stored(node.args[0]).bits[self._operand_width(node) - 1]
+            bit = self._stored(node.args[0]).bits[node.value]
             self._forms[node] = atom(bit)
             self.read.add(bit)
         elif node.is_boolean:

@@ -212,7 +212,8 @@ def bit(a: Expr, index: int) -> Expr:
         return FALSE
     if a.op is Op.CAT:
         return a.args[min(index, len(a.args) - 1)]
-    return a if a.is_boolean else _node(Op.BIT, (a,), value=index)
+    sign = width_of(a.lo, a.hi) - 1  # it repeats for ever
+    return a if a.is_boolean else _node(Op.BIT, (a,), value=min(index, sign))
 
 
 def bits_of(a: Expr, width: int) -> tuple[Expr, ...]:
