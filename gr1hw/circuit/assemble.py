@@ -10,11 +10,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from gr1hw.circuit import tuning
 from gr1hw.circuit.compare import compare
 from gr1hw.circuit.defines import matched
 from gr1hw.circuit.optimise import optimise
 from gr1hw.circuit.retime import ahead, retimed
-from gr1hw.circuit.words import WORD_BITS, Counters, tightened
+from gr1hw.circuit.words import Counters, tightened
 from gr1hw.game.strategy import STARTED, Strategy, all_met
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
@@ -38,7 +39,7 @@ def assemble(
     """
     game, spec = strategy.game, spec or strategy.game.spec
     spec = replace(spec, signals=tuple((game.spec.by_name | spec.by_name).values()))
-    long = {c.name for c in counters(spec.signals) if c.width >= WORD_BITS}
+    long = {c.name for c in counters(spec.signals) if c.width >= tuning.WORD_BITS}
     monitors = [
         monitor
         for monitor in spec.of_kind(Kind.MONITOR)
@@ -83,10 +84,9 @@ def _frame(strategy: Strategy, spec: Spec, reset: Mapping[str, bool], status: bo
     registers.append(Register.single(STARTED, expr.TRUE))
 
     inputs = {signal.name: present.pop(signal.name) for signal in spec.inputs}
-    shown = (
-        s for s in spec.of_kind(Kind.OUTPUT, Kind.STATE) if not (s.hidden and s.name[0] == "$")
-    )
-    outputs = {signal.name: present.pop(signal.name) for signal in shown}
+    memory = {s.name for s in spec.signals if s.hidden and s.name[0] == "$"}  # it needs no net
+    driven = (signal.name for signal in spec.of_kind(Kind.OUTPUT, Kind.STATE))
+    outputs = {name: present.pop(name) for name in driven if name not in memory}
     if any(bit.name == MEMORY_BIT for bit in strategy.memory):
         outputs[FAULT_SEEN] = (expr.not_(leaf(MEMORY_BIT)),)
     if status:

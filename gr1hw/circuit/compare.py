@@ -5,24 +5,26 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Mapping, Sequence
 
+from gr1hw.circuit import tuning
 from gr1hw.errors import CheckFailed
 from gr1hw.logic.circuit import Circuit, flat
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import Expr, walk
 
-_CYCLES = 12
-_RUNS = 1024  # at once: bit k of each integer belongs to run k
-
 
 def compare(before: Circuit, after: Circuit) -> None:
     chance = random.Random(0)
-    sparse = chance.getrandbits(_RUNS)  # these runs have few inputs high, as legal runs often do
+    sparse = chance.getrandbits(
+        tuning.RANDOM_RUNS
+    )  # these runs have few inputs high, as legal runs often do
 
     def draw() -> int:
-        a, b, c = (chance.getrandbits(_RUNS) for _ in range(3))
+        a, b, c = (chance.getrandbits(tuning.RANDOM_RUNS) for _ in range(3))
         return a & (~sparse | b & c)
 
-    inputs = [{bit: draw() for bit in flat(before.inputs.values())} for _ in range(_CYCLES)]
+    inputs = [
+        {bit: draw() for bit in flat(before.inputs.values())} for _ in range(tuning.RANDOM_CYCLES)
+    ]
     runs = zip(_run(before.blasted(), inputs), _run(after.blasted(), inputs), strict=True)
     for cycle, (expected, found) in enumerate(runs):
         for name in expected:
@@ -32,8 +34,8 @@ def compare(before: Circuit, after: Circuit) -> None:
 
 def _run(circuit: Circuit, inputs: Sequence[Mapping[Expr, int]]) -> Iterator[dict[str, list[int]]]:
     nodes = list(walk(*circuit.roots))
-    state = {bit: reset * ((1 << _RUNS) - 1) for bit, reset in circuit.resets.items()}
+    state = {bit: reset * ((1 << tuning.RANDOM_RUNS) - 1) for bit, reset in circuit.resets.items()}
     for cycle in inputs:
-        now = values(nodes, {**state, **cycle}, _RUNS)
+        now = values(nodes, {**state, **cycle}, tuning.RANDOM_RUNS)
         yield {name: [now[bit] for bit in bits] for name, bits in circuit.outputs.items()}
         state = {bit: now[following] for bit, following in circuit.nexts.items()}

@@ -5,14 +5,12 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 
+from gr1hw.circuit import tuning
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, flat
 from gr1hw.logic.equivalence import Equivalence, unknowns
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import Expr
-
-_RUNS = 512  # of random values, which sort out nearly all gates that differ
-_CANDIDATES = 4  # gates with a net's values on those runs, that are then compared exactly
 
 
 def matched(circuit: Circuit, equivalence: Equivalence) -> Circuit:
@@ -22,22 +20,22 @@ def matched(circuit: Circuit, equivalence: Equivalence) -> Circuit:
     loose = [bit for bit in named if expr.positive(bit).is_gate and expr.positive(bit) not in used]
     if not loose:
         return circuit
-    chance, ones = random.Random(0), (1 << _RUNS) - 1
-    sparse, dense = (chance.getrandbits(_RUNS) for _ in range(2))
+    chance, ones = random.Random(0), (1 << tuning.RANDOM_RUNS) - 1
+    sparse, dense = (chance.getrandbits(tuning.RANDOM_RUNS) for _ in range(2))
 
     def draw() -> int:
-        a, b, c = (chance.getrandbits(_RUNS) for _ in range(3))
+        a, b, c = (chance.getrandbits(tuning.RANDOM_RUNS) for _ in range(3))
         return a & (~sparse | b & c) | (~sparse & dense & (b | c))
 
     leaves = {node: draw() for node in unknowns(*gates, *loose)}
-    signatures = values(expr.walk(*gates, *loose, known=leaves), leaves, _RUNS)
+    signatures = values(expr.walk(*gates, *loose, known=leaves), leaves, tuning.RANDOM_RUNS)
     alike: dict[int, list[Expr]] = {}
     for gate in (gate for gate in gates if gate is expr.positive(gate)):
         alike.setdefault(signatures[gate], []).append(gate)
         alike.setdefault(signatures[gate] ^ ones, []).append(expr.not_(gate))
     found = {}
     for bit in loose:
-        candidates = alike.get(signatures[bit], [])[:_CANDIDATES]
+        candidates = alike.get(signatures[bit], [])[: tuning.NAME_CANDIDATES]
         found[bit] = next((gate for gate in candidates if equivalence.same(bit, gate)), bit)
     nets = {name: tuple(found.get(bit, bit) for bit in bits) for name, bits in circuit.nets.items()}
     return replace(circuit, nets=nets)

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from gr1hw.circuit import abc
+from gr1hw.circuit import abc, tuning
 from gr1hw.circuit.retime import core
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, flat
 from gr1hw.logic.expr import Op
 from gr1hw.spec.model import Spec
-
-_QUICK = "sweep; sop; fx; strash; dc2"
-_THOROUGH = f"{_QUICK}; dc2"
 
 
 def optimise(spec: Spec, circuit: Circuit) -> Circuit:
@@ -33,8 +30,8 @@ def optimise(spec: Spec, circuit: Circuit) -> Circuit:
     of_first = {n.args[0]: expr.not_(cut[n]) for n in first if n.op is Op.NOT and n.args[0].args}
     of_first |= {node: cut[node] for node in first}
     jobs = [
-        (expr.rewrite(first, of_words), _THOROUGH),
-        (expr.rewrite(rest, of_first | of_words), _QUICK),
+        (expr.rewrite(first, of_words), tuning.ABC_THOROUGH),
+        (expr.rewrite(rest, of_first | of_words), tuning.ABC_QUICK),
     ]
     formulas = dict(zip([*first, *rest], flat(abc.optimise(jobs)), strict=True))
     formulas |= {node: expr.rebuild(node, expr.rewrite(node.args, cut)) for node in results}

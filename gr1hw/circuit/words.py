@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gr1hw.circuit import tuning
 from gr1hw.circuit.retime import ahead
 from gr1hw.logic import expr
 from gr1hw.logic.bits import Blaster, leaf, leaves, wires
@@ -19,7 +20,6 @@ from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, const, eq, lt, not_, o
 from gr1hw.spec.model import Signal, Spec
 
 WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
-_LUT_INPUTS = 4  # a comparison of a counter this narrow is one LUT, whatever its kind
 
 _Cases = list[tuple[Expr, Expr]]
 """Conditions, each with the next value where it is the first that holds."""
@@ -96,9 +96,17 @@ class Counters:
 
     def _gates(self, condition: Expr) -> Expr:
         """A condition on the present cycle, in which only the tests of counters stay words."""
-        condition = self._word(condition)
         words = {self._word(counter.value) for counter in self._counters.values()}
-        tests = [n for n in expr.walk(condition) if _is_test(n) and n.args[0] in words]
+        condition = self._word(condition)
+        pairs = ((node, _between(node)) for node in expr.walk(condition))
+        (condition,) = expr.rewrite([condition], {node: new for node, new in pairs if new})
+        tests = [
+            node
+            for node in expr.walk(condition)
+            if node.op in (Op.LT, Op.EQ)
+            and not words.isdisjoint(node.args)
+            and all(arg.op in (Op.CONST, Op.CAT) for arg in node.args)
+        ]
         return Blaster(over_wires=True, kept=tests).boolean(condition)
 
     def _cases(self, counter: Counter) -> _Cases:
@@ -109,10 +117,8 @@ class Counters:
             when, new = self._plain(arm.when), arm.value
             if arm.step and self._simplified(and_(when, lt(value, top)), counter) is FALSE:
                 new = const(signal.hi + arm.step)  # as in `(t + 1) % N`
-            if (
-                self._simplified(and_(when, self._plain(not_(eq(value, new)))), counter)
-                is not FALSE
-            ):
+            changes = and_(when, self._plain(not_(eq(value, new))))
+            if self._simplified(changes, counter) is not FALSE:
                 arms.append((when, new))
         cases: _Cases = []
         rise = expr.add(value, TRUE)
@@ -166,10 +172,8 @@ def _narrowed(circuit: Circuit, signal: Signal, hardened: bool) -> Circuit:
     flags = []
     if not hardened:
         replacements |= {node: eq(new, const(top)) for node in tops}
-        for node in nodes:  # `>= k` and `< k + 1`
-            for k in tests if node.op is Op.AND and len(node.args) == 2 else ():
-                if set(node.args) == {not_(tests[k]), tests.get(k + 1)}:
-                    replacements[node] = eq(new, const(k))
+        pairs = ((node, _equality(node)) for node in nodes)
+        replacements |= {n: eq(new, sides[1]) for n, sides in pairs if sides and sides[0] is word}
         for bound in reversed(tests):
             higher = replacements.get(tests.get(bound + 1, word), new)
             if bound == top:
@@ -178,7 +182,7 @@ def _narrowed(circuit: Circuit, signal: Signal, hardened: bool) -> Circuit:
                 replacements[tests[bound]] = eq(new, FALSE)
             elif higher is not new:
                 replacements[tests[bound]] = and_(higher, not_(eq(new, const(bound))))
-            elif rises and len(bits) > _LUT_INPUTS:
+            elif rises and len(bits) > tuning.LUT_INPUTS:
                 flags.append(_flag(old, new, bound))
                 replacements[tests[bound]] = not_(*flags[-1].bits)
     cases = [(c, const(min(v.value, top)) if v.op is Op.CONST else v) for c, v in cases]
@@ -215,6 +219,30 @@ def _is_test(node: Expr) -> bool:
     return node.op in (Op.LT, Op.EQ) and node.args[1].op is Op.CONST
 
 
+def _equality(node: Expr) -> tuple[Expr, Expr] | None:
+    """`x` and `k`, if `node` is `x >= k & x < k + 1`."""
+    if node.op is Op.AND and len(node.args) == 2:
+        for below, other in (node.args, node.args[::-1]):
+            if below.op is Op.LT and _is_test(below):
+                number, k = below.args[0], const(below.args[1].value - 1)
+                if other is not_(lt(number, k)):
+                    return number, k
+    return None
+
+
+def _between(node: Expr) -> Expr | None:
+    """A test of the difference `a - b` as a comparison of `a` with `b`, which needs no adder."""
+    sides = _equality(node) or (node.args if node.op is Op.LT and _is_test(node) else None)
+    if not sides or sides[0].op is not Op.ADD:
+        return None
+    for a, minus in (sides[0].args, sides[0].args[::-1]):
+        if b := expr.negated(minus):
+            if node.op is Op.LT and sides[1] is TRUE:
+                return expr.le(a, b)
+            return (lt if node.op is Op.LT else eq)(a, expr.add(b, sides[1]))
+    return None
+
+
 def _tests(word: Expr, formulas: Sequence[Expr]) -> dict[int, Expr]:
     """Each node `word < constant`, by that constant, in rising order."""
     nodes = (n for n in expr.walk(*formulas) if n.op is Op.LT and _is_test(n) and n.args[0] is word)
@@ -222,4 +250,6 @@ def _tests(word: Expr, formulas: Sequence[Expr]) -> dict[int, Expr]:
 
 
 def _at(condition: Expr, word: Expr, value: int) -> Expr:
-    return expr.rewrite([condition], {word: const(value)})[0]
+    """`condition` with its tests of `word` against constants settled for that `value`."""
+    settled = {test: const(value < bound) for bound, test in _tests(word, [condition]).items()}
+    return expr.rewrite([condition], settled)[0]

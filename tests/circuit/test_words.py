@@ -34,6 +34,12 @@ UPDATES = [
     "!a ? 9 * b : t + 1",
     "!a ? n : t + 1",
     "t >= 12 & !b ? 0 : t + a",
+    "t == 5 * n ? 0 : t + 1",
+    "t >= n + 20 & !a ? 0 : t + 1",
+    "t == n | t > u & b ? 0 : t + 1",
+    "n >= t | !a ? t + 1 : 1",
+    "t == u + 9 ? 0 : t + 1",
+    "!a ? 0 : t % 2 == 0 ? t + 1 : t + 2",
     "u == 17 ? (a ? t + 1 : 0) : t",
 ]
 
@@ -121,3 +127,7 @@ def test_a_wrong_result_of_abc_is_refused():
     assert abc.optimise([(formulas, "strash")]) == [tuple(formulas)]
     with pytest.raises(CheckFailed, match="ABC did not confirm"):
         abc.optimise([(formulas, "strash; cof -c 1 n0")])
+
+
+def test_a_comparison_with_an_input_stays_one():
+    assert " = t == {3'd0, n};" in verilog("t == n ? 0 : t + 1", ["t >= 5"])
