@@ -18,13 +18,13 @@ from gr1hw.spec.model import When
 from tests import corpus
 
 PAGE = (Path(__file__).parents[2] / "docs" / "library.md").read_text("utf-8")
-FAMILIES = [entry.name.removesuffix("N") for entry in library.entries()]
+NAMES = [entry.name for entry in library.entries()]
 N = 4
 
 
 @cache
-def design(family):
-    return gr1hw.synthesize(f"{family}{N}", prove=True)
+def design(name):
+    return gr1hw.synthesize(name, prove=True)
 
 
 def family_of(name):
@@ -100,7 +100,7 @@ def compare(component, model):
 
 @pytest.mark.parametrize("model", [fair, priority, wishbone, packet])
 def test_a_circuit_behaves_like_its_textbook_model(model):
-    assert compare(design(f"{model.__name__}_arbiter").component(), model) == {1, 2, 4, 8}
+    assert compare(design(f"{model.__name__}_arbiterN").component(), model) == {1, 2, 4, 8}
 
 
 def test_priority_with_hold():
@@ -114,26 +114,27 @@ def test_the_bound_on_the_wait_is_tight():
     assert not gr1hw.check(tighter).realizable
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_the_documented_figures_are_proven(family):
-    assert design(family).proven
-    figures = design(family).summary["proof"]["figures"]
+@pytest.mark.parametrize("name", NAMES)
+def test_the_documented_figures_are_proven(name):
+    assert design(name).proven
+    proof, title = design(name).summary["proof"], f"`{library.resolve(name, {})}`"
+    figures = proof["figures"]
     assert figures["isolated_cost"] == figures["per_fault"]
-    assert "mutex" in figures["never_violated"]
+    assert "mutex" not in figures["violated"]
     violated = ", ".join(dict.fromkeys(f"`{family_of(name)}`" for name in figures["violated"]))
-    cells = [
-        f"`{family}{N}`",
-        figures["per_fault"],
-        figures["recovery_time"],
-        violated or "nothing",
+    cost, recovery = figures["per_fault"], figures["recovery_time"]
+    assert f"| {title} | {cost} | {recovery} | {violated or 'nothing'} |" in PAGE
+    waits = [
+        (rule["rule"], rule["wait"]) for rule in proof["rules"] if isinstance(rule["wait"], int)
     ]
-    assert f"| {' | '.join(map(str, cells))} |" in PAGE
+    shown = re.findall(rf"\| {title} \| `(\w+)` \| ([\d,]+) \|", PAGE)
+    assert {rule: int(wait.replace(",", "")) for rule, wait in shown} == dict(sorted(waits))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_ports_and_properties_are_documented(family):
-    spec = load(f"{family}{N}")
-    section = PAGE.partition(f"## `{family}N`")[2].partition("\n## ")[0]
+@pytest.mark.parametrize("name", NAMES)
+def test_ports_and_properties_are_documented(name):
+    spec = load(name)
+    section = PAGE.partition(f"## `{name}`")[2].partition("\n## ")[0]
     assert [s.name for s in spec.inputs + spec.outputs if f"`{s.name}" not in section] == []
     titles = [f"assume `{family_of(p.name)}`" for p in spec.assumptions]
     titles += [f"{'hard ' * p.hard}`{family_of(p.name)}`" for p in spec.guarantees]
@@ -141,11 +142,18 @@ def test_ports_and_properties_are_documented(family):
     assert rows == list(dict.fromkeys(titles))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_other_numbers_of_clients(family):
+@pytest.mark.parametrize("name", [name for name in NAMES if name.endswith("N")])
+def test_other_numbers_of_clients(name):
     for clients in (1, 2, 3):
-        assert gr1hw.check(f"{family}{clients}")
-    assert load(f"{family}11").by_name["gnt"].width == 11
+        assert gr1hw.check(name, params={"N": clients})
+    assert load(name, params={"N": 11}).by_name["gnt"].width == (121 if "cross" in name else 11)
+
+
+def test_a_spec_without_clients_takes_no_number():
+    assert load("debouncer", params={"SETTLE": "1ms"}).name == "debouncer"
+    assert "debouncer" in NAMES
+    with pytest.raises(SpecError, match="did you mean 'debouncer'"):
+        load("debouncer4")
 
 
 def test_names_and_parameters():

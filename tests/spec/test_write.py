@@ -162,7 +162,8 @@ def test_a_round_trip_keeps_the_verdict(rules, mealy_wins, moore_wins, moore):
 
 @pytest.mark.parametrize("entry", library.entries(), ids=lambda entry: entry.name)
 def test_round_trips_of_the_library(entry):
-    spec = load(entry.name[:-1] + "3")
+    short = {name: 3 for name, value in entry.parameters if isinstance(value, str)}
+    spec = load(entry.name.replace("N", "3"), params=short)
     again = through_gr1(spec)
     assert outline(again) == outline(spec)
     assert check(again, Robustness.FULL).strongest is Robustness.FULL

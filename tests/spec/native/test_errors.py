@@ -136,7 +136,7 @@ guarantee initially g within 3
 def test_mutated_text_gives_a_spec_or_a_located_error(seed, monkeypatch):
     monkeypatch.setattr(limits, "MAX_EXPANSION", 20_000)
     rng = random.Random(seed)
-    texts = [RICH] * 4 + [library.text(entry.name[:-1] + "2") for entry in library.entries()]
+    texts = [RICH] * 4 + [library.text(entry.name.replace("N", "2")) for entry in library.entries()]
     samples = [re.findall(r"\w+|[-<>=!]+|\.\.|\S|\n", re.sub("#.*", "", t)) for t in texts]
     outcomes = set()
     for _ in range(250):
