@@ -50,11 +50,11 @@ clean: ## remove build products and caches (the virtual environment stays)
 	rm -rf build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
 	find bench gr1hw rtl scripts sim tests -name __pycache__ -prune -exec rm -rf {} +
 
-$(READY): pyproject.toml
+$(READY): pyproject.toml constraints.txt
 	@scripts/venv $(VENV)
 	@touch $@
 
-$(READY_DEV) $(READY_BENCH): $(VENV)/.has-%: pyproject.toml
+$(READY_DEV) $(READY_BENCH): $(VENV)/.has-%: pyproject.toml constraints.txt
 	@scripts/venv $(VENV) $*
 	@touch $@ $(READY)
 

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gr1hw import flow
-from gr1hw.circuit import build
+from gr1hw import candidates, flow
 from gr1hw.game.strategy import Strategy
 from gr1hw.hdl import verilog
 from gr1hw.logic.expr import not_
@@ -82,12 +81,12 @@ def test_failure_says_why_and_spares_the_output(gr1hw, tmp_path, text, code, rea
 
 
 def test_a_wrong_circuit_is_never_written(gr1hw, tmp_path, monkeypatch):
-    def inverted(*arguments, right=build.build):
+    def inverted(*arguments, right=candidates.finish):
         circuit = right(*arguments)
         outputs = {**circuit.netlist.outputs, "b": (not_(*circuit.netlist.outputs["b"]),)}
         return replace(circuit, netlist=replace(circuit.netlist, outputs=outputs))
 
-    monkeypatch.setattr(build, "build", inverted)
+    monkeypatch.setattr(candidates, "finish", inverted)
     (tmp_path / "spec.v").write_text("precious")
     result = gr1hw("synth", write(tmp_path, ECHO))
     assert result.code == 1

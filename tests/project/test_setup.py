@@ -1,12 +1,15 @@
 """The Makefile, scripts/need and the wheel."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.project import ROOT
 
@@ -91,3 +94,11 @@ def test_the_wheel_holds_the_whole_package_and_runs_elsewhere(tmp_path):
     done = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
     assert done.stdout.startswith("arbiter2: passed"), done.stderr
     assert list(work.iterdir()) == []
+
+
+def test_the_exact_versions_lie_in_the_declared_ranges_and_so_does_an_older_amaranth():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    ranges = {each.name: each.specifier for each in map(Requirement, declared)}
+    pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / "constraints.txt").read_text(), re.MULTILINE)
+    assert {"dd", "amaranth", "pyosys"} <= dict(pins).keys()
+    assert [pin for pin in [*pins, ("amaranth", "0.5.4")] if pin[1] not in ranges[pin[0]]] == []
