@@ -105,6 +105,7 @@ def solve(
     bounds: list[_Bounds] = [{} for _ in goals]
     settled: list[int] = []
     suspects: list[int] = []
+    shrinks = [0] * len(goals)
     for turn in count(1):
         if not settled and not enough(region):
             return None
@@ -120,6 +121,9 @@ def solve(
             suspects.append(index)
             agenda, settled = agenda + settled, []
             region = arena.game.jumps.greatest(reached, arena.cpre)
+            shrinks[index] += 1
+            if shrinks[index] > 1 and arena.game.jumps.counters:
+                region = _recurring(arena, goals[index], region)
     return Winning(region, tuple(iterates))
 
 
@@ -127,11 +131,27 @@ _Bounds = dict[tuple[int, int], Node]
 """A goal's last nu X, by round and assumption. As Z only shrinks, it bounds the next one."""
 
 
+def _recurring(arena: Arena, goal: Fairness, region: Node) -> Node:
+    """The nu Z of one goal alone, with jumps: each visit to the goal may use up one count."""
+
+    def round_(lost: Node, inside: Node) -> Iterator[Iterate]:
+        exits = ~lost & ~inside
+        safe = exits | arena.game.jumps.greatest(inside & ~lost, lambda x: arena.cpre(exits | x))
+        yield Iterate(~reach(arena, goal, safe, {}, exits)[0])
+
+    losses = list(arena.game.jumps.iterates(~region, lambda x: ~arena.cpre(~x), round_, region))
+    return ~losses[-1].states if losses else region
+
+
 def reach(
-    arena: Arena, goal: Fairness, region: Node, bounds: _Bounds
+    arena: Arena, goal: Fairness, region: Node, bounds: _Bounds, won: Node | None = None
 ) -> tuple[Node, tuple[Iterate, ...]]:
-    """The mu Y of one goal, and its iterates. The controller can stay in `region` at the goal."""
+    """The mu Y of one goal, and its iterates. The controller can stay in `region` at the goal.
+
+    Entering `won` is as good as the goal.
+    """
     game, numbers = arena.game, count()
+    won = game.bdd.false if won is None else won
     if game.jumps.counters:  # jumps put the rounds out of step with those of the last time
         bounds = {}
 
@@ -162,9 +182,9 @@ def reach(
 
     iterates = tuple(
         gain if isinstance(gain, Iterate) else Iterate(gain.states, onto=gain.onto)
-        for gain in game.jumps.iterates(game.bdd.false, pre, round_, region)
+        for gain in game.jumps.iterates(won, pre, round_, region)
     )
-    return iterates[-1].states if iterates else game.bdd.false, iterates
+    return iterates[-1].states if iterates else won, iterates
 
 
 def _wait_in_states(arena: Arena, start: Node, waiting: Node) -> Node:

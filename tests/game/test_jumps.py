@@ -63,6 +63,11 @@ def test_regions_are_those_of_the_stepwise_fixpoints(seeds, taken):
     assert len(taken) > len(seeds)
 
 
+@pytest.mark.parametrize("seed", [323])
+def test_the_outer_fixpoint_jumps_where_each_goal_uses_up_a_count(seed, taken):
+    assert agrees_with_stepping(seed, 40)
+
+
 def test_verdicts_and_circuits_are_right_by_the_oracle(taken):
     assert [problem for seed in (3, 6, 7, 8, 9, 14, 15) for problem in problems(seed)] == []
     assert max(taken) > 1  # some jump needed an inner fixpoint

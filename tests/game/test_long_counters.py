@@ -39,6 +39,7 @@ def timer_spec(name, **params):
         ("answer", {"SLACK": -1}, None),
         ("prescaled", {}, FULL),
         ("cooldown", {}, FULL),
+        ("wearing", {}, None),
     ],
     ids=str,
 )
