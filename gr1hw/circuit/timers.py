@@ -15,7 +15,6 @@ from gr1hw.circuit import timer_scale, tuning
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.search import Extraction
 from gr1hw.circuit.timer_scale import Scale
-from gr1hw.circuit.words import WORD_BITS
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
@@ -38,7 +37,7 @@ class Timed:
 
     @cached_property
     def _counters(self) -> dict[str, Counter]:
-        wide = (s for s in self.true.signals if s.width >= WORD_BITS and not s.signed)
+        wide = (s for s in self.true.signals if s.width >= tuning.WORD_BITS and not s.signed)
         return {counter.name: counter for counter in counters(wide)}
 
     @cached_property

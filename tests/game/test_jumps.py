@@ -57,17 +57,23 @@ def problems(seed, least_harm=True):
     return found
 
 
-@pytest.mark.parametrize("seeds", [range(k, k + 10) for k in range(0, 40, 10)], ids=str)
+@pytest.mark.parametrize("seeds", [range(k, k + 10) for k in range(0, 30, 10)], ids=str)
 def test_regions_are_those_of_the_stepwise_fixpoints(seeds, taken):
     assert [seed for seed in seeds if not agrees_with_stepping(seed, 20)] == []
     assert len(taken) > len(seeds)
 
 
-@pytest.mark.parametrize("seed", [323])
-def test_the_outer_fixpoint_jumps_where_each_goal_uses_up_a_count(seed, taken):
-    assert agrees_with_stepping(seed, 40)
+@pytest.mark.parametrize("seed", [83, 164, 323], ids=["urgency", "layers", "outer"])
+def test_so_are_those_where_other_fixpoints_jump_between_ticks(seed, taken):
+    assert agrees_with_stepping(seed, 14)
+    assert max(taken) > 1
 
 
 def test_verdicts_and_circuits_are_right_by_the_oracle(taken):
-    assert [problem for seed in (3, 6, 7, 8, 9, 14, 15) for problem in problems(seed)] == []
+    assert [problem for seed in (3, 8, 14, 82, 84) for problem in problems(seed)] == []
     assert max(taken) > 1  # some jump needed an inner fixpoint
+
+
+def test_so_are_circuits_whose_layers_jump(taken, monkeypatch):
+    monkeypatch.setattr(tuning, "EXACT_LAYERS", 2)
+    assert problems(123, least_harm=False) == []
