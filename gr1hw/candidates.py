@@ -2,7 +2,8 @@
 
 Many deadlines make a game that BDDs cannot hold. But a prompt and fair controller usually keeps
 them without counting, so they are first read as `eventually`, and then proven of the circuit.
-Likewise long counters are first given small numbers.
+Likewise long counters are first given small numbers, and where the safety rules leave just one
+move, the obligations are left to the proof altogether.
 """
 
 from __future__ import annotations
@@ -14,17 +15,18 @@ from dataclasses import dataclass, replace
 
 from gr1hw.circuit import tuning
 from gr1hw.circuit.build import Built, finish
-from gr1hw.circuit.objective import extracted
+from gr1hw.circuit.objective import Extracted, as_dictated, extracted
 from gr1hw.circuit.timers import Timed
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
 from gr1hw.game.layered import Layered
 from gr1hw.game.solve import Realizability, by_bounds, check, refusal
+from gr1hw.logic.bits import wires
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options
-from gr1hw.spec.model import Remark, Robustness, Spec
-from gr1hw.spec.monitors import relax_deadlines
+from gr1hw.spec.model import Kind, Remark, Robustness, Spec
+from gr1hw.spec.monitors import relax_deadlines, without_unread_monitors
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.proof import Outcome, Promise, Proof
 
@@ -53,16 +55,21 @@ class Variant:
     """A spec to solve in place of the user's."""
 
     timed: Timed
-    optimize: str
-    is_relaxed: bool = False
+    optimize: str | None  # None: it must leave nothing to choose
+    is_relaxed: bool = False  # it lacks the deadlines
 
 
-class _ReadsBits(Exception):
-    """The functions for scaled counters read single bits, and so mean nothing for the true ones."""
+class _Unfit(Exception):
+    """A variant gives no circuit for the user's spec."""
 
 
 def _variants(spec: Spec, options: Options) -> Iterator[Variant]:
     deadlines = {g.name for g in spec.guarantees if is_triggered_deadline(g)}
+    width = len(wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE)))
+    if width >= tuning.DICTATED_WIRES and options.engine == "auto" and not options.harden:
+        rules = tuple(g for g in spec.guarantees if g.is_safety and g.name not in deadlines)
+        bare = without_unread_monitors(replace(spec, guarantees=rules, preferences=()))
+        yield Variant(Timed(bare).scaled(), None, is_relaxed=bool(deadlines))
     if deadlines and options.engine == "auto":
         relaxed = relax_deadlines(spec, deadlines)
         if relaxed != spec:
@@ -80,11 +87,11 @@ def controller(
     for variant in _variants(spec, options):
         if proven and variant.is_relaxed:
             continue
-        with suppress(Unrealizable, NotRobust, _ReadsBits, OverBudget):
+        with suppress(Unrealizable, NotRobust, _Unfit, OverBudget):
             with allowance(tuning.EXACT_WORK if proven else math.inf):
                 candidate = _candidate(variant, options, watch)
             proof = prove(candidate)
-            if _keeps_promises(proof):
+            if _keeps_promises(proof) and _is_status_right(spec, variant, options, proof):
                 notes = candidate.notes + (_NOT_LEAST,) * variant.is_relaxed
                 found = replace(candidate, kept=_kept(spec, options, candidate, proof))
                 if proof.proven and _is_unbeatable(spec, variant, proof):
@@ -110,8 +117,9 @@ def verdict(
     if variants:
         with suppress(OverBudget), watch.stage("solve", "solving"), allowance(tuning.VERDICT_WORK):
             return check(spec, options.level, options.engine)
-        with suppress(Unrealizable, NotRobust, _ReadsBits):
-            if _keeps_promises(prove(_candidate(variants[-1], options, watch))):
+    for variant in variants:
+        with suppress(Unrealizable, NotRobust, _Unfit):
+            if _keeps_promises(prove(_candidate(variant, options, watch))):
                 return Realizability(True, options.level, False, Layered.name)
     with watch.stage("solve", "solving"):
         return check(spec, options.level, options.engine)
@@ -122,10 +130,16 @@ def _keeps_promises(proof: Proof) -> bool:
     return all(c.outcome is Outcome.PROVEN or c.promise is Promise.COVER for c in proof.claims)
 
 
+def _is_status_right(spec: Spec, variant: Variant, options: Options, proof: Proof) -> bool:
+    """A circuit that does not count up to a deadline cannot show on `ok_s` that it missed it."""
+    unseen = (g.name for g in spec.guarantees if variant.is_relaxed and is_triggered_deadline(g))
+    return not options.status or set(unseen) <= set(proof.never_violated)
+
+
 def _is_unbeatable(spec: Spec, variant: Variant, proof: Proof) -> bool:
     """Whether the exact game can do no better: there is no harm, and no wish to delay for."""
     harmless = all(g.name in proof.never_violated for g in spec.guarantees if g.is_safety)
-    hasty = variant.is_relaxed and spec.preferences
+    hasty = variant.is_relaxed and variant.optimize and spec.preferences
     return not hasty and (harmless or proof.robustness is Robustness.NONE)
 
 
@@ -136,13 +150,20 @@ def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> t
 
 
 def _candidate(variant: Variant, options: Options, watch: Stopwatch) -> Candidate:
+    def solved(spec: Spec) -> Extracted:
+        if variant.optimize:
+            return extracted(spec, variant.optimize, options, watch)
+        if found := as_dictated(spec, options, watch):
+            return found
+        raise _Unfit
+
     timed = variant.timed
-    choice, extraction = extracted(timed.spec, variant.optimize, options, watch)
+    choice, extraction = solved(timed.spec)
     if finer := timed.refined(choice.strategy, timed.read_bits(extraction)):
         timed = finer
-        choice, extraction = extracted(timed.spec, variant.optimize, options, watch)
+        choice, extraction = solved(timed.spec)
     if timed.is_scaled and timed.read_bits(extraction):
-        raise _ReadsBits
+        raise _Unfit  # single bits of a scaled counter mean nothing for the true one
     with watch.stage("build", "building the circuit"):
         true = None if timed.spec is timed.true else timed.true
         built = finish(choice, timed.lifted(extraction), options.status, true)

@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from gr1hw.circuit import tuning
+from gr1hw.circuit.dictated import dictated
 from gr1hw.circuit.search import Extraction, search
 from gr1hw.game.choice import choose
 from gr1hw.game.choice.choose import Choice
@@ -60,6 +61,17 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
         with suppress(OverBudget), allowance(tuning.RIVAL_WORK):
             found += attempt(partial(choose.with_rotation, spec, level, harden))
     return min(found, key=_gates)
+
+
+def as_dictated(spec: Spec, options: Options, watch: Stopwatch) -> Extracted | None:
+    """For a spec without obligations whose guarantees leave one move, if that is quickly seen."""
+    with suppress(OverBudget), allowance(tuning.DICTATED_WORK):
+        with watch.stage("solve", "solving"):
+            choice = choose.unconditional(spec, options.level)
+        with watch.stage("build", "building the circuit"):
+            if choice and (extraction := dictated(choice.strategy)):
+                return Extracted(choice, extraction)
+    return None
 
 
 def _gates(found: Extracted) -> int:

@@ -3,6 +3,8 @@
 LATENCY_WORK = 25_000_000  # for a circuit that is prompt, fair and quiet: about half a minute
 EXACT_WORK = 10_000_000  # for the exact game, where a circuit is already proven
 VERDICT_WORK = 2_000_000  # for its verdict, before a circuit is built to settle that
+DICTATED_WIRES = 24  # outputs and state bits: on fewer, extraction is quick and no worse
+DICTATED_WORK = 15_000_000  # for reading the functions off such a spec
 TOKEN_WORK = 12_000_000  # for a circuit with a token
 RIVAL_WORK = 3_000_000  # for another way to take turns, once there is a circuit
 SEARCH_WORK = 4_000_000  # for further plans, once there is a circuit: a few seconds

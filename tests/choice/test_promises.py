@@ -3,7 +3,7 @@
 import pytest
 
 import gr1hw
-from gr1hw.circuit import tuning
+from gr1hw.circuit import objective, tuning
 from gr1hw.game.choice import tuning as choice_tuning
 from gr1hw.logic.expr import variables
 from tests.choice.clients import random_clients
@@ -60,3 +60,36 @@ def test_latency_gives_way_to_area_and_says_so(module, budget, monkeypatch):
     found = Controller("handshake2")
     assert says_so(found)
     assert model_check(found.spec, found.circuit).meets("full")
+
+
+@pytest.mark.parametrize("level", ["none", "full"])
+def test_a_spec_that_leaves_one_move_is_built_as_written(level, monkeypatch):
+    monkeypatch.setattr(tuning, "DICTATED_WIRES", 0)
+    monkeypatch.setattr(objective, "search", None)
+    found = Controller("wishbone_arbiter2", robustness=level)
+    assert model_check(found.spec, found.circuit).meets(level)
+
+
+@pytest.mark.parametrize("rule", ["req[1] & !req[0] -> gnt[1]", "true"])
+def test_such_a_circuit_counts_only_if_it_is_forced_and_proven(rule, monkeypatch):
+    monkeypatch.setattr(tuning, "DICTATED_WIRES", 0)
+    text = f"""input req[2]\noutput gnt[2]
+        guarantee always at_most_one(gnt) & (gnt & ~req) == 0 & (req[0] -> gnt[0]) & ({rule})
+        guarantee always eventually !req[1] | gnt[1] {"| req[0]" * (rule == "true")}"""
+    if rule == "true":
+        assert Controller(text).step(req=2) == {"gnt": 2}
+    else:
+        with pytest.raises(gr1hw.Unrealizable):
+            Controller(text)
+
+
+def test_ok_s_shows_a_deadline_that_a_fault_made_the_circuit_miss():
+    found = Controller(
+        """input req, stall\noutput gnt
+        assume always !stall
+        guarantee hard always gnt -> !stall
+        guarantee always req -> gnt within 2""",
+        robustness="none",
+        status=True,
+    )
+    assert model_check(found.spec, found.circuit).status

@@ -58,6 +58,14 @@ def for_latency(spec: Spec, level: Robustness, engine: str, harden: bool) -> Cho
 
 
 @collector_paused()
+def unconditional(spec: Spec, level: Robustness) -> Choice | None:
+    """Every move that violates nothing whatever the inputs, if that wins."""
+    game = Game(spec)
+    strategy = Layered(game.keeping(game.guarantees)).unconditional(level)
+    return strategy and Choice(strategy)
+
+
+@collector_paused()
 def with_token(spec: Spec, level: Robustness) -> Choice | None:
     """A strategy in which competing goals share a token, if that wins and does no harm."""
     if sum(not guarantee.is_safety for guarantee in spec.guarantees) < 2:
