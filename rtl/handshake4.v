@@ -26,6 +26,8 @@ module handshake4 (
   reg [3:0] prev_gnt;
   reg [2:0] prev_above;
 
+  wire [2:0] above;
+
   wire n1 = (prev_req[1] & prev_gnt[1]) | (prev_req[0] & prev_gnt[0]);
   wire n2 = (prev_req[2] & prev_gnt[2]) | n1;
   wire n3 = (~prev_req[3] | ~prev_gnt[3]) & ~n2;
@@ -40,9 +42,6 @@ module handshake4 (
   wire n12 = prev_req[3] & (prev_above[2] | ~n4);
   wire n13 = n3 & n12;
   wire n14 = ~n13 & n11;
-  wire above_0 = n14 ? prev_above[0] : ~n6;
-  wire above_1 = ~n10 | (prev_above[1] & n14);
-  wire above_2 = ~n11 | (prev_above[2] & ~n13);
   wire n15 = ~prev_req[3] & prev_gnt[3];
   wire n16 = req[2] | ~prev_req[2] | prev_gnt[2];
   wire n17 = prev_gnt[0] ? (prev_req[0] | ~req[0]) : (~prev_req[0] | req[0]);
@@ -56,6 +55,9 @@ module handshake4 (
   assign gnt[2] = (prev_gnt[2] & ~n3) | (req[2] & n8 & n9);
   assign gnt[3] = (prev_gnt[3] | ~n2) & n11 & (~n3 | (req[3] & n12));
   assign fault_seen = ~m;
+  assign above[0] = n14 ? prev_above[0] : ~n6;
+  assign above[1] = ~n10 | (prev_above[1] & n14);
+  assign above[2] = ~n11 | (prev_above[2] & ~n13);
 
   always @(posedge clk)
     if (rst) begin
@@ -68,9 +70,7 @@ module handshake4 (
       started <= 1'b1;
       prev_req <= req;
       prev_gnt <= gnt;
-      prev_above[0] <= above_0;
-      prev_above[1] <= above_1;
-      prev_above[2] <= above_2;
+      prev_above <= above;
       m <= ~n21 & n20 & ~n19 & (~prev_gnt[2] | prev_req[2] | ~req[2]);
     end
 

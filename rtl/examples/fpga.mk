@@ -4,7 +4,7 @@ FPGA := build/fpga
 FPGA_TOOL := $(PY) rtl/examples/fpga.py
 FPGA_DEMO := rtl/wishbone_arbiter4.v \
 	$(addprefix rtl/examples/,ram_demo.v ram_tester.v shared_ram.v wishbone_ram.v)
-FPGA_ARBITERS := $(sort $(patsubst gr1hw/library/%.gr1,%8,$(wildcard gr1hw/library/*.gr1)))
+FPGA_ARBITERS := $(sort $(patsubst gr1hw/library/%.gr1,%8,$(wildcard gr1hw/library/*arbiter.gr1) gr1hw/library/handshake.gr1))
 FPGA_ROUTED := $(FPGA)/ram_demo.asc $(FPGA_ARBITERS:%=$(FPGA)/%_timed.asc)
 FPGA_SYNTH = @yosys -q -p 'synth_ice40 -top $(basename $(@F)) -json $@' $(filter %.v,$^)
 
