@@ -76,8 +76,7 @@ def prove_subject(
     options, proof = attempt(module, subject.options, budget)
     if proof.refuted and (outside := module.by_its_ports()).computed != module.computed:
         with suppress(SpecError):  # a net may share no more than its name with a state variable
-            if (again := attempt(outside, subject.options, DEFAULT_BUDGET))[1].proven:
-                module, (options, proof) = outside, again
+            (options, proof), module = attempt(outside, subject.options, budget), outside
     needed = None
     if proof.refuted:
         longer = deeper_resets(module.lowered, module.interface, _LONGEST_RESET)

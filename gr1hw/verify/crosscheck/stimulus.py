@@ -46,7 +46,7 @@ class _Generator:
         self._module, self._inputs, self._resets = module, inputs, resets
         self._random = Random(tuning.SEED)
         self._nexts = module.circuit.nexts
-        self._nodes = list(expr.walk(*module.circuit.roots))
+        self._nodes = list(expr.walk(*reversed(module.circuit.roots)))
         self._seen: set[tuple[Expr, int]] = set()  # the values that each gate has had
         self._zeros = dict.fromkeys(module.undefined, 0)
 

@@ -74,6 +74,7 @@ class _Lowering:
         self._undriven: dict[str, None] = {}
         self._flops: list[tuple[Expr, Cell, int]] = []
         self._cleared: dict[Expr, Expr] = {}
+        self._kept: dict[Expr, Expr] = {}  # when a bit ignores the clock
         self._values: dict[Bit, Expr] = {"0": FALSE, "1": TRUE, **wiring.feeds}
 
     def module(self, spec: Spec) -> LoweredModule:
@@ -91,6 +92,7 @@ class _Lowering:
         for leaf, cell, index in self._flops:  # grows as their inputs are lowered
             self._check_clock(cell, cell.outputs[index])
             update = self._value(cell.inputs["D"][index])
+            update = expr.ite(self._kept.get(leaf, FALSE), leaf, update)
             if leaf in self._cleared:
                 update = expr.ite(RESET, self._cleared[leaf], update)
             name, position = self._owner(cell.outputs[index])
@@ -174,6 +176,9 @@ class _Lowering:
             pin, value = "ARST", self._value(cell.parameters["ARST_VALUE"][-1 - index])
         elif cell.kind == "$aldff":
             pin, value = "ALOAD", self._value(cell.inputs["AD"][index])
+        if value is leaf:  # its block has a reset, which leaves this bit as it is
+            self._kept[leaf] = self._active(cell, pin)
+            return
         if value is None or value not in (FALSE, TRUE, *self._undefined[-1:]):
             cause = f"{self._named(bit)} has an asynchronous set or load"
             raise self._refuse(cause, cell, bit, "only a reset to a constant can be asynchronous")

@@ -60,7 +60,7 @@ class _Guess:
         self._sizes: dict[str, str] = {}  # a flag for each parameter to set
 
     def words(self) -> Iterator[str]:
-        flags: dict[str, list[str]] = {}
+        flags: dict[str, list[str]] = {name: [] for name in self._unbound}
         while match := self._best():
             name, ports = match
             flags[name] = self._flag(name, ports)
@@ -69,8 +69,6 @@ class _Guess:
             self._unbound.remove(name)
         for setting, flag in self._sizes.items():
             yield from (flag, setting)
-        for name in (self._interface.clock, self._interface.reset):
-            yield from flags.pop(name, [])
         yield from (word for flag in flags.values() for word in flag)
         for name in self._unbound:
             if name not in self._spare:  # an input can stay unconnected; an output needs a net

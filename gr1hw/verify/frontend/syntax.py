@@ -208,9 +208,9 @@ class Elaboration:
         for node in self.all(ast.ExpressionKind.HierarchicalValue, ast.SymbolKind.DefParam):
             at = node.location if node.kind == ast.SymbolKind.DefParam else node.sourceRange.start
             return "a name in another scope", self.view.locate(at)
-        for node in self.all(ast.ExpressionKind.ElementSelect):
-            if node.value.type.isUnpackedArray and _may_miss(node):
-                return "an index that can leave its array", self.view.locate(node.sourceRange.start)
+        for node in self.all(ast.ExpressionKind.ElementSelect, ast.ExpressionKind.RangeSelect):
+            if node.value.type.hasFixedRange and _is_unusual(node):
+                return "this index", self.view.locate(node.sourceRange.start)
         return None
 
 
@@ -245,12 +245,17 @@ def _number(constant: Any) -> str:
     return str(int(value)) if isinstance(value, pyslang.SVInt) and not value.hasUnknown else ""
 
 
-def _may_miss(select: Any) -> bool:
-    """The index is signed, or has values for which the array has no word."""
-    index, words = select.selector, select.value.type.canonicalType.fixedRange
+def _is_unusual(select: Any) -> bool:
+    """An index that can leave its array, or one that varies on a vector that does not end at 0."""
+    kind, is_element = select.value.type.canonicalType, hasattr(select, "selector")
+    index, bounds = select.selector if is_element else select.left, kind.fixedRange
     if index.constant is not None:
-        return not words.containsPoint(int(_number(index.constant) or words.left))
-    return bool(index.type.isSigned or words.lower > 0 or words.upper < 2**index.type.bitWidth - 1)
+        inside = bounds.containsPoint(int(_number(index.constant) or bounds.left))
+        return bool(kind.isUnpackedArray and not inside)
+    if not kind.isUnpackedArray:
+        return bool(bounds.right != 0 or bounds.left < 0)
+    narrow = index.type.isIntegral and 2**index.type.bitWidth <= bounds.upper + 1
+    return bool(index.type.isSigned or bounds.lower > 0 or not narrow)
 
 
 def _parts(kind: Any, name: str, offset: int, packed_too: bool) -> Iterator[Part]:

@@ -139,8 +139,8 @@ def _messages(log: str, diagnostics: Any, locate: Any) -> tuple[list[Remark], li
 
 
 def _logged(log: str) -> Iterator[tuple[str, str, str]]:
-    for found in re.finditer(r"^(?:(.*:\d+.*?): )?(ERROR|Warning): (.*)", log, re.MULTILINE):
-        yield found[2], found[1] or "", found[3]
+    for found in re.finditer(r"^(?:(.*:\d+.*?): )?(ERROR|Warning): ?(.*)", log, re.MULTILINE):
+        yield found[2], found[1] or "", found[3].partition(" [-W")[0]
 
 
 def _refusal(errors: list[Remark], log: str, status: int, start: Location) -> Unreadable:
