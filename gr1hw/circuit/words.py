@@ -19,8 +19,6 @@ from gr1hw.logic.equivalence import Equivalence
 from gr1hw.logic.expr import FALSE, TRUE, Expr, Op, and_, const, eq, lt, not_, or_
 from gr1hw.spec.model import Signal, Spec
 
-WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
-
 _Cases = list[tuple[Expr, Expr]]
 """Conditions, each with the next value where it is the first that holds."""
 
