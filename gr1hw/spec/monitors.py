@@ -58,6 +58,8 @@ class Monitors:
 
     def added_to(self, spec: Spec) -> Spec:
         """`spec` with the monitors that it reads. All `held` of one formula share one counter."""
+        if not self.signals and not any(signal.hidden for signal in spec.signals):
+            return spec
         longest = {
             counter.name: counters[max(counters)]
             for counters in self._runs.values()

@@ -264,7 +264,7 @@ class Translator:
         self, file: str, assumptions: Sequence[Property], guarantees: Sequence[Property]
     ) -> Spec:
         spec = assemble(file, self.signals.values(), assumptions, guarantees, self.remarks)
-        return self._monitors.added_to(spec) if self._monitors.signals else spec
+        return self._monitors.added_to(spec)
 
 
 def _only_if(condition: Expr, prop: Property) -> Property:
