@@ -100,7 +100,7 @@ def bounded(op: str, first: int, last: int, formula: Formula, offset: int) -> Fo
     return found
 
 
-class Part(NamedTuple):
+class PlainPart(NamedTuple):
     when: When
     value: Expr
     trigger: Expr | None = None
@@ -109,13 +109,13 @@ class Part(NamedTuple):
 class Split(NamedTuple):
     """A formula as a conjunction of GR(1) properties, and of a `rest` that needs monitors."""
 
-    parts: list[Part]
+    parts: list[PlainPart]
     rest: list[Formula]
 
 
 def split(formula: Formula) -> Split:
     """Safety under G comes back as `When.STEP`, with or without primes."""
-    found: dict[tuple[When, Expr], Part] = {}
+    found: dict[tuple[When, Expr], PlainPart] = {}
     rest: dict[tuple[Formula, bool, str], None] = {}
     # Each task is a formula, whether it is asserted or denied, the G above it, the X's, and the
     # same for the outermost of those X's, which goes to the rest whole if a part of it does.
@@ -142,7 +142,7 @@ def split(formula: Formula) -> Split:
             tasks.extend((arg, sign, above, delay, outer) for arg, sign in reversed(operands))
             continue
         elif (goal := _goal(node, positive, above)) is not None:
-            part = Part(When.EVENTUALLY, goal)
+            part = PlainPart(When.EVENTUALLY, goal)
         if part is None:
             rest[outer or (node, positive, above)] = None
         elif part.value is not TRUE:
@@ -205,7 +205,7 @@ def _operands(
     return operands if is_conjunction == conjunction or len(operands) == 1 else None
 
 
-def _safety(node: Formula, positive: bool, above: str, delay: int) -> Part | None:
+def _safety(node: Formula, positive: bool, above: str, delay: int) -> PlainPart | None:
     assert node.value is not None
     if delay + node.primed > len(above):
         return None
@@ -213,7 +213,7 @@ def _safety(node: Formula, positive: bool, above: str, delay: int) -> Part | Non
     trigger = node.args[0].value if positive and node.op == "implies" else None
     if delay:
         value, trigger = following(value), trigger and following(trigger)
-    return Part(When.STEP if above else When.INITIALLY, value, trigger)
+    return PlainPart(When.STEP if above else When.INITIALLY, value, trigger)
 
 
 def _goal(root: Formula, positive: bool, above: str) -> Expr | None:

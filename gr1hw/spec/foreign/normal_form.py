@@ -23,7 +23,7 @@ class Outside(Exception):
         self.reason, self.offset, self.hint = reason, offset, hint
 
 
-class Node(NamedTuple):
+class Subformula(NamedTuple):
     """`op` is atom, and, or, X, U or W. `F a` is `true U a`, and `G a` is `a W false`."""
 
     op: str
@@ -38,10 +38,10 @@ class NormalForms:
     """
 
     def __init__(self, monitors: Monitors) -> None:
-        self.nodes: list[Node] = []
+        self.nodes: list[Subformula] = []
         self.offsets: dict[int, int] = {}  # where each U and W was written
         self._monitors = monitors
-        self._numbers: dict[Node, int] = {}
+        self._numbers: dict[Subformula, int] = {}
         self._converted: dict[tuple[Formula, bool], int] = {}
         self._work = 0
         self.false, self.true = self.atom(FALSE), self.atom(TRUE)
@@ -54,14 +54,14 @@ class NormalForms:
     def of(self, formula: Formula) -> int:
         return run(self._convert(formula, True))
 
-    def _number(self, node: Node) -> int:
+    def _number(self, node: Subformula) -> int:
         if node not in self._numbers:
             self._numbers[node] = len(self.nodes)
             self.nodes.append(node)
         return self._numbers[node]
 
     def atom(self, value: Expr) -> int:
-        return self._number(Node("atom", (), value))
+        return self._number(Subformula("atom", (), value))
 
     def operands(self, op: str, formula: int) -> tuple[int, ...]:
         """`formula` as a conjunction or a disjunction."""
@@ -69,7 +69,11 @@ class NormalForms:
 
     def _next(self, formula: int) -> int:
         constant = formula in (self.false, self.true)
-        return formula if constant or self._recurs(formula) else self._number(Node("X", (formula,)))
+        return (
+            formula
+            if constant or self._recurs(formula)
+            else self._number(Subformula("X", (formula,)))
+        )
 
     def _join(self, op: str, formulas: Iterable[int]) -> int:
         """`X a & X b` is `X (a & b)`, so the operands are sorted by their number of X's."""
@@ -90,7 +94,7 @@ class NormalForms:
             if zero in args or len(args) < 2:
                 joined = zero if zero in args else next(iter(args), unit)
             else:
-                joined = self._number(Node(op, args))
+                joined = self._number(Subformula(op, args))
         return joined
 
     def _recurs(self, formula: int) -> bool:
@@ -113,7 +117,7 @@ class NormalForms:
             # A G F has no first cycle to wait for, so it moves out of the until.
             rest = self._join(junction, [part for part in parts if part not in lasting])
             return self._join(junction, [self._until(op, hold, rest, offset), *lasting])
-        formula = self._number(Node(op, (hold, goal)))
+        formula = self._number(Subformula(op, (hold, goal)))
         self.offsets.setdefault(formula, offset)
         return formula
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from gr1hw.spec.model import Spec
-from gr1hw.spec.native.imports import Sources
+from gr1hw.spec.native.imports import JoinedSource
 from gr1hw.spec.native.reader import Reader
 from gr1hw.spec.native.syntax import STATEMENTS
 from gr1hw.spec.parameters import Parameter
@@ -15,7 +15,7 @@ __all__ = ["read", "sniff"]
 
 
 def read(text: str, file: str, params: Mapping[str, Parameter]) -> Spec:
-    return Reader(Sources(text, file)).spec(params)
+    return Reader(JoinedSource(text, file)).spec(params)
 
 
 def sniff(text: str) -> bool:

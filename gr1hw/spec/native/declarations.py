@@ -19,7 +19,7 @@ from gr1hw.spec.native.durations import Time
 from gr1hw.spec.native.evaluate import Evaluator, Scope
 from gr1hw.spec.native.names import Names, labels_of
 from gr1hw.spec.native.syntax import Node
-from gr1hw.spec.native.values import Array, Bus, Choice, Misuse, Value
+from gr1hw.spec.native.values import Array, Bus, EnumValue, Misuse, Value
 from gr1hw.spec.parameters import DURATION, Parameter, show_parameter
 from gr1hw.spec.validate import unknown_name
 
@@ -33,7 +33,7 @@ class Declarations:
         for labels in names.enums:
             for k, label in enumerate(labels):
                 numbers.setdefault(label, {})[labels] = expr.const(k)
-        self._known.update((label, Choice(found)) for label, found in numbers.items())
+        self._known.update((label, EnumValue(found)) for label, found in numbers.items())
 
     def parameter(self, statement: Node, given: Mapping[str, Parameter]) -> tuple[str, Parameter]:
         name, default, bounds = statement.parts

@@ -15,7 +15,7 @@ from gr1hw.spec.native.operators import binary, cycles, equal
 from gr1hw.spec.native.values import (
     Array,
     Bus,
-    Choice,
+    EnumValue,
     Misuse,
     Value,
     alike,
@@ -108,7 +108,7 @@ def _previous(monitors: Monitors, value: Value, first: Value = expr.FALSE) -> Va
         return Array({k: _previous(monitors, item, first) for k, item in value.items.items()})
     what = "the first value of 'prev'"
     if shared := alike(value, first):
-        return Choice({e: remember(x, constant(k, what)) for e, (x, k) in shared.items()})
+        return EnumValue({e: remember(x, constant(k, what)) for e, (x, k) in shared.items()})
     start = constant(first, what)
     if not isinstance(value, Bus):
         return each(value, lambda formula: remember(formula, start))

@@ -10,7 +10,7 @@ from gr1hw.spec.native.syntax import Node, parse, written
 from gr1hw.spec.text import Source, check_size, read_file, tidy
 
 
-class Sources(Source):
+class JoinedSource(Source):
     """The texts one after the other, so that an offset tells the file as well as the place.
 
     An `import` stands for the statements of its file, the first time that the file is named.

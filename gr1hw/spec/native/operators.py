@@ -16,7 +16,7 @@ from gr1hw.spec.native.values import (
     PATTERNS,
     Array,
     Bus,
-    Choice,
+    EnumValue,
     Misuse,
     Rule,
     Value,
@@ -184,7 +184,7 @@ def choose(test: Expr, a: Value, b: Value) -> Value:
     if (arrays := _paired(a, b)) is not None:
         return Array({index: choose(test, x, y) for index, (x, y) in arrays.items()})
     if shared := alike(a, b):
-        return Choice({enum: expr.ite(test, x, y) for enum, (x, y) in shared.items()})
+        return EnumValue({enum: expr.ite(test, x, y) for enum, (x, y) in shared.items()})
     if widths := [len(value.bits) for value in (a, b) if isinstance(value, Bus)]:
         try:
             pairs = zip(_bits(a, widths[0]), _bits(b, widths[0]), strict=True)

@@ -15,7 +15,7 @@ from gr1hw.spec.monitors import Monitors, Pattern
 from gr1hw.spec.native import values
 from gr1hw.spec.native.declarations import Declarations
 from gr1hw.spec.native.evaluate import Evaluator, Scope
-from gr1hw.spec.native.imports import Sources
+from gr1hw.spec.native.imports import JoinedSource
 from gr1hw.spec.native.names import Names
 from gr1hw.spec.native.syntax import Node
 from gr1hw.spec.native.values import Misuse, Rule, Value
@@ -33,7 +33,7 @@ _NOUNS = {
 
 
 class Reader:
-    def __init__(self, source: Sources) -> None:
+    def __init__(self, source: JoinedSource) -> None:
         self._source = source
         self._names = Names(source.statements, source)
         self._monitors = Monitors(self._names.declared)

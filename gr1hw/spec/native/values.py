@@ -45,7 +45,7 @@ class Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class EnumValue:
     """A value of an enum. A label may belong to several, so this is its number in each."""
 
     numbers: dict[tuple[str, ...], Expr]
@@ -59,7 +59,7 @@ class Rule:
     body: Expr | Pattern
 
 
-Value: TypeAlias = Expr | Bus | Array | Choice | Time | Pattern | Rule
+Value: TypeAlias = Expr | Bus | Array | EnumValue | Time | Pattern | Rule
 
 PATTERNS = (
     "'always a -> eventually b', or 'always a -> b' and then 'within N', 'for N' or 'until c'"
@@ -78,7 +78,7 @@ def of_signal(signal: Signal) -> Value:
     whole = signal.ref()
     if signal.shape is Shape.BUS:
         return Bus(tuple(expr.bit(whole, k) for k in range(signal.width)), whole)
-    return Choice({signal.labels: whole}) if signal.shape is Shape.ENUM else whole
+    return EnumValue({signal.labels: whole}) if signal.shape is Shape.ENUM else whole
 
 
 def size_of(value: object) -> int:
@@ -91,7 +91,7 @@ def size_of(value: object) -> int:
 def describe(value: Value) -> str:
     if isinstance(value, Bus):
         return f"a bus of {len(value.bits)} bit" + "s" * (len(value.bits) != 1)
-    if isinstance(value, Choice):
+    if isinstance(value, EnumValue):
         return f"a value of {{{shorten(', '.join(next(iter(value.numbers))))}}}"
     if isinstance(value, Array):
         return f"an array of {len(value.items)}"
@@ -113,7 +113,7 @@ def number(value: Value) -> Expr:
         if len(value.bits) == 1:
             return value.bits[0]
         return value.whole or balanced(expr.add, [*weights] or [expr.FALSE])
-    if isinstance(value, Choice):
+    if isinstance(value, EnumValue):
         first, *others = value.numbers.values()
         if any(other is not first for other in others):
             cause = "this label belongs to several enums, so it is no one number"
@@ -132,10 +132,12 @@ def number(value: Value) -> Expr:
 
 
 def condition(value: Value) -> Expr:
-    found = None if isinstance(value, Choice | Time) else number(value)
+    found = None if isinstance(value, EnumValue | Time) else number(value)
     if found is None or not found.is_boolean:
         hint = (
-            "compare it with a label" if isinstance(value, Choice) else "compare it, as in (x != 0)"
+            "compare it with a label"
+            if isinstance(value, EnumValue)
+            else "compare it, as in (x != 0)"
         )
         if isinstance(value, Bus):
             hint = "take one bit with [i], or use any(...), all(...) or == 0"
@@ -167,7 +169,7 @@ def flattened(items: Iterable[Value]) -> Iterator[Value]:
 
 def alike(a: Value, b: Value) -> dict[tuple[str, ...], tuple[Expr, Expr]]:
     """If both are enum values, their numbers in each enum that they share."""
-    if not (isinstance(a, Choice) and isinstance(b, Choice)):
+    if not (isinstance(a, EnumValue) and isinstance(b, EnumValue)):
         return {}
     shared = {enum: (x, b.numbers[enum]) for enum, x in a.numbers.items() if enum in b.numbers}
     if not shared:
@@ -186,8 +188,8 @@ def each(value: Value, change: Callable[[Expr], Expr]) -> Value:
         return Bus(tuple(map(change, value.bits)), value.whole and change(value.whole), value.rows)
     if isinstance(value, Array):
         return Array({index: each(item, change) for index, item in value.items.items()})
-    if isinstance(value, Choice):
-        return Choice({enum: change(x) for enum, x in value.numbers.items()})
+    if isinstance(value, EnumValue):
+        return EnumValue({enum: change(x) for enum, x in value.numbers.items()})
     return change(number(value))
 
 

@@ -25,12 +25,12 @@ class Scalar(NamedTuple):
     labels: tuple[str, ...] = ()
 
 
-class Array(NamedTuple):
+class Elements(NamedTuple):
     first: int
-    elements: list[Scalar | Array]
+    elements: list[Scalar | Elements]
 
 
-Value = Scalar | Array
+Value = Scalar | Elements
 _ARITHMETIC = {"+": expr.add, "-": expr.sub, "*": expr.mul}
 
 
@@ -57,7 +57,7 @@ def _spelt_out(term: Term, operands: list[Formula]) -> Formula:
     return apply(term.op, a, apply("and", a, b) if together else b)
 
 
-class Evaluator:
+class PslEvaluator:
     def __init__(self, names: Mapping[str, Value], source: Source, budget: limits.Budget) -> None:
         self._names, self._source, self._budget = names, source, budget
         self._place = source.at_offset(0)
@@ -78,7 +78,7 @@ class Evaluator:
         return SpecError(cause, self._source.at_offset(term.offset), hint)
 
     def _scalar(self, value: Value, term: Term) -> Scalar:
-        if isinstance(value, Array):
+        if isinstance(value, Elements):
             hint = f"pick an element, as in {term.text}[{value.first}]"
             raise self._error(term, f"'{shorten(term.text)}' is an array", hint)
         return value
@@ -148,12 +148,12 @@ class Evaluator:
         if value is None:
             place = self._source.at_offset(term.offset)
             raise unknown_variable(term.text, [*scope, *self._names], place, "signal")
-        if isinstance(value, Array) or value.formula.value is None:
+        if isinstance(value, Elements) or value.formula.value is None:
             return value
         return Scalar(ltl.atom(value.formula.value, term.offset), value.labels)
 
     def _element(self, term: Term, array: Value, index: Value) -> Value:
-        if not isinstance(array, Array):
+        if not isinstance(array, Elements):
             raise self._error(term, f"'{shorten(term.text)}' is no array")
         at, last = self._constant(index, term.args[1]), array.first + len(array.elements) - 1
         if not array.first <= at <= last:

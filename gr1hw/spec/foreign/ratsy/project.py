@@ -42,7 +42,7 @@ class Field(Source):
 
 
 @dataclass
-class Entry:
+class Record:
     """A `<signal>` or a `<requirement>`."""
 
     tag: str
@@ -62,7 +62,7 @@ class Entry:
         return found.written.upper()
 
 
-def entries(source: Source) -> list[Entry]:
+def entries(source: Source) -> list[Record]:
     parser = create_parser(forbid_entities=True, forbid_external=True)
     handler = _Handler(source, parser)
     parser.setContentHandler(handler)
@@ -83,7 +83,7 @@ def entries(source: Source) -> list[Entry]:
 class _Handler(ContentHandler):
     def __init__(self, source: Source, parser: Any) -> None:
         super().__init__()
-        self.found: list[Entry] = []
+        self.found: list[Record] = []
         self._source, self._parser = source, parser
         self._path: list[str] = []
         self._pieces: list[tuple[str, Location]] = []
@@ -111,7 +111,7 @@ class _Handler(ContentHandler):
             cause = f"this is no RATSY project: its root is <{shorten(name)}>, not <project>"
             raise SpecError(cause, self._here())
         if self._path in _ENTRIES:
-            self.found.append(Entry(self._path[-1], self._here()))
+            self.found.append(Record(self._path[-1], self._here()))
         elif self._in_field():
             if self._path[3] in self.found[-1].fields:
                 raise SpecError(f"this <{self._path[2]}> has a second <{name}>", self._here())

@@ -9,7 +9,7 @@ from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import beyond_present_inputs
 from gr1hw.spec.foreign.ratsy import grammar, project
-from gr1hw.spec.foreign.ratsy.evaluate import Evaluator, Value
+from gr1hw.spec.foreign.ratsy.evaluate import PslEvaluator, Value
 from gr1hw.spec.foreign.ratsy.grammar import Reading
 from gr1hw.spec.foreign.ratsy.signals import Signals
 from gr1hw.spec.foreign.terms import Task, run
@@ -44,7 +44,7 @@ def read_project(text: str, file: str) -> Spec:
     return translator.spec(file, rules[Kind.INPUT] + assumptions, rules[Kind.OUTPUT] + guarantees)
 
 
-def _is_in_force(entry: project.Entry) -> bool:
+def _is_in_force(entry: project.Record) -> bool:
     if entry.tag != "requirement":
         return False
     return "toggled" not in entry.fields or entry.choice("toggled", {"1": "on", "0": "off"}) == "1"
@@ -77,7 +77,7 @@ class _Formulas:
         errors = []
         for reading, budget in self._budgets.items():
             try:
-                evaluator = Evaluator(self._names, field, budget)
+                evaluator = PslEvaluator(self._names, field, budget)
                 formula = evaluator.formula(grammar.shape(tree, field.text, reading))
                 found[reading] = Statement(name, formula, field, field.location, text)
                 self._remarks.update(dict.fromkeys(evaluator.remarks()))

@@ -10,8 +10,8 @@ from gr1hw.logic import expr
 from gr1hw.spec import limits
 from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.common import declare
-from gr1hw.spec.foreign.ratsy.evaluate import Array, Scalar, Value, constant
-from gr1hw.spec.foreign.ratsy.project import Entry, Field
+from gr1hw.spec.foreign.ratsy.evaluate import Elements, Scalar, Value, constant
+from gr1hw.spec.foreign.ratsy.project import Field, Record
 from gr1hw.spec.model import Kind, Property, Shape, Signal, When
 from gr1hw.spec.text import shorten
 
@@ -38,7 +38,7 @@ class Signals:
     def names(self) -> dict[str, Value]:
         return self._symbols | self._values
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: Record) -> None:
         name, written = entry.need("name"), entry.need("type")
         if not re.fullmatch(_NAME, name.written):
             raise SpecError(f"'{shorten(name.written)}' cannot name a signal", name.location)
@@ -98,9 +98,11 @@ class Signals:
             limits.check_width(signal.name, hi - lo + 1, signal.location)
             bus = replace(signal, shape=Shape.BUS, hi=(1 << hi - lo + 1) - 1)
             self._add(bus)
-            return Array(lo, [Scalar(ltl.atom(expr.bit(bus.ref(), k))) for k in range(bus.width)])
+            return Elements(
+                lo, [Scalar(ltl.atom(expr.bit(bus.ref(), k))) for k in range(bus.width)]
+            )
         names = (f"{signal.name}_{index}".replace("-", "m") for index in range(lo, hi + 1))
-        return Array(lo, [self._declare(replace(signal, name=n), inner, allowed) for n in names])
+        return Elements(lo, [self._declare(replace(signal, name=n), inner, allowed) for n in names])
 
     def _add(self, signal: Signal) -> None:
         declare(self.signals, signal)

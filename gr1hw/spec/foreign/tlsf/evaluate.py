@@ -16,7 +16,7 @@ from gr1hw.spec.foreign.common import unknown_variable
 from gr1hw.spec.foreign.ltl import Formula
 from gr1hw.spec.foreign.terms import Loops, Task, Term, names_in, run
 from gr1hw.spec.foreign.tlsf.grammar import start_of
-from gr1hw.spec.foreign.tlsf.values import NOUNS, Bus, Label, Set, Value, identity, match
+from gr1hw.spec.foreign.tlsf.values import NOUNS, BusValue, Label, Set, Value, identity, match
 from gr1hw.spec.model import Remark
 from gr1hw.spec.text import Source, shorten
 
@@ -47,7 +47,7 @@ class Definition(NamedTuple):
     clauses: list[Term]
 
 
-class Evaluator:
+class TlsfEvaluator:
     def __init__(self, source: Source) -> None:
         self.definitions: dict[str, Definition] = {}
         self.values: dict[str, Value] = {
@@ -75,7 +75,7 @@ class Evaluator:
     def _as(self, kind: type[T], value: Value, term: Term) -> T:
         if isinstance(value, kind):
             return value
-        hint = f"pick a bit, as in {value.name}[0]" if isinstance(value, Bus) else ""
+        hint = f"pick a bit, as in {value.name}[0]" if isinstance(value, BusValue) else ""
         found = f"'{shorten(term.text)}' gives {NOUNS[type(value)]}"
         raise self._error(term, f"{found} where {NOUNS[kind]} is needed", hint)
 
@@ -244,7 +244,7 @@ class Evaluator:
         return ltl.bounded(op, first, last, formula, term.offset)
 
     def _bit(self, term: Term, bus: Value, index: Value) -> Formula:
-        bits, at = self._as(Bus, bus, term).bits, self._as(int, index, term.args[0])
+        bits, at = self._as(BusValue, bus, term).bits, self._as(int, index, term.args[0])
         if not 0 <= at < len(bits):
             has = f"its bits are 0..{len(bits) - 1}" if bits else "it has no bits"
             raise self._error(term, f"'{term.text}' has no bit {shorten(str(at))}", has)
@@ -265,7 +265,7 @@ class Evaluator:
             equal = self._equal(term, *args)
             return ltl.atom(equal if op == "==" else expr.not_(equal), term.offset)
         if op == "sizeof":
-            return len(self._as(Bus, args[0], term.args[0]).bits)
+            return len(self._as(BusValue, args[0], term.args[0]).bits)
         return self._apply_to_sets(term, args)
 
     def _apply_to_sets(self, term: Term, args: list[Value]) -> Value:
@@ -345,4 +345,4 @@ def _are_constants(*values: Value) -> bool:
 def _wires(value: Value) -> tuple[Expr, ...] | None:
     if isinstance(value, Formula) and value.op == "atom" and value.value is not None:
         return (value.value,)
-    return value.bits if isinstance(value, Bus) else None
+    return value.bits if isinstance(value, BusValue) else None

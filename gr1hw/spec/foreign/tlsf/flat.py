@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 
 from gr1hw.spec.foreign import ltl
-from gr1hw.spec.foreign.tlsf.values import Bus, Value
+from gr1hw.spec.foreign.tlsf.values import BusValue, Value
 
 _TOKEN = re.compile(r"([\w@']+(?:\[[0-9]+\])?|&&|\|\||->|<->|\S)")
 # Words that the grammar keeps for itself.
@@ -32,7 +32,7 @@ class FlatParser:
         for name, value in values.items():
             if isinstance(value, ltl.Formula) and not _KEYWORD.fullmatch(name):
                 self._atoms[name] = value
-            elif isinstance(value, Bus) and not _KEYWORD.fullmatch(name):
+            elif isinstance(value, BusValue) and not _KEYWORD.fullmatch(name):
                 self._atoms.update((f"{name}[{k}]", ltl.atom(b)) for k, b in enumerate(value.bits))
 
     def _apply(self, op: str, offset: int, *args: ltl.Formula) -> ltl.Formula:

@@ -14,10 +14,10 @@ from gr1hw.spec.foreign import ltl
 from gr1hw.spec.foreign.syntax import Span, statements
 from gr1hw.spec.foreign.terms import Term
 from gr1hw.spec.foreign.tlsf import grammar
-from gr1hw.spec.foreign.tlsf.evaluate import Definition, Evaluator
+from gr1hw.spec.foreign.tlsf.evaluate import Definition, TlsfEvaluator
 from gr1hw.spec.foreign.tlsf.flat import FlatParser
 from gr1hw.spec.foreign.tlsf.semantics import KINDS, SECTIONS, Main
-from gr1hw.spec.foreign.tlsf.values import Bus, Label
+from gr1hw.spec.foreign.tlsf.values import BusValue, Label
 from gr1hw.spec.foreign.translate import Statement
 from gr1hw.spec.model import Kind, Shape, Signal
 from gr1hw.spec.text import Source, listing, shorten
@@ -41,7 +41,7 @@ def read_main(text: str, source: Source, params: Mapping[str, int], strict: bool
 class _Reader:
     def __init__(self, text: str, source: Source, strict: bool) -> None:
         self._text, self._source, self._strict = text, source, strict
-        self._evaluator = Evaluator(source)
+        self._evaluator = TlsfEvaluator(source)
         self._budget = limits.Budget()
         self._declared: dict[str, int] = {}
         self._enums: dict[str, list[Label]] = {}
@@ -211,7 +211,7 @@ class _Reader:
         self._bits += width
         limits.check_total(self._bits, place)
         bits = tuple(expr.bit(signal.ref(), index) for index in range(width))
-        self._evaluator.values[name] = Bus(name, bits)
+        self._evaluator.values[name] = BusValue(name, bits)
         if width:
             self._signals[name] = self._typed(signal, labels, bits, span) if labels else signal
 

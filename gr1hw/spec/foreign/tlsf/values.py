@@ -12,7 +12,7 @@ from gr1hw.spec.foreign.terms import Term
 
 
 @dataclass(frozen=True, eq=False)
-class Bus:
+class BusValue:
     name: str
     bits: tuple[Expr, ...]
 
@@ -48,12 +48,12 @@ class Set:
         return [*numbers, *(m for m in self.members.values() if not isinstance(m, int))]
 
 
-Value = int | Formula | Set | Bus | Label
+Value = int | Formula | Set | BusValue | Label
 NOUNS: dict[type, str] = {
     int: "a number",
     Formula: "a formula",
     Set: "a set",
-    Bus: "a bus",
+    BusValue: "a bus",
     Label: "an enum constant",
 }
 
