@@ -1,4 +1,4 @@
-"""The BDD adapter: CUDD through dd, or dd's pure Python fallback.
+"""The BDD adapter: CUDD through dd where there is one, else OxiDD, else dd's pure Python.
 
 Nodes combine with `&`, `|` and `~`, and compare with `==` and `<=` (implication). They have no
 truth value: `bool(false)` is True, so always compare.
@@ -10,7 +10,7 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -37,16 +37,22 @@ class Table:
 
 @cache
 def backend() -> Any:
-    try:
-        return import_module("dd.cudd")
-    except ImportError:
-        warnings.warn(
-            "dd has no CUDD on this platform, so gr1hw uses its pure Python BDDs: "
-            "they are far slower, and circuits may differ from those built with CUDD",
-            RuntimeWarning,
-            stacklevel=2,
-        )
-        return import_module("dd.autoref")
+    """The module that makes the BDDs. Each has the interface of `dd.cudd`, or most of it."""
+    for name in ("dd.cudd", "gr1hw.logic.oxidd_backend"):
+        with suppress(ImportError):
+            return import_module(name)
+    warnings.warn(
+        "dd has no CUDD on this platform, so gr1hw uses its pure Python BDDs, which are far "
+        "slower; 'pip install oxidd' mends that",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+    return import_module("dd.autoref")
+
+
+def out_of_memory(error: Exception) -> bool:
+    """dd has no error of its own for that."""
+    return isinstance(error, MemoryError) or "NULL" in str(error) or "failed" in str(error)
 
 
 def primed(name: str) -> str:
@@ -54,14 +60,24 @@ def primed(name: str) -> str:
 
 
 class Manager(WorkMeter):
-    """One BDD manager, with its own variables and order."""
+    """One BDD manager, with its own variables and order.
 
-    def __init__(self) -> None:
+    An operation that needs more than `most_bytes` fails, with an error that `out_of_memory` knows.
+    """
+
+    def __init__(self, most_bytes: int | None = None) -> None:
         super().__init__()
         charge_shared(tuning.NEW_MANAGER)
         self._dd = backend()
-        self._native = self._dd.__name__ == "dd.cudd"
-        self._bdd, true = new_cudd(self._dd) if self._native else (bdd := self._dd.BDD(), bdd.true)
+        self._compiled = self._dd.__name__ != "dd.autoref"  # which lacks the faster operations
+        if self._dd.__name__ == "dd.cudd":
+            self._bdd, true = new_cudd(self._dd)
+            self._bdd.configure(reordering=False)  # see `checkpoint`
+            if most_bytes:
+                self._bdd.configure(max_memory=most_bytes)
+        else:
+            self._bdd = self._dd.BDD(most_bytes) if self._compiled else self._dd.BDD()
+            true = self._bdd.true
         self.true: Node = true
         self.false: Node = self._bdd.false
         self.sifting = True  # False keeps the order as it was declared
@@ -72,12 +88,11 @@ class Manager(WorkMeter):
         self._iterating = False
         self._review_at: float = tuning.REVIEW_WORK
         self._largest = self._sifted_size = tuning.SMALL_NODES
-        self._bdd.configure(reordering=False)  # see `checkpoint`
 
     def declare(self, *names: str) -> None:
         """Add variables at the bottom of the order. Reordering keeps them together."""
         self._bdd.declare(*names)
-        if self._native and len(names) > 1:
+        if self._compiled and len(names) > 1:
             self._bdd.group({names[0]: len(names)})
 
     def declare_on_top(self, names: Sequence[str]) -> None:
@@ -107,7 +122,7 @@ class Manager(WorkMeter):
         self._bdd.reorder({name: level for level, name in enumerate(order)})
 
     def reorder(self) -> None:
-        if self._native and self.sifting:
+        if self._compiled and self.sifting:
             self._bdd.reorder()
             if self._top:
                 self._lift()
@@ -120,7 +135,11 @@ class Manager(WorkMeter):
         """
         size = node.dag_size
         self.charge(price(size), size)
-        if self.sifting and (size > self._largest or self.work > self._review_at):
+        if (
+            self._compiled
+            and self.sifting
+            and (size > self._largest or self.work > self._review_at)
+        ):
             self._review(node)
         return node
 
@@ -206,7 +225,7 @@ class Manager(WorkMeter):
         return ~self.exists(names, ~node)
 
     def and_exists(self, names: Sequence[str], a: Node, b: Node) -> Node:
-        if self._native and names:
+        if self._compiled and names:
             return self._dd.and_exists(a, b, names)
         return self.exists(names, a & b)
 
@@ -216,7 +235,7 @@ class Manager(WorkMeter):
 
     def restrict(self, node: Node, care: Node) -> Node:
         """A function, usually smaller, that equals `node` wherever `care` holds."""
-        return self._dd.restrict(node, care) if self._native and care != self.false else node
+        return self._dd.restrict(node, care) if self._compiled and care != self.false else node
 
     def size(self, node: Node) -> int:
         return int(node.dag_size)

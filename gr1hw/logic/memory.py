@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import resource
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
@@ -18,14 +19,20 @@ _managers: list[Any] = []
 """dd's managers must outlive their nodes, which the cycle collector would not see to."""
 
 
+def usable_bytes() -> int:
+    """The machine's memory, or the limit on this process's address space if that is less."""
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return physical if limit == resource.RLIM_INFINITY else min(physical, limit)
+
+
 def new_cudd(cudd: Any) -> tuple[Any, Any]:
     """A manager of the module `dd.cudd`, and its constant 1, which marks it as in use.
 
     Earlier managers that have no nodes left are freed.
     """
-    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     # The estimate sizes CUDD's cache, and dd refuses one that the machine does not have.
-    manager = cudd.BDD(min(tuning.CUDD_BYTES, physical // 2), tuning.CUDD_CACHE)
+    manager = cudd.BDD(min(tuning.CUDD_BYTES, usable_bytes() // 2), tuning.CUDD_CACHE)
     true = manager.true
     with _lock:
         _managers[:] = [old for old in _managers if len(old)]

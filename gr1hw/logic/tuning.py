@@ -18,3 +18,13 @@ EQUIVALENCE_WORK = 100_000  # work to tell whether two conditions are equal: hun
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
 CUDD_CACHE = 1 << 16  # entries at first, which CUDD doubles as needed: dd's default takes 20 ms
 CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It is no limit.
+
+# OxiDD's tables do not grow. They take address space at once, and memory as they fill.
+OXIDD_BYTES = 4 << 30  # bytes for one manager at most
+OXIDD_SHARE = 4  # times less than the usable memory for one manager, as several live at once
+OXIDD_BYTES_A_NODE = 48  # bytes, with the node's place in the unique table
+OXIDD_CACHE = 1 << 18  # entries: each garbage collection clears them all, which takes 2 ms
+OXIDD_GARBAGE = 1_000_000  # dead nodes that may gather before they are collected
+OXIDD_STACK_BYTES = 16 << 20  # for its worker thread, which only reordering might use
+OXIDD_SIFTED_NODES = 20  # nodes: smaller BDDs are many, and have no say in the order
+OXIDD_SIFT_GROWTH = 1.2  # times the best size, at which a variable is moved no further (as in CUDD)

@@ -151,8 +151,9 @@ def test_check_imports_no_heavy_library():
     assert not imported & {"amaranth", "pyverilog", "cocotb", "networkx.classes", "tqdm", "psutil"}
 
 
-def test_without_cudd_there_is_a_warning_and_the_same_verdict():
-    code = "import sys; sys.modules['dd.cudd'] = None; from gr1hw.cli import main; main()"
+def test_without_cudd_and_oxidd_there_is_a_warning_and_the_same_verdict():
+    hide = "import sys; sys.modules['dd.cudd'] = sys.modules['oxidd'] = None"
+    code = f"{hide}; from gr1hw.cli import main; main()"
     command = [sys.executable, "-c", code, "check", "handshake2"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "handshake2: realizable, with robustness 'full'\n")

@@ -77,7 +77,7 @@ def test_moore_outputs_cannot_follow_the_inputs():
 
 WITHOUT_CUDD = """
 import sys
-sys.modules["dd.cudd"] = None
+sys.modules["dd.cudd"] = sys.modules["oxidd"] = None
 from gr1hw.logic.bdd import backend
 from gr1hw.library import load
 from tests.circuit.compare import Comparison
@@ -94,7 +94,7 @@ print(backend().__name__, problems)
 """
 
 
-def test_without_cudd_it_warns_once_and_is_still_right(request):
+def test_without_cudd_and_oxidd_it_warns_once_and_is_still_right(request):
     command = [sys.executable, "-c", WITHOUT_CUDD]
     done = subprocess.run(command, cwd=request.config.rootpath, capture_output=True, text=True)
     assert done.stdout == "dd.autoref []\n", done.stderr

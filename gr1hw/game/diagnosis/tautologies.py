@@ -27,7 +27,8 @@ def tautologies(spec: Spec) -> Iterator[Remark]:
         first = family[0]
         if spec.format != "gr1" and _PLACEHOLDER.fullmatch(first.text):
             continue
-        if not any(_can_break(spec, prop) for prop in family):
+        judged = [prop for prop in family if not prop.switched_off]
+        if judged and not any(_can_break(spec, prop) for prop in judged):
             yield Remark(
                 f"'{first.rule}' is constantly true: no inputs and outputs can break it",
                 first.location,

@@ -57,7 +57,7 @@ def _encoded(game: Game, family: Sequence[Property]) -> list[_Trigger]:
     """
     found = []
     for rule in family:
-        if rule.trigger is None or rule.formula is expr.not_(rule.trigger):
+        if rule.switched_off or rule.trigger is None or rule.formula is expr.not_(rule.trigger):
             continue
         when = rule.when
         if when is not When.INITIALLY:

@@ -97,9 +97,9 @@ class _Checks:
             yield from blocking(self._solver(spec))
 
     def of_rules(self, check: Callable[[Spec], Iterator[Remark]]) -> Iterator[Remark]:
-        """A rule gets one warning, and none if a parameter has switched it off."""
+        """A rule gets one warning, and none that only a size of 1 causes, as to a mutex of one."""
         said = {remark.location for remark in self.remarks} - {None}
-        others = cache(lambda: [{r.location for r in check(s)} for s in _switched(self._spec)])
+        others = cache(lambda: [{r.location for r in check(s)} for s in _larger(self._spec)])
         for remark in check(self._spec):
             if remark.location not in said and all(remark.location in at for at in others()):
                 yield remark
@@ -132,19 +132,9 @@ def _without_long_deadlines(spec: Spec) -> Spec:
     return relax_deadlines(spec) if bits > tuning.DEADLINE_BITS else spec
 
 
-def _switched(spec: Spec) -> Iterator[Spec]:
-    """`spec` with 2 for a size of 1, or with a parameter flipped that can only be 0 or 1."""
-
-    def given(name: str, value: int) -> Spec | None:
-        with suppress(Gr1Error):
-            if text := spec.read_from:
-                return read(replace(text, params={**text.params, name: value}))
-        return None
-
+def _larger(spec: Spec) -> Iterator[Spec]:
+    """`spec` with 2 for each parameter in turn that is 1, and may be a size."""
     for name, value in spec.parameters:
-        if value in (0, 1):
-            two = given(name, 2)
-            if two is None:
-                yield from filter(None, [given(name, 1 - value)])
-            elif value == 1:
-                yield two
+        if value == 1 and (text := spec.read_from):
+            with suppress(Gr1Error):
+                yield read(replace(text, params={**text.params, name: 2}))

@@ -7,13 +7,12 @@ several times over is stopped by a limit on memory.
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isqrt
 from typing import Any
 
-from gr1hw.logic.bdd import Manager, Node
+from gr1hw.logic.bdd import Manager, Node, out_of_memory
 from gr1hw.logic.expr import Expr, walk
 from gr1hw.logic.tuning import CACHED_NODES, PAIRS_A_UNIT
 from gr1hw.logic.work import OverBudget, price, weight
@@ -24,12 +23,11 @@ class MeteredManager(Manager):
     """A manager that reorders at points which depend on the work alone, so runs repeat exactly."""
 
     def __init__(self, budget: int | None) -> None:
-        super().__init__()
+        room = None if budget is None else tuning.SPARE_BYTES + 100 * isqrt(budget * CACHED_NODES)
+        super().__init__(room)
         self._budget = budget
         if budget is not None:
             self._limit = budget
-        if budget is not None and self._native:
-            self._bdd.configure(max_memory=tuning.SPARE_BYTES + 100 * isqrt(budget * CACHED_NODES))
         self._sift_at = tuning.FIRST_SIFT_NODES
         self._watch = tuning.FIRST_SIFT_NODES // 10
 
@@ -53,8 +51,8 @@ class MeteredManager(Manager):
         self._prepay(price(first, second) + extra)
         try:
             result = operation()
-        except (ValueError, RuntimeError) as error:  # how dd says that CUDD is out of memory
-            if self._budget is None or not re.search("NULL|failed", str(error)):
+        except (ValueError, RuntimeError, MemoryError) as error:
+            if self._budget is None or not out_of_memory(error):
                 raise
             raise OverBudget from None
         size = result.dag_size
