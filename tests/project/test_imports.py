@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "spec": {"logic"},
     "library": {"logic", "spec"},
     "game": {"logic", "spec"},
-    "circuit": {"logic", "spec", "game"},
+    "circuit": {"logic", "spec", "options", "game"},
     "hdl": {"logic", "spec"},
     "verify": {"logic", "spec", "hdl"},
     "report": {"logic", "spec", "game", "hdl", "verify", "options"},
