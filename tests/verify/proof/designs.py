@@ -57,7 +57,7 @@ def round_robin(clients):
 
 def replay(spec, text, name, run, folder, **clocking):
     """Assert that Icarus gives the trace's outputs, through two rounds of its loop."""
-    interface, trace = Interface.of(spec, Clocking(**clocking)), run.trace
+    interface, trace = Interface.of(spec, Clocking(**clocking)), run.trace.unfolded()
     cycles = trace.cycles + (trace.cycles[trace.loop :] if trace.loop is not None else ())
     clock, reset, active = interface.clock, interface.reset, int(not interface.reset_active_low)
     controls = [clock, reset, *filter(None, [interface.enable])]
