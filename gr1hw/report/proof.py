@@ -85,7 +85,9 @@ def vacuous(proof: Proof) -> str:
 
 
 def _cause(found: Vacuity) -> str:
-    return _GAPS[found.gap].format(names(found.names, 4))
+    listed = names(found.names, 4).split(", ")
+    quoted = (name if name.startswith("and ") else f"'{name}'" for name in listed)
+    return _GAPS[found.gap].format(", ".join(quoted))
 
 
 def warnings(spec: Spec, proof: Proof | None, said: Iterable[Remark] = ()) -> list[Remark]:
@@ -97,6 +99,8 @@ def warnings(spec: Spec, proof: Proof | None, said: Iterable[Remark] = ()) -> li
         groups = [found.names]
         if found.gap in _OF_RULES:
             groups = [tuple(group) for _, group in groupby(found.names, places.get)]
+        elif not known.isdisjoint(p.location for p in spec.assumptions):
+            continue  # which of several assumptions gets the blame is a matter of choice
         for group in groups:
             if known.isdisjoint(map(places.get, group)):
                 cause = f"with this module, {_cause(Vacuity(found.gap, group))}"

@@ -98,18 +98,15 @@ def stages(
         states, fresh = stage.states, stage.fresh
         if space.counters and depth >= tuning.PLAIN_ROUNDS:
             waits = relation.waits
-            due = rounds is None and depth >= next_period
-            if due and (turning := bdd.both(fresh, ~waits.waiting)) != bdd.false:
-                added = False
-                with suppress(OverBudget), bdd.allowance(bdd.work - work):
-                    added = _add_period(relation, space.pick(turning), depth)
-                next_period = depth + (tuning.PERIOD_ROUNDS if added else depth)
             if depth % tuning.JUMP_ROUNDS == 0 or waits.periodic:
                 for jump, more in waits.spread(fresh, bdd.both(inside, ~states), backward):
                     yield (stage := Stage(bdd, states, more, jump))
+                states, fresh = stage.states, stage.fresh
                 if stage.jump and not waits.periodic:  # plain jumps may do, so be more patient
                     next_period += tuning.JUMP_ROUNDS - 1
-                states, fresh = stage.states, stage.fresh
+                if rounds is None and depth >= next_period:
+                    added = _add_period(relation, fresh, depth, (bdd.work - work) // 2)
+                    next_period = depth + (tuning.PERIOD_ROUNDS if added else depth)
         frontier = min(fresh, states, key=bdd.size)
         found = relation.preimage(frontier) if backward else relation.image(frontier)
         stage = Stage(bdd, states, bdd.both(bdd.both(found, inside), ~states))
@@ -163,23 +160,29 @@ def step(relation: Transitions, states: Node, condition: Node, preferred: Node =
     return state | rest | bdd.pick(relation.steps_from(state, wish))
 
 
-def _add_period(relation: Transitions, state: Values, rounds: int) -> bool:
+def _add_period(relation: Transitions, states: Node, rounds: int, work: int) -> bool:
     """Look for a wait that takes several cycles to come round, as under a prescaler.
 
-    That is a path from `state` back to it but for some counters, which are never loaded on the way.
-    Returns whether a new one was found.
+    That is a path from one of `states` back to it but for some counters, which are never loaded on
+    the way. Each try gets so many `rounds` and so much `work`. Returns whether a new one was found.
     """
     space, bdd, waits = relation.space, relation.space.bdd, relation.waits
     sizes = range(len(space.counters), 0, -1)
     subsets = (subset for size in sizes for subset in combinations(space.counters, size))
     for running in islice(subsets, tuning.PERIOD_TRIES):
-        among = relation.where(bdd.all(map(space.steady, running)))
-        back = bdd.both(bdd.cube(_control(state, running)), ~bdd.cube(state))
-        if legs := path(among, bdd.cube(state), space.into(back), rounds=rounds):
-            jump = _period(relation, legs, running)
-            if all((jump.guard, jump.amounts) != (j.guard, j.amounts) for j in waits.periodic):
-                waits.periodic.append(jump)
-                return True
+        with suppress(OverBudget), bdd.allowance(work):
+            among, lasting = relation.where(bdd.all(map(space.steady, running))), relation.domain
+            for _ in range(tuning.JUMP_ROUNDS):
+                lasting = among.preimage(lasting)
+            if (turning := bdd.all([states, lasting, ~waits.waiting])) == bdd.false:
+                continue
+            state = space.pick(turning)
+            back = bdd.both(bdd.cube(_control(state, running)), ~bdd.cube(state))
+            if legs := path(among, bdd.cube(state), space.into(back), rounds=rounds):
+                jump = _period(relation, legs, running)
+                if all((jump.guard, jump.amounts) != (j.guard, j.amounts) for j in waits.periodic):
+                    waits.periodic.append(jump)
+                    return True
     return False
 
 

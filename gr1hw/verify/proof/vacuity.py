@@ -30,7 +30,7 @@ def vacuity(product: Product, cones: Cones) -> Iterator[Vacuity]:
         # An index may rule an instance out, and other formats fill empty sections with `true`.
         meant = [p for p in family if not _is_constant(product, p)]
         if not meant and (product.spec.format == "gr1" or family[0].formula is not expr.TRUE):
-            constant += (p.name for p in family)
+            constant += (p.name for p in family if not p.switched_off)
         untriggered += (p.name for p in meant if not _is_triggered(product, cones, p))
     for gap, names in ((Gap.CONSTANT, constant), (Gap.UNTRIGGERED, untriggered)):
         if names:
