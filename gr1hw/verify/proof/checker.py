@@ -13,7 +13,7 @@ from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Spec
 from gr1hw.verify.proof import tuning, wiring
-from gr1hw.verify.proof.cones import Cones, Runs
+from gr1hw.verify.proof.cones import Clause, Cones, Runs
 from gr1hw.verify.proof.fairness import FairLoops, fair_loops, starvation
 from gr1hw.verify.proof.figures import harm_figures, longest_wait
 from gr1hw.verify.proof.findings import Explain, Explained, Findings
@@ -33,8 +33,9 @@ _LIVENESS = {
     Promise.LIVE: "'{}' is never met in a fair loop, in a run without faults",
 }
 
-_Search = Callable[[Runs, list[str]], Iterator[tuple[str, Explain | None]]]
-"""Judges guarantees on the runs of a cone that holds them: each with its refutation, if any."""
+_Judged = Iterator[tuple[Clause, Explain | None]]
+_Search = Callable[[Runs, list[Clause]], _Judged]
+"""Judges clauses on the runs of a cone that holds them: each with its refutation, if any."""
 
 
 def check(
@@ -74,6 +75,7 @@ class _Checker:
         self.groups, self.interface, self.findings = hints.groups, interface, findings
         self.cones = Cones(product, product.start, hints.invariants + product.invariants())
         self.witness = partial(Witness, product, enable=interface.enable)
+        self.violated: list[Clause] = []  # those that some run violates
 
     def promises(self) -> None:
         product, findings, enable = self.product, self.findings, self.interface.enable
@@ -86,12 +88,11 @@ class _Checker:
             findings.settle(Promise.HOLDS_STILL, change)
         if self.interface.reset_outputs:
             findings.settle(Promise.RESTS_IN_RESET, wiring.active_in_reset(product))
-        safety = [p.name for p in self.spec.guarantees if p.is_safety]
-        self._each(Promise.SAFE, safety, self._before_faults, Promise.HARD)
-        self._each(Promise.RECOVERS, safety, self._after_faults, Promise.HARD)
-        goals = [p.name for p in self.spec.guarantees if not p.is_safety]
-        for promise, stronger in zip(_LIVENESS, [Promise.HARD, *_LIVENESS], strict=False):
-            self._each(promise, goals, partial(self._starved, promise), stronger)
+        self._each(Promise.SAFE, self.violated, self._before_faults)
+        self._each(Promise.RECOVERS, self.violated, self._after_faults)
+        goals = [c for p in self.spec.guarantees if not p.is_safety for c in self.cones.clauses(p)]
+        for promise in _LIVENESS:  # a goal that keeps one keeps those after it
+            goals = self._each(promise, goals, partial(self._starved, promise))
         if findings.proof.harden:
             damage = lasting_damage(product, findings.proof.robustness, enable, self.groups)
             findings.settle(Promise.HARDENED, damage)
@@ -105,8 +106,7 @@ class _Checker:
         with _giving_up(findings), allowance():
             findings.proof = replace(findings.proof, vacuity=tuple(vacuity(product, self.cones)))
         with _giving_up(findings), allowance():
-            violated = findings.guarantees(Promise.HARD, False)
-            for name, bound in harm_figures(product, self.cones, violated):
+            for name, bound in harm_figures(product, self.cones, self.violated):
                 findings.proof = replace(findings.proof, **{name: bound})  # type: ignore[arg-type]
         with _giving_up(findings), allowance():
             for p in self.spec.guarantees:
@@ -115,18 +115,21 @@ class _Checker:
 
     def _under_all_inputs(self) -> None:
         """Find which safety guarantees some run violates. Large cones go first: they serve more."""
-        findings, guarantees = self.findings, self.product.guarantees
+        findings, cones, guarantees = self.findings, self.cones, self.product.guarantees
 
-        def explain(name: str) -> Explained:
-            witness = self.witness(self.cones.assuming_nearby(guarantees[name]))
-            run = witness.shown(witness.path_to(~guarantees[name]))
-            return f"'{name}' is violated in cycle {run.trace.length - 1}", run
+        def explain(clause: Clause) -> Explained:
+            witness = self.witness(cones.assuming_nearby(clause.kept))
+            run = witness.shown(witness.path_to(~clause.kept))
+            return f"'{clause.name}' is violated in cycle {run.trace.length - 1}", run
 
-        names = [p.name for p in self.spec.guarantees if p.is_safety]
-        for name in sorted(names, key=lambda name: -len(self.cones.cone(guarantees[name]))):
-            violated = self.cones.can_take(~guarantees[name])
-            findings.keeps[Promise.HARD, name] = not violated
-            findings.settle(Promise.HARD, partial(explain, name) if violated else None, name)
+        safety = [p for p in self.spec.guarantees if p.is_safety]
+        for p in sorted(safety, key=lambda p: -len(cones.cone(guarantees[p.name]))):
+            broken = [clause for clause in cones.clauses(p) if cones.can_take(~clause.kept)]
+            self.violated += broken
+            findings.keeps[Promise.HARD, p.name] = not broken
+            findings.settle(Promise.HARD, partial(explain, broken[0]) if broken else None, p.name)
+        places = {p.name: place for place, p in enumerate(safety)}
+        self.violated.sort(key=lambda clause: places[clause.name])
 
     def _out_of_range(self) -> Explain | None:
         def explain(name: str, steps: Node) -> Explained:
@@ -138,54 +141,53 @@ class _Checker:
         ranges = self.product.in_range.items()
         return next((partial(explain, n, ~r) for n, r in ranges if self.cones.can_take(~r)), None)
 
-    def _each(
-        self, promise: Promise, names: Sequence[str], search: _Search, stronger: Promise
-    ) -> None:
-        """Settle a promise for each guarantee that does not keep a stronger one.
+    def _each(self, promise: Promise, clauses: Sequence[Clause], search: _Search) -> list[Clause]:
+        """Settle a promise that only these clauses can break. Returns those that may break it.
 
         What holds under some of the assumptions holds under all. A refutation needs them all.
         """
-        keeps = self.findings.keeps
-        if not self.findings.is_open(promise):
-            return
-        keeps |= {(promise, name): True for name in names if keeps.get((stronger, name))}
+        findings, pending, broken = self.findings, list(clauses), list[Clause]()
+        if not findings.is_open(promise):
+            return pending
         for runs_of in (self.cones.assuming_nearby, self.cones.assuming):
-            open_names = [name for name in names if (promise, name) not in keeps]
-            for runs, members in self.cones.grouped(open_names, runs_of).items():
-                for name, explain in search(runs, members):
+            for runs, members in self.cones.grouped(pending, runs_of).items():
+                for clause, explain in search(runs, members):
                     if explain is None or runs.has_all_assumptions:
-                        keeps[promise, name] = explain is None
-                        if explain:
-                            self.findings.settle(promise, explain)
-        self.findings.settle(promise)
+                        pending.remove(clause)
+                    if explain and runs.has_all_assumptions:
+                        broken.append(clause)
+                        findings.keeps[promise, clause.name] = False
+                        findings.settle(promise, explain)
+        for p in self.spec.guarantees:
+            findings.keeps.setdefault((promise, p.name), True)
+        findings.settle(promise)
+        return broken
 
-    def _before_faults(self, runs: Runs, names: list[str]) -> Iterator[tuple[str, Explain | None]]:
+    def _before_faults(self, runs: Runs, clauses: list[Clause]) -> _Judged:
         def explain() -> Explained:
             witness = self.witness(runs)
             run = witness.shown(witness.path_to(violating, legally=True))
             broken, cycle = _listed(run.trace.last.violations), run.trace.length - 1
             return f"{broken} violated in cycle {cycle}, before any fault", run
 
-        violating = runs.violating(names)
+        violating = runs.violating(clauses)
         unsafe = runs.reach_legally(violating)
-        for name in names:
-            yield name, explain if unsafe and runs.reach_legally(runs.violating([name])) else None
+        for clause in clauses:
+            yield clause, explain if unsafe and runs.reach_legally(~clause.kept) else None
 
-    def _after_faults(self, runs: Runs, names: list[str]) -> Iterator[tuple[str, Explain | None]]:
+    def _after_faults(self, runs: Runs, clauses: list[Clause]) -> _Judged:
         def explain(loops: FairLoops) -> Explained:
             run = self.witness(runs).lasso(loops)
             return f"{_in_loop(run)} violated again and again after the last fault", run
 
-        loops = fair_loops(runs.legal_steps, [runs.violating(names)], runs.relation.domain)
-        for name in names:
-            if loops and fair_loops(loops.relation, [runs.violating([name])], loops.states):
-                yield name, partial(explain, loops)
+        loops = fair_loops(runs.legal_steps, [runs.violating(clauses)], runs.relation.domain)
+        for clause in clauses:
+            if loops and fair_loops(loops.relation, [~clause.kept], loops.states):
+                yield clause, partial(explain, loops)
             else:
-                yield name, None
+                yield clause, None
 
-    def _starved(
-        self, promise: Promise, runs: Runs, names: list[str]
-    ) -> Iterator[tuple[str, Explain | None]]:
+    def _starved(self, promise: Promise, runs: Runs, clauses: list[Clause]) -> _Judged:
         def explain(name: str, loops: FairLoops) -> Explained:
             run = self.witness(runs).lasso(loops, legally=promise is Promise.LIVE)
             return _LIVENESS[promise].format(name), run
@@ -193,9 +195,10 @@ class _Checker:
         relation = runs.relation if promise is Promise.LIVE_UNDER_FAULTS else runs.legal_steps
         if promise is Promise.LIVE:
             relation = relation.within(runs.clean)
-        goals = {name: self.product.guarantees[name] for name in names}
-        for name, loops in starvation(relation, list(runs.fair.values()), goals, self.groups):
-            yield name, partial(explain, name, loops) if loops else None
+        goals = [clause.kept for clause in clauses]
+        found = starvation(relation, list(runs.fair.values()), goals, self.groups)
+        for clause, loops in zip(clauses, found, strict=True):
+            yield clause, partial(explain, clause.name, loops) if loops else None
 
     def _cover(self, name: str, steps: Node) -> None:
         claims, runs = self.findings.claims, self.cones.assuming(steps)

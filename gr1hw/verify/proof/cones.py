@@ -7,12 +7,14 @@ circuit but those in question, and a rule's wide monitors are added to a project
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
+from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
-from gr1hw.logic.bits import wires
-from gr1hw.spec.model import Kind
+from gr1hw.logic.bits import Blaster, wires
+from gr1hw.spec.model import Kind, Property
 from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import Bits
 from gr1hw.verify.proof.layout import STARTED
@@ -25,12 +27,19 @@ Cone = frozenset[str]
 """BDD variables, with all that their values depend on."""
 
 
+class Clause(NamedTuple):
+    """A guarantee, or one of the conjuncts into which it falls by the circuit's counters."""
+
+    name: str
+    kept: Node  # the steps that keep it
+
+
 class Runs:
     """All runs of one cone, and the assumptions that read nothing outside it."""
 
     def __init__(self, product: Product, relation: Transitions, start: Node) -> None:
         self.relation, self.start = relation, start
-        self.space, self._bdd, self._guarantees = relation.space, product.bdd, product.guarantees
+        self.space, self._bdd = relation.space, product.bdd
         seen = [self._seen(product, every) for every in (product.assumed, product.fair)]
         self.assumed, self.fair = seen
         self.has_all_assumptions = seen == [product.assumed, product.fair]
@@ -55,10 +64,10 @@ class Runs:
             return self.relation.domain
         return closure(self.legal_steps, self.start)
 
-    def violating(self, names: Iterable[str]) -> Node:
-        """The steps that violate one of these safety guarantees."""
+    def violating(self, clauses: Iterable[Clause]) -> Node:
+        """The steps that violate one of these clauses of safety guarantees."""
         bdd, domain = self._bdd, self.relation.domain
-        steps = (~self._guarantees[name] for name in names)
+        steps = (~clause.kept for clause in clauses)
         return bdd.any(bdd.simplify(node, domain) for node in steps if self.relation.has(node))
 
     def reach_legally(self, steps: Node) -> bool:
@@ -94,8 +103,7 @@ class Cones:
         cone = self.cone(*nodes)
         if runs := self._known(cone):
             return runs
-        foreign = [bit for bits in self._counters if not _in(bits, cone) for bit in bits]
-        shared = self._without([*foreign, *self._private])
+        shared = self._without([*self._foreign(cone), *self._private])
         base = self._known(cone & shared) or self._add(shared)
         if cone <= base.space.variables:
             return base
@@ -119,13 +127,25 @@ class Cones:
         )
         return self.of(*nodes, *near)
 
+    def clauses(self, p: Property) -> list[Clause]:
+        """A rule over a whole bus of timed channels is judged channel by channel, if it can be."""
+        bdd, kept = self._bdd, self._product.guarantees[p.name]
+        timers = [bits for bits in self._counters if _in(bits, self.cone(kept))]
+        if not p.is_safety or len(timers) < 2:
+            return [Clause(p.name, kept)]
+        support, parts = self._product.support(kept), dict[Node, None]()
+        for bits in timers:
+            channel = self._without(self._foreign(_closed(bits, self._reads)))
+            parts[bdd.exists(sorted(support - channel), kept)] = None
+        return [Clause(p.name, part) for part in (parts if bdd.all(parts) == kept else [kept])]
+
     def grouped(
-        self, names: Iterable[str], runs_of: Callable[[Node], Runs]
-    ) -> dict[Runs, list[str]]:
-        """Guarantees, by the runs on which they are judged."""
-        groups: dict[Runs, list[str]] = {}
-        for name in names:
-            groups.setdefault(runs_of(self._product.guarantees[name]), []).append(name)
+        self, clauses: Iterable[Clause], runs_of: Callable[[Node], Runs]
+    ) -> dict[Runs, list[Clause]]:
+        """Clauses, by the runs on which they are judged."""
+        groups: dict[Runs, list[Clause]] = {}
+        for clause in clauses:
+            groups.setdefault(runs_of(clause.kept), []).append(clause)
         return groups
 
     def can_take(self, steps: Node) -> bool:
@@ -157,6 +177,10 @@ class Cones:
         guesses = [self._seen_in(space, guess) for guess in self._guesses]
         return explore(space, definitions, self._seen_in(space, self._start), guesses)
 
+    def _foreign(self, cone: Cone) -> list[str]:
+        """The bits of the circuit's counters that a cone does not need."""
+        return [bit for bits in self._counters if not _in(bits, cone) for bit in bits]
+
     def _known(self, cone: Cone) -> Runs | None:
         fitting = (runs for runs in self._explored if cone <= runs.space.variables)
         return min(fitting, key=lambda runs: len(runs.space.variables), default=None)
@@ -178,12 +202,27 @@ class Cones:
         if base:
             new = cone - base.space.variables
             telling = (g for g in guesses if not new.isdisjoint(self._product.support(g)))
-            guesses = [base.relation.domain, *telling]
+            guesses = [base.relation.domain, *telling, *self._copies(space, base)]
         guesses = [self._seen_in(space, guess) for guess in guesses]
         start = self._seen_in(space, self._start)
         relation = explore(space, [*parts, *self._definitions(new)], start, guesses)
         self._explored.append(Runs(self._product, relation, start))
         return self._explored[-1]
+
+    def _copies(self, space: Space, base: Runs) -> Iterator[Node]:
+        """Guesses that a counter of the circuit is a monitor's present value, up to its own limit.
+
+        Where that holds, two counters cost little more than one.
+        """
+        product, words = self._product, [counter.bits for counter in space.counters]
+        monitors = [bits for bits in words if bits[0] in product.monitor_nexts]
+        for bits in (bits for bits in words if bits[0] in product.circuit_nexts and monitors):
+            limit = expr.const(base.space.greatest(bits, base.relation.domain))
+            for monitor in monitors:
+                value = expr.cat([product.monitor_nexts[bit] for bit in monitor])
+                capped = expr.ite(expr.lt(limit, value), limit, value)
+                copied = expr.eq(expr.cat([expr.var(bit) for bit in bits]), capped)
+                yield self._bdd.build([Blaster(over_wires=True).boolean(copied)])[0][0]
 
     def _seen_in(self, space: Space, states: Node) -> Node:
         return self._bdd.exists(sorted(self._product.support(states) - space.variables), states)

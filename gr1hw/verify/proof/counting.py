@@ -5,10 +5,10 @@ What is found here guides the variable order and the choice of jumps. A mistake 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from operator import or_
 from random import Random
 
@@ -29,6 +29,12 @@ class CounterBits:
     bits: Bits
     strides: tuple[int, ...]  # what it may add to itself in one cycle
 
+    def among(self, names: Container[str]) -> CounterBits:
+        """Its lowest run of bits that are among `names`."""
+        low = next((k for k, bit in enumerate(self.bits) if bit in names), 0)
+        strides = dict.fromkeys(stride >> low or 1 for stride in self.strides)
+        return CounterBits(tuple(takewhile(names.__contains__, self.bits[low:])), tuple(strides))
+
 
 def find_counters(
     words: Sequence[Bits], nexts: Mapping[str, Expr], formulas: Sequence[Expr]
@@ -41,7 +47,7 @@ def find_counters(
     words = [word for word in words if len(word) >= tuning.COUNTER_BITS]
     updates = _Updates(nexts, formulas)
     chains = [chain for word in words for chain in updates.chains(word)]
-    counters = [CounterBits(c, strides) for c in chains if (strides := updates.strides(c))]
+    counters = list(filter(None, map(updates.counter, chains)))
     if all(len(counter.bits) < tuning.LONG_COUNTER_BITS for counter in counters):
         return [], []
     counting = {bit for counter in counters for bit in counter.bits}
@@ -91,7 +97,12 @@ class _Updates:
             if high - low >= tuning.COUNTER_BITS:
                 yield word[low:high]
 
-    def strides(self, word: Bits) -> tuple[int, ...]:
+    def counter(self, word: Bits) -> CounterBits | None:
+        """The word as a counter. If it adds a multiple of 8, only its higher bits count."""
+        parts = (word[low:] for low in (0, 3, 6) if len(word) - low >= tuning.COUNTER_BITS)
+        return next((CounterBits(part, d) for part in parts if (d := self._strides(part))), None)
+
+    def _strides(self, word: Bits) -> tuple[int, ...]:
         """1, -1 or both, else another constant that the word adds, else nothing."""
         if not (found := self.tracking(word, word)):
             return ()

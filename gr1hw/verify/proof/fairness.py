@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 
@@ -21,6 +21,17 @@ class FairLoops:
     relation: Transitions
     states: Node
     conditions: tuple[Node, ...]  # a fair run meets each again and again
+
+    def tightened(self) -> FairLoops:
+        """The same loops, without the long counts that lead to them."""
+        loops = self
+        while True:
+            fewer = _without_one_way_counts(loops.relation, loops.states)
+            if fewer is loops.relation:
+                return loops
+            found = fair_loops(fewer, loops.conditions, loops.states)
+            assert found is not None  # the dropped steps lie on no loop
+            loops = found
 
 
 def fair_loops(relation: Transitions, conditions: Sequence[Node], inside: Node) -> FairLoops | None:
@@ -63,10 +74,10 @@ def _without_one_way_counts(relation: Transitions, states: Node) -> Transitions:
 def starvation(
     relation: Transitions,
     fair: Sequence[Node],
-    goals: Mapping[str, Node],
+    goals: Sequence[Node],
     groups: Sequence[Bits],
-) -> Iterator[tuple[str, FairLoops | None]]:
-    """Each goal, with the loops that meet all of `fair` but never that goal.
+) -> Iterator[FairLoops | None]:
+    """For each goal, the loops that meet all of `fair` but never that goal.
 
     A controller that takes its goals in turn has a pointer which cannot go round without meeting
     each. Then a starving loop leaves the pointer still, and the search among such steps is shallow
@@ -75,19 +86,19 @@ def starvation(
     space = relation.space
     candidates = [group for group in groups if space.variables.issuperset(group)]
     resting: dict[Bits, FairLoops | None] = {}
-    for name, goal in goals.items():
+    for goal in goals:
         starving = relation.where(~goal)
         lasting = islice(_lasting(starving), tuning.STARVED_ROUNDS if candidates else 0)
         pointers = (g for steps in lasting for g in candidates if _acyclic(starving, g, steps))
         if (pointer := next(pointers, None)) is None:
-            yield name, fair_loops(starving, fair, relation.domain)
+            yield fair_loops(starving, fair, relation.domain)
             continue
         candidates.sort(key=lambda group: group != pointer)
         if pointer not in resting:
             still = relation.where(space.still(pointer))
             resting[pointer] = fair_loops(still, fair, relation.domain)
         loops = resting[pointer]
-        yield name, loops and fair_loops(loops.relation.where(~goal), fair, loops.states)
+        yield loops and fair_loops(loops.relation.where(~goal), fair, loops.states)
 
 
 def _lasting(relation: Transitions) -> Iterator[Node]:

@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from math import inf
 
 from gr1hw import progress
 from gr1hw.logic import expr
@@ -13,13 +14,12 @@ from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property
 from gr1hw.verify.proof import tuning
-from gr1hw.verify.proof.cones import Cones, Runs
+from gr1hw.verify.proof.cones import Clause, Cones, Runs
 from gr1hw.verify.proof.counting import Bits, CounterBits
 from gr1hw.verify.proof.fairness import fair_loops
 from gr1hw.verify.proof.product import Product, reading
 from gr1hw.verify.proof.result import Bound
 from gr1hw.verify.proof.search import closure, stages
-from gr1hw.verify.proof.space import number
 from gr1hw.verify.proof.transitions import Transitions
 
 UNBOUNDED = Bound(unbounded=True)
@@ -62,8 +62,10 @@ class LongestPaths:
             n += 1
         if bdd.meet(self._endless, states):
             return UNBOUNDED
-        tallies = bdd.and_exists(self._relation.space.state, self._all_levels, states)
-        return Bound(_greatest(self._relation, self._tally, tallies))
+        most = self._relation.space.greatest(self._tally, bdd.both(self._all_levels, states))
+        if most + 1 == 1 << len(self._tally):  # the tally may be too narrow
+            raise OverBudget
+        return Bound(most)
 
     @cached_property
     def _endless(self) -> Node:
@@ -87,16 +89,6 @@ def _with_tally(relation: Transitions, tally: Bits, cases: list[tuple[Node, int]
         adding = bdd.both(space.adding(((tally, amount),)), rising if amount > 0 else ~rising)
         steps = bdd.either(steps, bdd.both(condition, adding))
     return replace(relation, space=space).where(bdd.both(steps, ~space.holding(tally, 0)))
-
-
-def _greatest(relation: Transitions, tally: Bits, values: Node) -> int:
-    """The greatest of a set of tallies. Raises `OverBudget` if the tally may be too narrow."""
-    bdd = relation.space.bdd
-    path = bdd.pick(values, lambda _: True)  # the highest bit is on top
-    greatest = number(tally, dict.fromkeys(tally, True) | path)
-    if greatest + 1 == 1 << len(tally):
-        raise OverBudget
-    return greatest
 
 
 def longest_wait(product: Product, cones: Cones, p: Property) -> Bound:
@@ -126,26 +118,26 @@ def longest_wait(product: Product, cones: Cones, p: Property) -> Bound:
 
 
 def harm_figures(
-    product: Product, cones: Cones, violated: Sequence[str]
+    product: Product, cones: Cones, violated: Sequence[Clause]
 ) -> Iterator[tuple[str, Bound]]:
-    """The figures of `Proof` by name, for the safety guarantees that some run violates.
+    """The figures of `Proof` by name, for the clauses that some run violates.
 
     Violating cycles are counted over all of them together. Their cones are joined for that only
     where the cones' own figures leave the answer open.
     """
 
-    def harm(runs: Runs, names: Sequence[str]) -> Harm:
-        return Harm(runs, runs.violating(names), product.layout.tally)
+    def harm(runs: Runs, clauses: Sequence[Clause]) -> Harm:
+        return Harm(runs, runs.violating(clauses), product.layout.tally)
 
     @cache
     def whole() -> Harm:
-        return harm(cones.assuming(*(product.guarantees[name] for name in violated)), violated)
+        return harm(cones.assuming(*(clause.kept for clause in violated)), violated)
 
     def joint(figure: Callable[[Harm], Bound]) -> Bound:
         bound = worst(Bound(0), *map(figure, parts))
         return figure(whole()) if len(parts) > 1 and bound.value else bound
 
-    parts = [harm(runs, names) for runs, names in cones.grouped(violated, cones.assuming).items()]
+    parts = [harm(*group) for group in cones.grouped(violated, cones.assuming).items()]
     yield "isolated_cost", joint(lambda part: part.isolated_cost)
     yield "recovery_time", worst(Bound(0), *map(Harm.recovery_time, parts))
     yield "per_fault", joint(Harm.per_fault)
@@ -181,7 +173,9 @@ class Harm:
         if least is None or most is None:
             return UNBOUNDED
         least = max(least, min(most, 1))
-        return Bound(least + bisect_left(range(least, most), True, key=self._allows))
+        # Over long counters, a loop that gains little would have to be followed for very long.
+        with self._bdd.allowance(tuning.FIGURE_WORK // 8 if self._runs.space.counters else inf):
+            return Bound(least + bisect_left(range(least, most), True, key=self._allows))
 
     def _allows(self, k: int) -> bool:
         """Whether violations <= k * faults in every run, for k >= 1.

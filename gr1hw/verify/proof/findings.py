@@ -75,7 +75,7 @@ class Findings:
         self.claims[key] = Claim(promise, Outcome.REFUTED, subject, cause)
         self.claims[key] = Claim(promise, Outcome.REFUTED, subject, *explain())
 
-    def guarantees(self, promise: Promise, keeping: bool) -> tuple[str, ...]:
+    def _guarantees(self, promise: Promise, keeping: bool) -> tuple[str, ...]:
         """Those that are known to keep a promise, or known not to."""
         names = (p.name for p in self._spec.guarantees)
         return tuple(name for name in names if self.keeps.get((promise, name)) is keeping)
@@ -84,8 +84,8 @@ class Findings:
         return replace(
             self.proof,
             claims=tuple(self.claims.values()),
-            violated=self.guarantees(Promise.HARD, False),
-            never_violated=self.guarantees(Promise.HARD, True),
+            violated=self._guarantees(Promise.HARD, False),
+            never_violated=self._guarantees(Promise.HARD, True),
             rules=tuple(map(self._of_rule, self._spec.guarantees)),
         )
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from gr1hw.logic import expr
 from gr1hw.logic.bits import split_wire, wires
@@ -77,7 +77,8 @@ def lay_out(
     wish = (name if name in known or name not in flops else flops[name].leaf for name in wished)
     backbone = [name for name in dict.fromkeys(wish) if name in known]
     if not set(backbone) >= set(every):
-        backbone = _merged(backbone, initial_order(every, [*formulas, *links]))
+        by_formulas = initial_order(every, [*formulas, *links])
+        backbone = _merged(backbone, _interleaved(by_formulas, [*formulas, *links]))
     order = _with_flops(backbone, own, _anchors(spec, logic, own) | twins)
     order = list(dict.fromkeys(top + order))
 
@@ -109,6 +110,25 @@ def _merged(order: Sequence[str], other: Sequence[str]) -> list[str]:
         else:
             after[last].append(name)
     return [*after[None], *(name for first in order for name in (first, *after[first]))]
+
+
+def _interleaved(order: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
+    """`order`, with buses that the formulas combine bit by bit laid beside the first of them."""
+    reads: dict[Expr, frozenset[str]] = {}
+    for node in expr.walk(*formulas):
+        found = frozenset([node.name] if node.name else ()).union(*(reads[a] for a in node.args))
+        reads[node] = frozenset(islice(found, 3))  # any three stand for many
+    pairs, buses = set(reads.values()), _words((*split_wire(name), name) for name in order)
+    buses.sort(key=lambda bus: order.index(bus[0]))
+    home: dict[str, str] = {}
+    for first in (bus for bus in buses if len(bus) >= tuning.BUS_BITS and bus[0] not in home):
+        joined = [first]
+        for bus in joined:  # grows
+            home.update(zip(bus, first, strict=True))
+            others = (b for b in buses if len(b) == len(bus) and b not in joined)
+            joined += [b for b in others if pairs >= set(map(frozenset, zip(bus, b, strict=True)))]
+    places = {name: place for place, name in enumerate(order)}
+    return sorted(order, key=lambda name: places[home.get(name, name)])
 
 
 def _with_flops(order: list[str], flops: Sequence[Flop], anchors: Mapping[str, str]) -> list[str]:

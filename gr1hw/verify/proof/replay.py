@@ -31,6 +31,7 @@ class Replay:
     def __init__(self, product: Product, cone: Space, state: Values) -> None:
         self._product, self._spec, self._cone, self._state = product, product.spec, cone, state
         self._known = product.space.variables  # those whose values are still right
+        self._blank = dict.fromkeys(product.space.following + product.space.choices, False)
         self._rows: list[Cycle] = []
         self.undefined = False  # some value rests on an x or an undriven net
         nexts = product.monitor_nexts | product.circuit_nexts
@@ -54,23 +55,44 @@ class Replay:
                 if all(state[name] == self._state[name] for name in self._known & state.keys()):
                     return Trace(tuple(self._rows), row).folded()
         self._state, row = starts[0] if starts else (self._state, len(self._rows))
-        self._rows[row:], self._known = [], self._cone.variables
+        self._rows[row:] = []
+        self._narrow()
         self._play(loop)
         return Trace(tuple(self._rows), row).folded()
 
     def _play(self, legs: Sequence[Leg]) -> None:
-        for _, alike in groupby(legs, self._inputs_of):
+        for (pattern, _), alike in groupby(legs, lambda leg: (self._inputs_of(leg), not leg.jump)):
             group = list(alike)
             cycles, end = sum(leg.cycles for leg in group), self._cone.target(group[-1].step)
-            state, row = self._state, len(self._rows)
-            pattern = self._inputs_of(group[0])
-            for _ in self._run(pattern, cycles):
-                if len(self._rows) - row > tuning.REPLAYED_ROWS:
-                    self._rows[row:], self._state = [], state
+            periodic = cycles > tuning.REPLAYED_ROWS and any(
+                g.jump and g.jump.pattern for g in group
+            )
+            if periodic or not self._tried(pattern, cycles):
+                wider = self._known != self._cone.variables
+                self._narrow()
+                if periodic or not (wider and self._tried(pattern, cycles)):
                     self._skip(pattern, cycles, end)
-                    break
             if any(self._state[name] != value for name, value in end.items()):
                 raise AssertionError("the proof found a run that the circuit does not take")
+
+    def _tried(self, pattern: Pattern, cycles: int) -> bool:
+        """Play so many cycles, unless they are very many and do not fold."""
+        state, row = self._state, len(self._rows)
+        for added, _ in enumerate(self._run(pattern, cycles)):
+            if cycles > tuning.REPLAYED_ROWS and added > tuning.FOLDED_ROWS:
+                self._rows[row:], self._state = [], state
+                return False
+        return True
+
+    def _narrow(self) -> None:
+        """Leave out what lies outside the cone from now on."""
+        self._known = known = self._cone.variables
+        self._nexts = {name: formula for name, formula in self._nexts.items() if name in known}
+        self._keeping = {
+            name: formula
+            for name, formula in self._keeping.items()
+            if self._product.support(self._product.bdd.build([formula])[0][0]) <= known
+        }
 
     def _inputs_of(self, leg: Leg) -> Pattern:
         """Held inputs are given for one cycle."""
@@ -93,10 +115,10 @@ class Replay:
         held = {n: v for n, v in pattern[0][0].items() if all(p[n] == v for p, _ in pattern)}
         self._add_row(pattern[0][0], 1)
         self._rows.append(Cycle(self._shown(held), repeat=cycles - 1))
-        self._state, self._known = self._state | end, self._cone.variables
+        self._state = self._state | end
 
     def _step(self, state: Values, inputs: Values) -> Values:
-        step = state | dict.fromkeys(self._product.space.inputs, False) | inputs
+        step = self._blank | state | inputs
         done = _evaluated(self._nodes, step)
         return step | {name: bool(done[formula]) for name, formula in self._nexts.items()}
 
@@ -150,11 +172,7 @@ class Replay:
 
     def _cycle(self, step: Values) -> Cycle:
         done, shown = _evaluated(self._rule_nodes, step), self._shown(step)
-        broken = [
-            name
-            for name, keeping in self._keeping.items()
-            if not done[keeping] and self._known >= set(map(variable, expr.variables(keeping)))
-        ]
+        broken = [name for name, keeping in self._keeping.items() if not done[keeping]]
         wild = [s.name for s in self._spec.inputs if not s.lo <= value_of(s, step) <= s.hi]
         guarantees = self._product.guarantees
         faults = (*wild, *(name for name in broken if name not in guarantees))

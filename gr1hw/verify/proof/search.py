@@ -66,7 +66,10 @@ def explore(
                 reached = stage.states
                 break
         else:
-            return relation.within(stage.states)
+            explored = relation.within(stage.states)
+            if space.counters:
+                explored.waits.periodic += relation.waits.periodic
+            return explored
 
 
 def closure(
@@ -99,7 +102,8 @@ def stages(
         if space.counters and depth >= tuning.PLAIN_ROUNDS:
             waits = relation.waits
             if depth % tuning.JUMP_ROUNDS == 0 or waits.periodic:
-                for jump, more in waits.spread(fresh, bdd.both(inside, ~states), backward):
+                unseen = bdd.all([inside, ~states, relation.domain if backward else bdd.true])
+                for jump, more in waits.spread(fresh, unseen, backward):
                     yield (stage := Stage(bdd, states, more, jump))
                 states, fresh = stage.states, stage.fresh
                 if stage.jump and not waits.periodic:  # plain jumps may do, so be more patient

@@ -7,7 +7,6 @@ wires of the present cycle and the undefined values.
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from itertools import takewhile
 
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.verify.proof import tuning
@@ -37,11 +36,8 @@ class Space:
         self.variables = frozenset([*self.state, *self.following, *self.choices])
         self.inputs = [name for name in inputs if name in self.variables]
         self._all_counters = list(counters)
-        low_parts = (
-            CounterBits(tuple(takewhile(self.variables.__contains__, c.bits)), c.strides)
-            for c in self._all_counters
-        )
-        self.counters = [c for c in low_parts if len(c.bits) >= tuning.COUNTER_BITS]
+        parts = (counter.among(self.variables) for counter in self._all_counters)
+        self.counters = [part for part in parts if len(part.bits) >= tuning.COUNTER_BITS]
         self._forth = dict(zip(self.state, self.following, strict=True))
         self._back = dict(zip(self.following, self.state, strict=True))
         self._sums: dict[Amounts, Node] = {}
@@ -121,6 +117,11 @@ class Space:
             following = bdd.var(primed(name))
             greater = bdd.ite(bdd.xor(bdd.var(name), following), following, greater)
         return greater
+
+    def greatest(self, bits: Bits, states: Node) -> int:
+        """The greatest value that a counter has in `states`. Its highest bit is on top."""
+        values = self.bdd.exists([name for name in self.state if name not in bits], states)
+        return number(bits, dict.fromkeys(bits, True) | self.bdd.pick(values, lambda _: True))
 
     def holding(self, bits: Bits, value: int) -> Node:
         """The states in which a word has this value."""

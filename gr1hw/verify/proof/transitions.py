@@ -20,6 +20,7 @@ class Transitions:
     parts: tuple[Node, ...]
     domain: Node
     condition: Node
+    closed: bool = False  # no step leaves the domain
 
     @staticmethod
     def clustered(space: Space, definitions: Iterable[Node], domain: Node) -> Transitions:
@@ -35,11 +36,11 @@ class Transitions:
         return Transitions(space, (*parts, bdd.simplify(part, domain)), domain, bdd.true)
 
     def within(self, states: Node) -> Transitions:
-        """The steps that start in `states`, which must lie in the domain."""
+        """The steps that start in `states`, which lie in the domain and which no step leaves."""
         parts = tuple(self.space.bdd.simplify(part, states) for part in self.parts)
         if len(parts) > 1:
             parts = Transitions.clustered(self.space, parts, states).parts
-        return Transitions(self.space, parts, states, self.condition)
+        return Transitions(self.space, parts, states, self.condition, closed=True)
 
     def where(self, condition: Node) -> Transitions:
         bdd = self.space.bdd
@@ -90,7 +91,10 @@ class Transitions:
 
     @cached_property
     def waits(self) -> Waits:
-        return Waits(self.space, self.projected)
+        if not self.closed or len(self.parts) > 1:
+            return Waits(self.space, self.projected)
+        # A run that starts in the domain stays there, so the guards can do without it.
+        return Waits(self.space, replace(self, domain=self.space.bdd.true).projected)
 
     @cached_property
     def _whole(self) -> Node:

@@ -5,6 +5,7 @@ SPARE_BYTES = 400 << 20  # bytes for CUDD's tables, besides 100 for each node th
 FIRST_SIFT_NODES = 20_000  # live nodes: below this, looking for an order costs more than it saves
 CHEAP_SIFT_NODES = 150_000  # live nodes: above this, sifting may cost only the work done so far
 FIGURE_WORK = 40_000_000  # work: what a worst case may cost after promises that cost less
+BUS_BITS = 5  # bits: narrower buses stay small in any order
 
 # Counters.
 COUNTER_BITS = 5  # bits: a narrower word is stepped through faster than it is recognised
@@ -23,6 +24,7 @@ STARVED_ROUNDS = 2  # cycles that a goal has starved, and will, before a pointer
 POINTER_VALUES = 300  # values of a group of registers, beyond which it is no round-robin pointer
 
 # Counterexamples.
-REPLAYED_ROWS = 2_000  # rows: a wait that does not fold into fewer is shown without its outputs
+REPLAYED_ROWS = 2_000  # cycles: a wait up to this long is played whether it folds or not
+FOLDED_ROWS = 100  # rows: a longer wait that needs more of them is shown without its outputs
 LOOP_ROUNDS = 40  # rounds of a loop in which the logic outside its cone has to repeat too
 CLOCKED_CYCLES = 10_000  # cycles: a longer waveform stops its clock during waits

@@ -16,7 +16,7 @@ from gr1hw.verify.proof.logic import ENABLE
 from gr1hw.verify.proof.product import Product, in_reset
 from gr1hw.verify.proof.replay import Replay, value_of
 from gr1hw.verify.proof.result import Counterexample
-from gr1hw.verify.proof.search import Leg, path, stages, step
+from gr1hw.verify.proof.search import Leg, path, step
 from gr1hw.verify.proof.space import Values
 from gr1hw.verify.proof.transitions import Transitions
 
@@ -51,10 +51,10 @@ class Witness:
         def entered(states: Node) -> Values:
             return space.target(self.path_to(space.into(states), legally)[-1].step)
 
-        states = bdd.both(loops.states, self._runs.clean) if legally else loops.states
-        candidates = [self._loop(loops, entered(states))]
+        loops = loops.tightened()
+        candidates = [self._loop(loops, entered(loops.states))]
         staying = bdd.all([*loops.conditions, space.still(space.state)])
-        if (parked := bdd.both(loops.relation.sources(staying), states)) != bdd.false:
+        if (parked := bdd.both(loops.relation.sources(staying), loops.states)) != bdd.false:
             home = bdd.cube(entered(parked))
             candidates.insert(0, [Leg(step(loops.relation, home, staying, self._runs.legal))])
         lassos = []
@@ -80,15 +80,7 @@ class Witness:
             arrival = space.into(bdd.cube(home))
             if back := path(loops.relation, bdd.cube(at), arrival, self._runs.legal):
                 return loop + back
-            home = self._deepest(loops, at)
-
-    def _deepest(self, loops: FairLoops, state: Values) -> Values:
-        """A state to go on from. The farthest one spares a round for each value of a counter."""
-        if not self._space.counters:
-            return state
-        bdd = self._bdd
-        *_, last = stages(loops.relation, bdd.cube(state), inside=loops.states)
-        return self._space.pick(last.fresh)
+            home = at
 
     def shown(
         self, stem: Sequence[Leg], loop: Sequence[Leg] = (), paused: bool = False

@@ -12,7 +12,8 @@ from gr1hw.logic.bdd import Table
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, tuning
 from tests.oracle import Rules, mutants
-from tests.verify.proof.agreement import compare, directly, sweep, through_verilog
+from tests.verify.proof.agreement import compare, directly, sweep, sweep_timers, through_verilog
+from tests.verify.proof.timers import EAGER
 
 FULL = Robustness.FULL
 
@@ -27,6 +28,13 @@ def handshake():
 def test_mutants_of_random_circuits(monkeypatch, cluster, seeds):
     monkeypatch.setattr(tuning, "CLUSTER_NODES", cluster)
     assert sweep(seeds, 5, directly).keys() >= {"proven", "refuted", "hardened"}
+
+
+@pytest.mark.parametrize(("cluster", "seeds"), [(150, range(4)), (30_000, range(12, 24))])
+def test_jumps_over_small_counters(monkeypatch, cluster, seeds):
+    for name, value in (EAGER | {"CLUSTER_NODES": cluster}).items():
+        monkeypatch.setattr(tuning, name, value)
+    assert sweep_timers(seeds).keys() >= {"refuted", "safe", "live"}
 
 
 def test_mutants_as_verilog(handshake):

@@ -55,3 +55,13 @@ def test_an_upset_has_no_reset_and_a_pause_lowers_the_enable():
     run = Counterexample(Trace(cycles), {"q": 1}, {}, upset=True, paused=True)
     seen = samples(to_vcd(SPEC, Interface.of(SPEC, Clocking(enable="en")), "top", run))
     assert (seen["top.rst"], seen["top.en"], seen["top.y"]) == ("00", "10", "1x")
+
+
+def test_a_long_wait_keeps_its_time_and_stops_its_clock():
+    wait = Cycle({"a b": 1, "y": 0}, repeat=50_000_000)
+    run = Counterexample(Trace((wait, Cycle({"a b": 1, "y": 1}, violations=("low",)))), {}, {})
+    text = to_vcd(SPEC, Interface.of(SPEC), "top", run)
+    assert text.endswith(f"#{10 * 50_000_002}\n")
+    seen = samples(text)
+    assert (seen["top.y"], seen["proof.violation"]) == ("x" + "0" * 33 + "1", "x" + "0" * 33 + "1")
+    assert seen["proof.cycle"].endswith("4999999950000000")
