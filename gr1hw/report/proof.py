@@ -159,10 +159,20 @@ def rules_text(proof: Proof, indent: str) -> str:
         key = ("" if many else result.rule, result.outcome, text)
         groups.setdefault(key, []).append(result.name)
     rows = [(key[1], names(rules, len(rules)), key[2]) for key, rules in groups.items()]
+    covers = (claim for claim in proof.claims if claim.promise is Promise.COVER)
+    rows += ((cover.outcome, cover.subject, _reached(cover)) for cover in covers)
     aligned = table(rows, left=(0, 1, 2), indent=indent)
     if not many and all(len(line) <= WIDTH for line in aligned.splitlines()):
         return aligned
     return "\n".join(wrapped(f"{text}: {rules}", f"{indent}{o:<8} ") for o, rules, text in rows)
+
+
+def _reached(cover: Claim) -> str:
+    if cover.example:
+        return f"is reached in cycle {cover.example.length - 1:,}"
+    if cover.outcome is Outcome.UNPROVEN:
+        return "was not settled"
+    return "is reached" if cover.outcome is Outcome.PROVEN else "is never reached"
 
 
 def _statement(result: RuleResult) -> str:
@@ -198,8 +208,8 @@ def as_text(spec: Spec, proof: Proof) -> str:
         f"{proof.module}: {proof.outcome} against {spec.name}, with {asked}{vacuous(proof)}",
         table(_claim_rows(proof), left=(0, 1)),
     ]
-    if proof.rules:
-        parts.append(f"\nRules:\n{rules_text(proof, '  ')}")
+    if rules := rules_text(proof, "  "):
+        parts.append(f"\nRules:\n{rules}")
     if worst := figures_text(proof, "  "):
         parts.append(f"\nWorst cases:\n{worst}")
     if proof.exhausted:

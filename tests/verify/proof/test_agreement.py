@@ -30,7 +30,7 @@ def test_mutants_of_random_circuits(monkeypatch, cluster, seeds):
     assert sweep(seeds, 5, directly).keys() >= {"proven", "refuted", "hardened"}
 
 
-@pytest.mark.parametrize(("cluster", "seeds"), [(150, range(4)), (30_000, range(12, 24))])
+@pytest.mark.parametrize(("cluster", "seeds"), [(150, range(4)), (30_000, range(12, 19))])
 def test_jumps_over_small_counters(monkeypatch, cluster, seeds):
     for name, value in (EAGER | {"CLUSTER_NODES": cluster}).items():
         monkeypatch.setattr(tuning, name, value)

@@ -61,6 +61,7 @@ def test_a_cover_is_shown_or_fails():
     assert [(c.values["a"], c.values["y"]) for c in twice.example.cycles] == [(1, 0), (1, 1)]
     assert (twice.outcome, proof.refuted) == (Outcome.PROVEN, (never,))
     text = report.as_text(spec, proof)
+    assert "proven   twice  is reached in cycle 1\n  refuted  never  is never reached" in text
     assert "A run that reaches 'twice':" in text
     assert text.endswith("No run without faults reaches the cover 'never'.")
 
