@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from pyslang import ast
 
 from gr1hw.verify.crosscheck import tuning
+from gr1hw.verify.frontend.syntax import UNSTEADY
 
 _E, _S = ast.ExpressionKind, ast.StatementKind
 _NAMES = (_E.NamedValue, _E.HierarchicalValue)
@@ -19,7 +19,6 @@ _STEPS = (
     *(ast.UnaryOperator.Preincrement, ast.UnaryOperator.Postincrement),
     *(ast.UnaryOperator.Predecrement, ast.UnaryOperator.Postdecrement),
 )
-_UNSTEADY = re.compile(r"\$(s?time|realtime|u?random|dist_)")
 _DECIDED_BY = {ast.BinaryOperator.LogicalAnd: False, ast.BinaryOperator.LogicalOr: True}
 
 Bits = dict[Any, int]
@@ -175,7 +174,7 @@ class Accesses:
             for argument in call.arguments:
                 if argument.kind != _E.Assignment:
                     self.expression(argument)
-        if call.isSystemCall and _UNSTEADY.match(call.subroutineName):
+        if call.isSystemCall and UNSTEADY.match(call.subroutineName):
             self.unsteady.append(call)
         if not call.isSystemCall and (path := call.subroutine.hierarchicalPath) not in self._calls:
             self._calls.append(path)

@@ -72,7 +72,7 @@ class _Bench:
         self._spec = with_inputs(module.asked, module.wiring.free)
         self._wrapper = text.wrapper(module, self._spec)
         program = icarus.build(folder, module.sources, text.WRAPPER, after=self._wrapper)
-        paths = register_paths(program, wrapped=True)
+        paths = register_paths(program, module.flat, wrapped=True)
         self._columns = [
             _Column(self._spec.by_name[name], identifier(name), identifier(name))
             for name in lowered.circuit.outputs
@@ -139,20 +139,23 @@ class _Bench:
         yield f"module {_TOP};"
         yield f"reg [{offset}:0] steps [1:{steps}];"
         yield f"reg [{sum(r.signal.width for r in registers)}:0] contents [0:{loads - 1}];"
-        yield f"reg [{offset - 1}:0] inputs; reg clock; integer step, load, seen;"
+        yield f"reg [{offset - 1}:0] inputs; reg clock, pad; integer step, load, seen;"
         yield f"{text.WRAPPER} source ({connections});"
         yield f"{text.NETLIST} netlist ({connections});"
         yield f'initial begin $readmemh("{_STEPS}", steps); $readmemh("{_CONTENTS}", contents);'
         yield f'seen = $fopen("{_SEEN}", "w"); load = 0;'
         yield f"for (step = 1; step <= {steps}; step = step + 1) begin"
         yield "#1000 if (steps[step][0]) begin"
-        # Going through x wakes each block that reads the register.
-        yield from ("inputs[0] = 0; #1000;", *(f"source.{r.source} = 'bx;" for r in registers))
+        # An x first wakes each block that reads it. Beside `pad`, an enum takes any bits.
+        yield from (
+            "inputs[0] = 0; #1000;",
+            *(f"{{source.{r.source}, pad}} = 'bx;" for r in registers),
+        )
         offset = 0
         yield "#1000;"
         for r in registers:
             value = f"contents[load][{offset} +: {r.signal.width}]"
-            yield f"source.{r.source} = {value}; netlist.{r.netlist} = {value};"
+            yield f"{{source.{r.source}, pad}} = {{{value}, 1'b0}}; netlist.{r.netlist} = {value};"
             offset += r.signal.width
         yield "load = load + 1; end"
         yield "#1000 inputs = steps[step] >> 1; #1000 clock = 0; #2000;"

@@ -14,7 +14,7 @@ from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Spec
 from gr1hw.verify.frontend import icarus, text
 from gr1hw.verify.frontend.binding import Binding, with_inputs
-from gr1hw.verify.frontend.flat import FlatModule, FlatNet, FlatPort
+from gr1hw.verify.frontend.flat import FlatModule, FlatNet, FlatPort, counterparts
 from gr1hw.verify.frontend.listing import read_listing
 from gr1hw.verify.frontend.module import (
     BoundModule,
@@ -91,11 +91,12 @@ def dut_of(folder: Path, module: BoundModule) -> Dut:
         )
 
 
-def register_paths(program: str, wrapped: bool) -> dict[str, tuple[str, int]]:
-    """The Verilog path and the width of each variable, by its name in the flat module."""
+def register_paths(program: str, flat: FlatModule, wrapped: bool) -> dict[str, tuple[str, int]]:
+    """The Verilog path and the width of each register, by its name in the flat module."""
+    listing = read_listing(program, text.INSTANCE if wrapped else None)
     prefix = f"{text.INSTANCE}." if wrapped else ""
-    variables = read_listing(program).variables.items()
-    return {name.removeprefix(prefix): (v.path, v.width) for name, v in variables}
+    found = {n: listing.variables[v] for n, v in counterparts(flat.nets, listing.variables).items()}
+    return {name: (prefix + variable.path, variable.width) for name, variable in found.items()}
 
 
 def _from_source(folder: Path, module: BoundModule, spec: Spec) -> Dut:
@@ -104,7 +105,7 @@ def _from_source(folder: Path, module: BoundModule, spec: Spec) -> Dut:
     wrapped = bool(renamed or sources.parameters or module.computed)
     wrapper = text.wrapper(module, spec, module.observer) if wrapped else ""
     top = text.WRAPPER if wrapped else flat.name
-    paths = register_paths(icarus.build(folder, sources, top, after=wrapper), wrapped)
+    paths = register_paths(icarus.build(folder, sources, top, after=wrapper), flat, wrapped)
     has_flag = flat.ports.get(flag) == FlatPort(flag, "output", 1)
     wanted = flat.registers(module.cone | flat.cone(flat.nets[flag].bits if has_flag else ()))
     registers = dict(paths[name] for name in wanted if name in paths)

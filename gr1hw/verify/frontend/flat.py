@@ -144,6 +144,23 @@ class FlatModule:
         return replace(self, nets=nets, parts=named)
 
 
+def counterparts(names: Iterable[str], others: Iterable[str]) -> dict[str, str]:
+    """For each of `names`, the same net among `others`, if it can be told.
+
+    Tools differ in which generate blocks without a name they count, and in how they number them.
+    """
+    sides: list[dict[str, list[str]]] = [{}, {}]
+    for side, listed in zip(sides, (names, others), strict=True):
+        for name in listed:
+            side.setdefault(re.sub(r"\bgenblk\d+\.?", "", name), []).append(name)
+    return {
+        name: other
+        for path, ours in sides[0].items()
+        if len(ours) == len(theirs := sides[1].get(path, []))
+        for name, other in zip(sorted(ours, key=natural), sorted(theirs, key=natural), strict=True)
+    }
+
+
 def natural(name: str) -> list[Any]:
     """A key that sorts `a2` before `a10`."""
     return [int(s) if k % 2 else s for k, s in enumerate(re.split(r"(-?\d+)", name))]

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from gr1hw.errors import SpecError, ToolMissing
-from gr1hw.verify.frontend.sources import Sources, Stage
+from gr1hw.verify.frontend.sources import Sources, StagedSources
 
 PROGRAM = "bench.vvp"
 _BEFORE, _AFTER = "gr1hw_before.v", "gr1hw_after.v"
@@ -39,7 +39,7 @@ def build(folder: Path, sources: Sources, top: str, before: str = "", after: str
 
     Verilog-2005 is tried first, because there no word of SystemVerilog is reserved.
     """
-    stage = Stage(sources, folder)
+    stage = StagedSources(sources, folder)
     (folder / _BEFORE).write_text(before, "utf-8", "replace")
     (folder / _AFTER).write_text(after, "utf-8", "replace")
     options = ["-grelative-include", *(f"-I{path}" for path in stage.includes), "-s", top]
@@ -60,7 +60,7 @@ def build(folder: Path, sources: Sources, top: str, before: str = "", after: str
     raise _compile_error(complaints[0 if sources.system_verilog else 1], stage, sources)
 
 
-def _compile_error(output: str, stage: Stage, sources: Sources) -> SpecError:
+def _compile_error(output: str, stage: StagedSources, sources: Sources) -> SpecError:
     lines = [line for line in output.splitlines() if line.strip() and "warning" not in line]
     first = lines[0] if lines else "no reason given"
     found = re.match(r"(.+?):(\d+): *(?:error: )?(.*)", first)

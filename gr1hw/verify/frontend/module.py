@@ -14,10 +14,10 @@ from gr1hw.logic import expr
 from gr1hw.logic.bdd import collector_paused
 from gr1hw.spec.model import Kind, Remark, Signal, Spec
 from gr1hw.verify.frontend.binding import Binding, Mismatch, Wiring, bind, leaves_of, with_inputs
-from gr1hw.verify.frontend.flat import Bit, FlatModule
+from gr1hw.verify.frontend.flat import Bit, FlatModule, counterparts
 from gr1hw.verify.frontend.lower import LoweredModule, lower
 from gr1hw.verify.frontend.sources import YOSYS, Sources, Tool
-from gr1hw.verify.frontend.yosys import Reader, Unreadable, flatten
+from gr1hw.verify.frontend.yosys import Unreadable, YosysReader, flatten
 
 if TYPE_CHECKING:
     from gr1hw.verify.frontend.syntax import Elaboration
@@ -115,24 +115,24 @@ def read_module(
     binding = binding or Binding()
     roots = {*binding.names(spec), interface.fault_seen}
     if sources.top is not None and sources.generated:
-        flat = flatten(sources, sources.top, Reader.VERILOG, roots)
+        flat = flatten(sources, sources.top, YosysReader.VERILOG, roots)
         wiring = bind(flat, spec, interface, binding)
         return BoundModule(sources, flat, binding, wiring, interface, spec)
     text = find_top(sources, lambda: port_names(spec, binding))
     sources = replace(sources, top=text.top)
 
-    def read(reader: Reader) -> BoundModule:
+    def read(reader: YosysReader) -> BoundModule:
         flat = _flatten(text, reader, roots, YOSYS)
-        if reader is Reader.VERILOG and text.misread:
+        if reader is YosysReader.VERILOG and text.misread:
             cause = f"Yosys may misread {text.misread[0]}, and slang could not read this module"
             flat = replace(flat, remarks=(Remark(cause, text.misread[1]), *flat.remarks))
         wiring = bind_or_advise(flat, spec, interface, binding, text)
         return BoundModule(sources, flat, binding, wiring, interface, spec)
 
     if sources.system_verilog or text.misread:
-        return _first_to_work(lambda: read(_slang(text)), lambda: read(Reader.VERILOG))
+        return _first_to_work(lambda: read(_slang(text)), lambda: read(YosysReader.VERILOG))
     try:
-        return read(Reader.VERILOG)
+        return read(YosysReader.VERILOG)
     except Unreadable as refusal:
         try:
             return read(_slang(text))
@@ -146,6 +146,8 @@ def read_as(module: BoundModule, tool: Tool) -> LoweredModule:
 
     text = SyntaxView(module.sources, tool).elaborate(module.flat.name)
     flat = _flatten(text, _slang(text), module.binding.names(module.asked), tool)
+    names = counterparts(flat.nets, module.flat.nets)
+    flat = replace(flat, nets={names.get(name, name): net for name, net in flat.nets.items()})
     wiring = bind(flat, module.asked, module.interface, module.binding)
     spec = with_inputs(module.asked, wiring.free)
     return lower(flat, wiring, spec, module.interface, latches=True)
@@ -170,12 +172,14 @@ def bind_or_advise(
         raise
 
 
-def _slang(text: Elaboration) -> Reader:
-    return Reader.SLANG_2005 if text.view.verilog_2005 else Reader.SLANG
+def _slang(text: Elaboration) -> YosysReader:
+    return YosysReader.SLANG_2005 if text.view.verilog_2005 else YosysReader.SLANG
 
 
-def _flatten(text: Elaboration, reader: Reader, roots: Collection[str], tool: Tool) -> FlatModule:
-    if reader is Reader.VERILOG:
+def _flatten(
+    text: Elaboration, reader: YosysReader, roots: Collection[str], tool: Tool
+) -> FlatModule:
+    if reader is YosysReader.VERILOG:
         return flatten(text.view.sources, text.top, reader, roots)
     flat = flatten(text.without_messages, text.top, reader, roots, tool)
     declared = {name: flat.ports[name] for name in text.ports if name in flat.ports}

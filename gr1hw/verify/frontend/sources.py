@@ -109,7 +109,7 @@ class Sources:
         return Location(file.path, line, column, lines[line - 1] if 0 < line <= len(lines) else "")
 
 
-class Stage:
+class StagedSources:
     """The sources as a tool sees them that runs in the scratch folder `folder`.
 
     Tools split and expand the paths that they are given, so folders get plain names by links. A

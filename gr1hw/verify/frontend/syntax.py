@@ -19,6 +19,9 @@ from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.flat import Part
 from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, Tool
 
+UNSTEADY = re.compile(r"\$(s?time|realtime|u?random|dist_)")
+"""The system functions that have a value only in a simulator."""
+
 _LENIENT = (
     ast.CompilationFlags.AllowUseBeforeDeclare
     | ast.CompilationFlags.AllowHierarchicalConst
@@ -183,21 +186,27 @@ class Elaboration:
     def without_messages(self) -> Sources:
         """The sources with blanks for what assigns nothing, such as `$finish` or a checker's block.
 
-        Yosys' slang refuses much of that, though none of it can change a signal.
+        Yosys' slang refuses much of that, though none of it can change a signal. It also refuses
+        `$time` and its like, which become x.
         """
-        spans = set()
-        for statement in self.all(ast.StatementKind.ExpressionStatement):
-            if statement.expr.kind == ast.ExpressionKind.Call and not _assigns(statement):
-                spans.add(self.view.span(statement))
+        edits = [
+            (self.view.span(statement), b";")
+            for statement in self.all(ast.StatementKind.ExpressionStatement)
+            if statement.expr.kind == ast.ExpressionKind.Call and not _assigns(statement)
+        ]
         for block in self.all(ast.SymbolKind.ProceduralBlock):
             if block.syntax.kind in _BLOCKS and not (block.body.bad or _assigns(block)):
-                spans.add(self.view.span(block.syntax))
+                edits.append((self.view.span(block.syntax), b";"))
+        for call in self.all(ast.ExpressionKind.Call):
+            if UNSTEADY.match(call.subroutineName):
+                edits.append((self.view.span(call), b"'bx"))
+        inner_first = sorted({(span, new) for span, new in edits if span}, reverse=True)
 
         def blanked(file: SourceFile) -> str:
             data = bytearray(file.text.encode(errors="replace"))
-            for path, start, end in sorted(filter(None, spans), reverse=True):
+            for (path, start, end), new in inner_first:
                 if path == file.path:
-                    data[start:end] = b";" + re.sub(rb"[^\n]", b" ", data[start + 1 : end])
+                    data[start:end] = new + re.sub(rb"[^\n]", b" ", data[start + len(new) : end])
             return data.decode()
 
         return self.view.sources.edited(blanked)
@@ -249,6 +258,8 @@ def _is_unusual(select: Any) -> bool:
     """An index that can leave its array, or one that varies on a vector that does not end at 0."""
     kind, is_element = select.value.type.canonicalType, hasattr(select, "selector")
     index, bounds = select.selector if is_element else select.left, kind.fixedRange
+    if kind.isUnpackedArray and kind.arrayElementType.isUnpackedArray:
+        return True  # that reader makes one long array of it
     if index.constant is not None:
         inside = bounds.containsPoint(int(_number(index.constant) or bounds.left))
         return bool(kind.isUnpackedArray and not inside)

@@ -20,7 +20,7 @@ from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Remark
 from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.flat import FlatModule, from_json
-from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, Stage, Tool
+from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, StagedSources, Tool
 
 _PLACE = re.compile(r"(?P<file>[^|]+?):(?P<line>\d+)(?:[.:](?P<column>\d+))?")
 _AT = re.compile(r",? (?:at |in |See )?\(?(\S+:\d+)(?:[.:]\d+(?:-\d+\.\d+)?)?\)?")
@@ -44,7 +44,7 @@ _MENDS = {
 }
 
 
-class Reader(StrEnum):
+class YosysReader(StrEnum):
     """Yosys' two front ends, and the language that slang is told to read."""
 
     VERILOG = "read_verilog"
@@ -57,21 +57,21 @@ class Unreadable(SpecError):
 
 
 def flatten(
-    sources: Sources, top: str, reader: Reader, roots: Collection[str], tool: Tool = YOSYS
+    sources: Sources, top: str, reader: YosysReader, roots: Collection[str], tool: Tool = YOSYS
 ) -> FlatModule:
     """The module `top`, with only the cells that the nets named in `roots` can depend on."""
     package = find_spec("pyosys")
     if package is None or package.origin is None:
         raise ToolMissing("Yosys, which reads Verilog, is missing", hint="pip install pyosys==0.70")
     with scratch_folder() as folder:
-        if reader is Reader.VERILOG:  # it counts two lines too many after each `resetall
-            stage = Stage(sources.edited(_without_resetall), folder)
+        if reader is YosysReader.VERILOG:  # it counts two lines too many after each `resetall
+            stage = StagedSources(sources.edited(_without_resetall), folder)
         else:
-            stage = Stage(sources, folder, tool.macros)
+            stage = StagedSources(sources, folder, tool.macros)
         settings = ", ".join(f".{identifier(n)}({v})" for n, v in sources.parameters.items())
         job = {
             "packages": str(Path(package.origin).parents[1]),
-            "language": None if reader is Reader.VERILOG else reader.value,
+            "language": None if reader is YosysReader.VERILOG else reader.value,
             "files": stage.files,
             "includes": stage.includes,
             "top": top,
@@ -107,7 +107,7 @@ def _load(path: Path) -> Any:
     return json.loads(path.read_text("utf-8", "replace") or "null") if path.exists() else None
 
 
-def _location(stage: Stage, default: Location, note: str) -> Location:
+def _location(stage: StagedSources, default: Location, note: str) -> Location:
     """The first place in the user's files among those of `note`."""
     for place in _PLACE.finditer(note):
         line, column = int(place["line"]), int(place["column"] or 1)
