@@ -91,6 +91,7 @@ class _Search:
                     self._initial(block)
                 else:
                     self._combinational(block)
+        self._shared_arrays([block for block in blocks if block.kind != _BLOCK.Initial])
         self._continuous()
 
     def _named(self, symbol: Any) -> set[str]:
@@ -203,6 +204,22 @@ class _Search:
                 cause = f"'{name}' is set with = at the clock edge at which '{other.name}' reads it"
                 self._refuse(cause, block.symbol, "assign it with <=")
                 return
+
+    def _shared_arrays(self, blocks: Iterable[_Process]) -> None:
+        """Any other variable with two writers is refused for its two drivers."""
+        written: Bits = defaultdict(int)
+        for block in blocks:
+            for symbol in dict.fromkeys(block.writes):
+                bits = block.accesses.blocking.get(symbol, 0)
+                bits |= block.accesses.nonblocking.get(symbol, 0)
+                if (
+                    written[symbol] & bits
+                    and symbol.type.isUnpackedArray
+                    and self._matters([symbol])
+                ):
+                    cause = f"two blocks write '{symbol.name}', and at one address either may win"
+                    self._remark(cause, self._at(block.symbol), "the proof takes Yosys' order")
+                written[symbol] |= bits
 
     def _cases(self, block: _Process) -> None:
         """The pragmas that slang's netlist does not follow. Yosys' own reader follows them all."""

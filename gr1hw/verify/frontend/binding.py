@@ -102,6 +102,7 @@ class _Binder:
         self._taps: dict[str, dict[int, Tap]] = {}
         self._connected: dict[str, set[int]] = {}  # the bits of each signal that a flag has named
         self._free: list[Signal] = []
+        self._floating: set[str] = set()  # the inouts that are free
 
     def bind(self, binding: Binding) -> Wiring:
         for name, text in binding.ports:
@@ -166,10 +167,18 @@ class _Binder:
             self._feed(tap, expr.const(number >> place & 1))
 
     def _set_free(self, text: str) -> None:
-        """The bits that nothing else drives become a further input of the spec."""
+        """The bits that nothing else drives become a further input of the spec.
+
+        An inout needs none: it is undefined wherever the module does not drive it.
+        """
+        inouts = [port.name for port in self._flat.ports.values() if port.direction == "inout"]
+        self._floating.update(name for name in inouts if fnmatchcase(name, text))
+        if text in inouts:
+            return
         if re.search(r"[*?]", text):
             ports = dict.fromkeys(self._inputs.values())
-            if not (names := [port for port in ports if fnmatchcase(port, text)]):
+            names = [port for port in ports if fnmatchcase(port, text)]
+            if not names and not any(fnmatchcase(name, text) for name in inouts):
                 raise SpecError(f"no input of the module '{self._flat.name}' matches")
             groups = {name: list(map(Tap, self._flat.nets[name].bits)) for name in names}
         else:
@@ -209,6 +218,7 @@ class _Binder:
     def _check(self, unbound: Mapping[str, str]) -> None:
         flat = self._flat
         used = {*self._feeds, *(t.bit for taps in self._taps.values() for t in taps.values())}
+        used.update(bit for name in self._floating for bit in flat.nets[name].bits)
         spare = [name for name in flat.ports if not used >= set(flat.nets[name].bits)]
         unnamed = [name for name in spare if name not in unbound]
         problems = []  # the net to point at, and what is wrong

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -119,10 +119,12 @@ def read_module(
         wiring = bind(flat, spec, interface, binding)
         return BoundModule(sources, flat, binding, wiring, interface, spec)
     text = find_top(sources, lambda: port_names(spec, binding))
+    remarks = () if sources.top else tuple(_other_tops(text))
     sources = replace(sources, top=text.top)
 
     def read(reader: YosysReader) -> BoundModule:
         flat = _flatten(text, reader, roots, YOSYS)
+        flat = replace(flat, remarks=remarks + flat.remarks)
         if reader is YosysReader.VERILOG and text.misread:
             cause = f"Yosys may misread {text.misread[0]}, and slang could not read this module"
             flat = replace(flat, remarks=(Remark(cause, text.misread[1]), *flat.remarks))
@@ -170,6 +172,15 @@ def bind_or_advise(
             hints[:0] = [f"to judge '{n}' by itself, give --module {n}" for n in fitting[:1]]
         error.hint = "; else ".join(hints)
         raise
+
+
+def _other_tops(text: Elaboration) -> Iterator[Remark]:
+    view = text.view
+    others = [name for name in view.outermost if name != text.top]
+    if others and text.top != view.namesake:
+        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
+        cause = f"'{text.top}' is taken for the top by its ports, and not '{others[0]}'{more}"
+        yield Remark(cause, view.modules[text.top].location, "name the top with --module")
 
 
 def _slang(text: Elaboration) -> YosysReader:

@@ -79,11 +79,11 @@ class _Guess:
         """A control input is tied to the level at which the module works. The rest are free."""
         free = []
         for name, port in self._spare.items():
-            if port.direction != "input" or name in self._unbound:
+            if port.direction == "output" or name in self._unbound:
                 continue
             core = "".join(_words(name))
             level = next((v for v, names in _TIED.items() if names.search(core)), None)
-            if level is None or port.width > 1:
+            if level is None or port.width > 1 or port.direction == "inout":
                 free.append(name)
             else:
                 yield from ("--tie", f"{name}={level ^ bool(_ACTIVE_LOW.search(name.lower()))}")

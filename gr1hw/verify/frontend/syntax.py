@@ -94,6 +94,12 @@ class SyntaxView:
         inner = {used for name, m in modules.items() for used in m.instantiates - {name}}
         return sorted(set(modules) - inner or modules)
 
+    @property
+    def namesake(self) -> str:
+        """The module that the only file is named after, if there is only one file."""
+        first, *others = self.sources.files
+        return "" if others else Path(first.path).stem
+
     def top(self, ports: Callable[[], Collection[str]]) -> str:
         """The module to judge. `ports` gives those that it should have, should that decide."""
         sources, listed = self.sources, ", ".join(sorted(self.modules))
@@ -107,8 +113,8 @@ class SyntaxView:
                 raise SpecError(cause, sources.start, f"{has} {listed}")
             return sources.top
         found = self.outermost
-        if len(sources.files) == 1 and (stem := Path(sources.files[0].path).stem) in found:
-            return stem
+        if self.namesake in found:
+            return self.namesake
         if len(found) > 1:
             wanted = set(ports())
             fitting = {name for name, module in self.modules.items() if module.ports >= wanted}

@@ -38,6 +38,12 @@ def test_top_ports_and_registers():
     }
 
 
+def test_a_top_that_only_its_ports_single_out_is_remarked():
+    text = module("model") + module("real_one", PORTS.replace("gnt", "grant"), "")
+    (remark,) = read(text).remarks
+    assert remark.cause == "'model' is taken for the top by its ports, and not 'real_one'"
+
+
 def test_the_file_name_breaks_a_tie():
     text = module("a") + module("b")
     assert read(text).name == "a"
