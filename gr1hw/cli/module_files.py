@@ -51,7 +51,11 @@ def _read(path: str, named_at: Location | None = None) -> str:
         raise SpecError(f"cannot read {path}: {error.strerror}", named_at, hint) from None
     if len(data) > _MOST_BYTES:
         raise SpecError(f"{path} is larger than the limit of {_MOST_BYTES >> 20} MB")
-    return decode(data, path)[0].removeprefix("\ufeff").replace("\r\n", "\n")
+    try:
+        text = decode(data, path)[0]
+    except SpecError as error:  # its hint speaks of a spec
+        raise SpecError(error.cause, error.location) from None
+    return text.removeprefix("\ufeff").replace("\r\n", "\n")
 
 
 @dataclass

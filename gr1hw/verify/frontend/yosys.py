@@ -147,7 +147,7 @@ def _refusal(errors: list[Remark], log: str, status: int, start: Location) -> Un
     if not errors:
         last = log.strip().rpartition("\n")[2][:200]
         return Unreadable(f"Yosys ended with status {status} on this file: {last}", start)
-    first = errors[0]
+    first = min(errors, key=lambda error: "syntax error" not in error.cause)
     said = f"{first.cause} {first.location.text if first.location else ''}"
     hint = next((mend for words, mend in _MENDS.items() if re.search(words, said)), "")
     return Unreadable(first.cause, first.location, hint)
