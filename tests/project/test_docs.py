@@ -10,33 +10,14 @@ import pytest
 import gr1hw
 from gr1hw.cli.arguments import parser
 from tests.project import ROOT
+from tests.project.pages import blocks, play
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page):
-    """Each fenced block: its language, the file to save it as, and its text."""
-    text = (ROOT / page).read_text("utf-8")
-    return re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/diagnosis.md"])
 def test_sessions(page, tmp_path):
-    """In the output shown, `...` stands for any text."""
-    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    ran = 0
-    for language, file, text in blocks(page):
-        if file:
-            (tmp_path / file).write_text(text)
-        elif language == "console":
-            for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
-                settings = {"cwd": tmp_path, "env": {**os.environ, "PATH": path}, "text": True}
-                done = subprocess.run(command, shell=True, capture_output=True, **settings)
-                pattern = ".*".join(map(re.escape, re.split(r" ?\.\.\.\n?", shown)))
-                assert re.fullmatch(pattern, done.stdout, re.DOTALL), done.stdout + done.stderr
-                assert done.stderr == ""
-                ran += 1
-    assert ran > 0
+    play(page, tmp_path, os.path.dirname(sys.executable))
 
 
 def test_api_examples(tmp_path):
@@ -58,4 +39,4 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
-    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+    assert page.name == "README.md" or f"({page.relative_to(ROOT)})" in PAGES[0].read_text("utf-8")

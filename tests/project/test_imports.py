@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from collections import Counter
 from importlib import metadata
 
 import pytest
@@ -62,3 +63,9 @@ def test_every_imported_package_is_declared():
     assert {
         name for name in used if not declared & set(map(tidy, providers.get(name, [name])))
     } == set()
+
+
+def test_a_public_class_name_has_one_meaning():
+    texts = (file.read_text("utf-8") for file in ROOT.glob("gr1hw/**/*.py"))
+    names = Counter(name for text in texts for name in re.findall(r"(?m)^class ([A-Z]\w*)", text))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -12,6 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from tests.project import ROOT
+from tests.project.pages import play
 
 
 def program(path, script):
@@ -86,7 +87,8 @@ def test_the_wheel_holds_the_whole_package_and_runs_elsewhere(tmp_path):
     subprocess.run([sys.executable, "-c", build], cwd=source, capture_output=True, check=True)
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         assert wanted <= set(wheel.namelist())
-        wheel.extractall(site)
+    install = ["install", "--no-deps", "--no-index", "--target", site, wheel.filename]
+    subprocess.run([sys.executable, "-m", "pip", *install], capture_output=True, check=True)
 
     work.mkdir()
     command = [sys.executable, "-m", "gr1hw", "sim", "arbiter2", "--cycles", "300"]
@@ -94,6 +96,12 @@ def test_the_wheel_holds_the_whole_package_and_runs_elsewhere(tmp_path):
     done = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
     assert done.stdout.startswith("arbiter2: passed"), done.stderr
     assert list(work.iterdir()) == []
+
+    where = [sys.executable, "-c", "import gr1hw; print(gr1hw.__file__)"]
+    assert subprocess.check_output(where, cwd=work, env=environment, text=True).startswith(
+        str(site)
+    )
+    play("docs/verify.md", work, site / "bin", PYTHONPATH=str(site))
 
 
 def test_the_exact_versions_lie_in_the_declared_ranges_and_so_does_an_older_amaranth():
