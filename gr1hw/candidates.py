@@ -51,7 +51,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Variant:
+class Proxy:
     """A spec to solve in place of the user's."""
 
     timed: Timed
@@ -60,23 +60,23 @@ class Variant:
 
 
 class _Unfit(Exception):
-    """A variant gives no circuit for the user's spec."""
+    """A proxy gives no circuit for the user's spec."""
 
 
-def _variants(spec: Spec, options: Options) -> Iterator[Variant]:
+def _proxies(spec: Spec, options: Options) -> Iterator[Proxy]:
     deadlines = {g.name for g in spec.guarantees if is_triggered_deadline(g)}
     width = len(wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE)))
     if width >= tuning.DICTATED_WIRES and options.engine == "auto" and not options.harden:
         rules = tuple(g for g in spec.guarantees if g.is_safety and g.name not in deadlines)
         bare = without_unread_monitors(replace(spec, guarantees=rules, preferences=()))
-        yield Variant(Timed(bare).scaled(), None, is_relaxed=bool(deadlines))
+        yield Proxy(Timed(bare).scaled(), None, is_relaxed=bool(deadlines))
     if deadlines and options.engine == "auto":
         relaxed = relax_deadlines(spec, deadlines)
         if relaxed != spec:
             for optimize in dict.fromkeys((options.optimize, "latency")):
-                yield Variant(Timed(relaxed).scaled(), optimize, is_relaxed=True)
+                yield Proxy(Timed(relaxed).scaled(), optimize, is_relaxed=True)
     if (small := Timed(spec).scaled()).is_scaled:
-        yield Variant(small, options.optimize)
+        yield Proxy(small, options.optimize)
 
 
 def controller(
@@ -84,17 +84,17 @@ def controller(
 ) -> Candidate:
     """The circuit for `spec`. `prove` judges a candidate against it. Raises as `solve` does."""
     proven = None  # a candidate that keeps the promises, though a better one may exist
-    for variant in _variants(spec, options):
-        if proven and variant.is_relaxed:
+    for proxy in _proxies(spec, options):
+        if proven and proxy.is_relaxed:
             continue
         with suppress(Unrealizable, NotRobust, _Unfit, OverBudget):
             with allowance(tuning.EXACT_WORK if proven else math.inf):
-                candidate = _candidate(variant, options, watch)
+                candidate = _candidate(proxy, options, watch)
             proof = prove(candidate)
-            if _keeps_promises(proof) and _is_status_right(spec, variant, options, proof):
-                notes = candidate.notes + (_NOT_LEAST,) * variant.is_relaxed
+            if _keeps_promises(proof) and _is_status_right(spec, proxy, options, proof):
+                notes = candidate.notes + (_NOT_LEAST,) * proxy.is_relaxed
                 found = replace(candidate, kept=_kept(spec, options, candidate, proof))
-                if proof.proven and _is_unbeatable(spec, variant, proof):
+                if proof.proven and _is_unbeatable(spec, proxy, proof):
                     return found
                 proven = replace(found, notes=notes)
     bounded = None if proven else by_bounds(spec, options.level, options.engine)
@@ -102,7 +102,7 @@ def controller(
         raise refusal(bounded, options.level)
     try:
         with allowance(tuning.EXACT_WORK if proven else math.inf):
-            return _candidate(Variant(Timed(spec), options.optimize), options, watch)
+            return _candidate(Proxy(Timed(spec), options.optimize), options, watch)
     except OverBudget:
         if proven is None:
             raise
@@ -113,13 +113,13 @@ def verdict(
     spec: Spec, options: Options, watch: Stopwatch, prove: Callable[[Candidate], Proof]
 ) -> Realizability:
     """As `check`. Where the exact game is large, a circuit that is proven settles the question."""
-    variants = [variant for variant in _variants(spec, options) if variant.is_relaxed]
-    if variants:
+    proxies = [proxy for proxy in _proxies(spec, options) if proxy.is_relaxed]
+    if proxies:
         with suppress(OverBudget), watch.stage("solve", "solving"), allowance(tuning.VERDICT_WORK):
             return check(spec, options.level, options.engine)
-    for variant in variants:
+    for proxy in proxies:
         with suppress(Unrealizable, NotRobust, _Unfit):
-            if _keeps_promises(prove(_candidate(variant, options, watch))):
+            if _keeps_promises(prove(_candidate(proxy, options, watch))):
                 return Realizability(True, options.level, False, Layered.name)
     with watch.stage("solve", "solving"):
         return check(spec, options.level, options.engine)
@@ -130,16 +130,16 @@ def _keeps_promises(proof: Proof) -> bool:
     return all(c.outcome is Outcome.PROVEN or c.promise is Promise.COVER for c in proof.claims)
 
 
-def _is_status_right(spec: Spec, variant: Variant, options: Options, proof: Proof) -> bool:
+def _is_status_right(spec: Spec, proxy: Proxy, options: Options, proof: Proof) -> bool:
     """A circuit that does not count up to a deadline cannot show on `ok_s` that it missed it."""
-    unseen = (g.name for g in spec.guarantees if variant.is_relaxed and is_triggered_deadline(g))
+    unseen = (g.name for g in spec.guarantees if proxy.is_relaxed and is_triggered_deadline(g))
     return not options.status or set(unseen) <= set(proof.never_violated)
 
 
-def _is_unbeatable(spec: Spec, variant: Variant, proof: Proof) -> bool:
+def _is_unbeatable(spec: Spec, proxy: Proxy, proof: Proof) -> bool:
     """Whether the exact game can do no better: there is no harm, and no wish to delay for."""
     harmless = all(g.name in proof.never_violated for g in spec.guarantees if g.is_safety)
-    hasty = variant.is_relaxed and variant.optimize and spec.preferences
+    hasty = proxy.is_relaxed and proxy.optimize and spec.preferences
     return not hasty and (harmless or proof.robustness is Robustness.NONE)
 
 
@@ -149,15 +149,15 @@ def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> t
     return tuple(g.name for g in spec.guarantees if g.is_safety and (g.hard or g.name in kept))
 
 
-def _candidate(variant: Variant, options: Options, watch: Stopwatch) -> Candidate:
+def _candidate(proxy: Proxy, options: Options, watch: Stopwatch) -> Candidate:
     def solved(spec: Spec) -> Extracted:
-        if variant.optimize:
-            return extracted(spec, variant.optimize, options, watch)
+        if proxy.optimize:
+            return extracted(spec, proxy.optimize, options, watch)
         if found := as_dictated(spec, options, watch):
             return found
         raise _Unfit
 
-    timed = variant.timed
+    timed = proxy.timed
     choice, extraction = solved(timed.spec)
     if finer := timed.refined(choice.strategy, timed.read_bits(extraction)):
         timed = finer
@@ -167,5 +167,5 @@ def _candidate(variant: Variant, options: Options, watch: Stopwatch) -> Candidat
     with watch.stage("build", "building the circuit"):
         true = None if timed.spec is timed.true else timed.true
         built = finish(choice, timed.lifted(extraction), options.status, true)
-    notes = (_TOO_LARGE,) * (variant.optimize == "latency" and not choice.is_prompt)
+    notes = (_TOO_LARGE,) * (proxy.optimize == "latency" and not choice.is_prompt)
     return Candidate(built, choice, choice.kept, notes)

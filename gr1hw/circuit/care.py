@@ -31,6 +31,13 @@ def reachable(
     return game.jumps.reachable(game.image(bdd.true, bdd.exists(ignored, first)), image)
 
 
+def unread_wires(strategy: Strategy) -> list[str]:
+    """The wires of the state that no move depends on."""
+    nodes = (node for case in strategy.cases for node in (case.when, case.moves))
+    read = {name for node in nodes for name in strategy.game.bdd.support(node)}
+    return [wire for wire in strategy.game.wires if wire not in read]
+
+
 def grown(strategy: Strategy, gently: bool, reuse: Sequence[Node], usual: Node, seed: Node) -> Node:
     """`seed`, with the few more states that it takes to answer every input.
 

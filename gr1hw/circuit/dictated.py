@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gr1hw.circuit.care import reachable
+from gr1hw.circuit.care import reachable, unread_wires
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import definition
 from gr1hw.circuit.plans import Plan
@@ -36,15 +36,19 @@ def dictated(strategy: Strategy) -> Extraction | None:
         for name in read:
             clauses[name].append((clause, read))
 
-    states = reachable(strategy, strategy.first, strategy.cases)
+    states = reachable(strategy, strategy.first, strategy.cases, unread_wires(strategy))
     moves = bdd.checkpoint(states & bdd.any(case.when & case.moves for case in strategy.cases))
     functions: dict[str, Function] = {}
+    tried: dict[str, Expr] = {}
     late = {*game.inputs, *game.mealy_outputs}.difference(monitors)
     while left := [name for name in clauses if name not in functions]:
         for name in left:
             known = (c for c, read in clauses[name] if read - {name} <= functions.keys())
             (allowed,) = expr.rewrite([expr.and_(*known)], {leaf(name): expr.FALSE})
             formula = expr.not_(allowed)
+            if tried.get(name) is formula:
+                continue
+            tried[name] = formula
             function = Function(bdd.checkpoint(bdd.formula(formula)), formula, gate_count(formula))
             sees = {variable(v) for v in expr.variables(formula)} & late
             if not (sees and name in game.moore_outputs) and moves <= definition(

@@ -15,7 +15,7 @@ from functools import cached_property
 from itertools import islice
 
 from gr1hw.circuit import divisors, tuning
-from gr1hw.circuit.care import gentle, grown, narrowed, reachable
+from gr1hw.circuit.care import gentle, grown, narrowed, reachable, unread_wires
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import definition, expanded, extract, with_breaking
 from gr1hw.circuit.plans import Plan, plans
@@ -72,6 +72,8 @@ class _Search:
         self._of_state = divisors.of_state(strategy, structure)
         of_faults = divisors.of_faults(strategy) if self._may_violate else {}
         self._divisors = self._of_state | of_faults
+        # Other wires can stand in for those that moves read, but a structure has no use for that.
+        self._unread = unread_wires(strategy) if structure.rules else []
         self._room = tuning.STEP_NODES + tuning.STEP_NODES_PER_WIRE * len(game.wires)
         self._best: dict[bool, Extraction] = {}  # by whether it breaks the fewest guarantees
 
@@ -138,13 +140,6 @@ class _Search:
 
     def _reachable(self, first: Node, cases: Sequence[Case]) -> Node:
         return reachable(self._strategy, first, cases, self._unread)
-
-    @cached_property
-    def _unread(self) -> list[str]:
-        """The wires that no move depends on. A structure leaves no use for them in a care set."""
-        nodes = (node for case in self._strategy.cases for node in (case.when, case.moves))
-        read = {name for node in nodes for name in self._bdd.support(node)}
-        return [wire for wire in self._game.wires if self._structure.rules and wire not in read]
 
     @cached_property
     def _everywhere(self) -> Node:
