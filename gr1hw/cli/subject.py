@@ -18,6 +18,7 @@ from gr1hw.hdl.interface import Interface
 from gr1hw.options import Options
 from gr1hw.report import header, notices
 from gr1hw.spec.model import Spec
+from gr1hw.spec.parameters import show_parameter
 from gr1hw.verify.frontend.binding import Binding
 from gr1hw.verify.frontend.module import port_names
 from gr1hw.verify.frontend.sources import Sources
@@ -121,7 +122,7 @@ def _inherit(
         cause = f"the options in the header of {path} do not fit this spec"
         reply.warn(notices.notice(cause, hint="its -p and --hard are left out"))
     else:
-        taken += (word for name, value in params.items() for word in ("-p", f"{name}={value}"))
+        taken += (w for n, value in params.items() for w in ("-p", f"{n}={show_parameter(value)}"))
         taken += (word for name in hard for word in ("--hard", name))
         taken += ("--format", format) if format else ()
     if same_spec and spec.digest != origin.digest:
