@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from gr1hw.game.solve import Realizability
     from gr1hw.hdl.verilog import VerilogModule
 
+_CANDIDATE_BUDGETS = 4  # proof budgets: without its proof, the far costlier exact game follows
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
 
 
@@ -86,8 +87,8 @@ def module_name(stem: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.+-]+", "_", stem) or "controller"
 
 
-def budget_of(options: Options) -> int | None:
-    return None if options.prove else DEFAULT_BUDGET
+def budget_of(options: Options, times: int = 1) -> int | None:
+    return None if options.prove else times * DEFAULT_BUDGET
 
 
 @collector_paused()
@@ -103,7 +104,7 @@ def check(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
 
     def judge(candidate: Candidate) -> Proof:
         module = _module(spec, options, candidate.built, "controller", watch)
-        return _proof(spec, options, candidate.built, module, watch)
+        return _proof(spec, options, candidate.built, module, watch, _CANDIDATE_BUDGETS)
 
     return verdict(spec, options, watch, judge)
 
@@ -120,7 +121,7 @@ def solve(spec: Spec, options: Options, watch: Stopwatch, name: str = "controlle
     def judge(candidate: Candidate) -> Proof:
         built, chosen = candidate.built, options.at(candidate.choice.strategy.robustness)
         module = _module(spec, chosen, built, name, watch)
-        proof = _proof(spec, chosen, built, module, watch)
+        proof = _proof(spec, chosen, built, module, watch, _CANDIDATE_BUDGETS)
         checked[id(built)] = built, module, proof
         return proof
 
@@ -156,7 +157,12 @@ def _module(
 
 
 def _proof(
-    spec: Spec, options: Options, built: Built, module: VerilogModule, watch: Stopwatch
+    spec: Spec,
+    options: Options,
+    built: Built,
+    module: VerilogModule,
+    watch: Stopwatch,
+    budgets: int = 1,
 ) -> Proof:
     with watch.stage("prove", "proving"):
         return prove(
@@ -168,7 +174,7 @@ def _proof(
             top=module.name,
             certificate=built.certificate,
             registers=module.registers,
-            budget=budget_of(options),
+            budget=budget_of(options, budgets),
         )
 
 
