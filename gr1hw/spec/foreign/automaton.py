@@ -27,6 +27,7 @@ Clause = frozenset[int]
 Term = tuple[frozenset[int], Clause]
 
 _MOST_CLAUSES = 2_048  # bits in the monitor of one formula
+_DOUBTFUL_WORK = 50_000  # for a formula that most likely has no monitor, so that it is refused soon
 _SHORTEST_COUNT = 3  # cycles from which a counter is smaller than a bit for each
 _NONE: frozenset[int] = frozenset()
 
@@ -44,8 +45,33 @@ class Automaton:
         # Clause 0 is the first. Edges lead to a clause's number, or to None for the empty clause.
         self._clauses = [] if self._pattern else [self._clause(root)]
         self._edges: list[dict[int | None, Expr]] = []
-        self._explore()
-        self._waits = [cycle for cycle in self._cycles() if self._must_end(cycle)]
+        doubtful = self._until_over_weak(root)
+        if doubtful is not None:
+            self._forms.work_left = min(self._forms.work_left, _DOUBTFUL_WORK)
+        try:
+            self._explore()
+            self._waits = [cycle for cycle in self._cycles() if self._must_end(cycle)]
+        except Outside as error:
+            raise (
+                error
+                if error.offset is not None or doubtful is None
+                else self._persistence(doubtful)
+            ) from None
+
+    def _until_over_weak(self, root: int) -> int | None:
+        """An U with a W inside. Without one, a formula is sure to have a monitor."""
+        holders: set[int] = set()
+        for formula in sorted({root, *self._below(root)}):
+            op, args, _ = self._nodes[formula]
+            if op == "U" and not holders.isdisjoint(args):
+                return formula
+            if op == "W" or not holders.isdisjoint(args):
+                holders.add(formula)
+        return None
+
+    def _persistence(self, formula: int) -> Outside:
+        hint = "no deterministic monitor can tell when the G begins; GR(1) has only G F"
+        return Outside("it asks for 'eventually always' (F G)", self._forms.offsets[formula], hint)
 
     def _as_pattern(self, root: int) -> Pattern | None:
         """`G (a -> F b)`, `G (a -> F[0:n] b)` and `G (a -> G[0:n] b)`, with or without an X."""
@@ -135,6 +161,8 @@ class Automaton:
         for clause in self._clauses:
             guards = defaultdict(list)
             for guard, left in self._either([run(self._step(f)) for f in sorted(clause)]):
+                if len(left) > 1:  # one form for `a` beside `a | X a`, which makes fewer clauses
+                    left = self._clause(self._forms.join("or", sorted(left)))
                 if left and left not in numbers:
                     numbers[left] = len(self._clauses)
                     self._clauses.append(left)
@@ -171,9 +199,7 @@ class Automaton:
         if not weak or any(w not in renewed and all(w in c for c in clauses) for w in weak):
             return not weak
         around = (f for f in reversed(members) if self._nodes[f].op == "U" and below[f] & {*weak})
-        offset = self._forms.offsets[next(around, weak[0])]
-        hint = "no deterministic monitor can tell when the G begins; GR(1) has only G F"
-        raise Outside("it asks for 'eventually always' (F G)", offset, hint)
+        raise self._persistence(next(around, weak[0]))
 
     def _below(self, formula: int) -> set[int]:
         found: set[int] = set()

@@ -43,12 +43,12 @@ class NormalForms:
         self._monitors = monitors
         self._numbers: dict[Subformula, int] = {}
         self._converted: dict[tuple[Formula, bool], int] = {}
-        self._work = 0
+        self.work_left = _MOST_WORK
         self.false, self.true = self.atom(FALSE), self.atom(TRUE)
 
     def spend(self, work: int) -> None:
-        self._work += work
-        if self._work > _MOST_WORK:
+        self.work_left -= work
+        if self.work_left < 0:
             raise Outside("its monitor would be too large", None)
 
     def of(self, formula: Formula) -> int:
@@ -75,7 +75,7 @@ class NormalForms:
             else self._number(Subformula("X", (formula,)))
         )
 
-    def _join(self, op: str, formulas: Iterable[int]) -> int:
+    def join(self, op: str, formulas: Iterable[int]) -> int:
         """`X a & X b` is `X (a & b)`, so the operands are sorted by their number of X's."""
         levels: list[tuple[list[Expr], set[int]]] = []
         while formulas:
@@ -115,8 +115,8 @@ class NormalForms:
         junction, parts, _ = self.nodes[goal]
         if op == "U" and junction in _DUAL and (lasting := list(filter(self._recurs, parts))):
             # A G F has no first cycle to wait for, so it moves out of the until.
-            rest = self._join(junction, [part for part in parts if part not in lasting])
-            return self._join(junction, [self._until(op, hold, rest, offset), *lasting])
+            rest = self.join(junction, [part for part in parts if part not in lasting])
+            return self.join(junction, [self._until(op, hold, rest, offset), *lasting])
         formula = self._number(Subformula(op, (hold, goal)))
         self.offsets.setdefault(formula, offset)
         return formula
@@ -141,8 +141,8 @@ class NormalForms:
             same, (a, b), cases = (op == "iff") == positive, formula.args, []
             for sign in (True, False):
                 sides = [(yield self._convert(a, not sign)), (yield self._convert(b, sign == same))]
-                cases.append(self._join("or", sides))
-            return self._join("and", cases)
+                cases.append(self.join("or", sides))
+            return self.join("and", cases)
         past = op in ("Y", "H", "O", "S", "T")
         args = []
         for index, arg in enumerate(formula.args):
@@ -152,7 +152,7 @@ class NormalForms:
             value = self._past(formula, args)
             return self.atom(value if positive else not_(value))
         if op in ("and", "each", "or", "implies"):
-            return self._join("and" if (op in ("and", "each")) == positive else "or", args)
+            return self.join("and" if (op in ("and", "each")) == positive else "or", args)
         if op in ("not", "X"):
             return args[0] if op == "not" else self._next(args[0])
         return self._temporal(op, positive, args, formula.offset)
@@ -165,7 +165,7 @@ class NormalForms:
             return self._until("U", self.true, args[0], offset)
         weak = "W" if (op != "U") == positive else "U"
         if (op == "R") == positive:  # a R b is b W (a & b), and !(a U b) is !a R !b
-            return self._until(weak, args[1], self._join("and", args), offset)
+            return self._until(weak, args[1], self.join("and", args), offset)
         return self._until(weak, args[0], args[1], offset)
 
     def _past(self, formula: Formula, args: list[int]) -> Expr:

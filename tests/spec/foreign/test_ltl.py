@@ -106,5 +106,6 @@ def test_a_response_is_known_as_one_and_has_a_small_monitor(text, bits, deadline
 
 def test_monitors_grow_with_the_formula_and_not_with_its_states():
     assert len(alone("G (a -> X[300] c)").signals) == 4 + 300
+    assert len(alone("G (a -> (b U F[0:40] c))").signals) < 100
     with pytest.raises(LimitReached, match="its monitor would be too large"):
         alone("G (a -> X[3000] c)")
