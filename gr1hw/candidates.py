@@ -17,7 +17,7 @@ from gr1hw.circuit import tuning
 from gr1hw.circuit.build import Built, finish
 from gr1hw.circuit.objective import Extracted, as_dictated, extracted
 from gr1hw.circuit.timers import Timed
-from gr1hw.errors import NotRobust, Unrealizable
+from gr1hw.errors import Gr1Error, NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
 from gr1hw.game.layered import Layered
@@ -118,7 +118,7 @@ def verdict(
         with suppress(OverBudget), watch.stage("solve", "solving"), allowance(tuning.VERDICT_WORK):
             return check(spec, options.level, options.engine)
     for proxy in proxies:
-        with suppress(Unrealizable, NotRobust, _Unfit):
+        with suppress(Gr1Error, _Unfit):  # such as a name that Verilog cannot take
             if _keeps_promises(prove(_candidate(proxy, options, watch))):
                 return Realizability(True, options.level, False, Layered.name)
     with watch.stage("solve", "solving"):

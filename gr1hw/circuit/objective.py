@@ -13,6 +13,7 @@ from gr1hw.circuit.dictated import dictated
 from gr1hw.circuit.search import Extraction, search
 from gr1hw.game.choice import choose
 from gr1hw.game.choice.choose import Choice
+from gr1hw.game.choice.obligations import untriggered
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
 from gr1hw.logic.bits import gate_count, leaf, wires
@@ -47,10 +48,10 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
             return attempt(prompt, tuning.LATENCY_WORK)[0]
 
     # Which way to take turns is smallest depends on the spec, so each is tried if it comes cheap.
-    found = []
-    if engine == "auto" and not harden:
-        with suppress(OverBudget), allowance(tuning.TOKEN_WORK):
-            found += attempt(partial(choose.with_token, spec, level))
+    found: list[Extracted] = []
+    for each in filter(None, (untriggered(spec), spec)) if engine == "auto" and not harden else ():
+        with suppress(OverBudget), allowance(tuning.RIVAL_WORK if found else tuning.TOKEN_WORK):
+            found += attempt(partial(choose.with_token, each, level))
     try:
         with allowance(tuning.RIVAL_WORK if found else math.inf):
             found += attempt(partial(choose.for_area, spec, level, engine, harden))

@@ -93,3 +93,12 @@ def test_ok_s_shows_a_deadline_that_a_fault_made_the_circuit_miss():
         status=True,
     )
     assert model_check(found.spec, found.circuit).status
+
+
+def test_for_area_a_bare_ring_serves_clients_that_may_be_granted_unasked():
+    text = """input req[3]\noutput gnt[3]
+        guarantee always at_most_one(gnt)
+        guarantee for i in 0..2: always req[i] -> eventually gnt[i]"""
+    ring = Controller(text, optimize="area", robustness="none")
+    assert (ring.circuit.gates, ring.flip_flops) == (0, 3)
+    assert model_check(ring.spec, ring.circuit).meets("none")

@@ -73,7 +73,9 @@ def with_token(spec: Spec, level: Robustness) -> Choice | None:
     game = Game(spec)
     if not _may_be_harmless(game, level):
         return None
-    parts = [part for part in rivals(Obligations(game)) if not part.members[0].is_deadline]
+    obligations = Obligations(game)
+    live = [o for o in obligations.all if o.is_of_one_cycle and not o.is_deadline]
+    parts = list(rivals(obligations, live))
     structure = sum((ring(game, part, f"{k or ''}") for k, part in enumerate(parts)), Structure())
     if not parts or (strategy := _harmless(structure.added_to(game), level)) is None:
         return None
@@ -87,7 +89,7 @@ def with_rotation(spec: Spec, level: Robustness, harden: bool) -> Choice | None:
     if len(list(goals(spec))) < 2:
         return None
     obligations = Obligations(game := Game(spec))
-    parts = list(rivals(obligations))
+    parts = list(rivals(obligations, [o for o in obligations.all if o.asks]))
     if not parts:
         return None
     # The cheaper policies can lose games, and could make faults cost more.

@@ -19,10 +19,10 @@ class Rivals:
     cliques: tuple[tuple[int, ...], ...]  # at most one of a clique can. They cover all conflicts.
 
 
-def rivals(obligations: Obligations) -> Iterator[Rivals]:
-    """Each set of obligations that compete: first those without a deadline, then those with."""
+def rivals(obligations: Obligations, among: Sequence[Obligation]) -> Iterator[Rivals]:
+    """Each set of those that compete: first those without a deadline, then those with."""
     for deadline in (False, True):
-        chosen = [o for o in obligations.all if o.asks and o.is_deadline == deadline]
+        chosen = [obligation for obligation in among if obligation.is_deadline == deadline]
         graph = obligations.conflicts(chosen) if len(chosen) > 1 else []
         seen: set[int] = set()
         for start in range(len(graph)):

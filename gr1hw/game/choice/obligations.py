@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import Blaster, wires
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Kind, Property, Signal, Spec
+from gr1hw.spec.monitors import without_unread_monitors
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Obligation:
     is_late: bool = False  # the controller can answer only the inputs of the cycle before
 
     @property
+    def is_of_one_cycle(self) -> bool:
+        return all(v.primed for v in expr.variables(self.met))
+
+    @property
     def is_deadline(self) -> bool:
         return self.origin.is_safety
 
@@ -44,6 +49,21 @@ def rest(signal: Signal) -> dict[str, bool]:
 def is_triggered_deadline(guarantee: Property) -> bool:
     response = guarantee.response
     return bool(response and response.deadline and response.trigger is not expr.TRUE)
+
+
+def untriggered(spec: Spec) -> Spec | None:
+    """A stronger spec, with `always eventually b` for each `a -> eventually b` that needs a bit to
+    remember `a`. None if there is no such rule."""
+
+    def stronger(guarantee: Property) -> Property:
+        if guarantee.is_safety or not guarantee.response or not guarantee.response.monitors:
+            return guarantee
+        return replace(guarantee, formula=guarantee.response.goal, trigger=None, response=None)
+
+    guarantees = tuple(map(stronger, spec.guarantees))
+    if guarantees == spec.guarantees:
+        return None
+    return without_unread_monitors(replace(spec, guarantees=guarantees))
 
 
 def goals(spec: Spec) -> Iterator[tuple[Property, Expr]]:
