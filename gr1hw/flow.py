@@ -103,6 +103,9 @@ def check(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
     from gr1hw.candidates import Candidate, verdict
 
     def judge(candidate: Candidate) -> Proof:
+        from gr1hw.hdl.names import check_names
+
+        check_names(spec, interface_of(spec, options), "controller")
         module = _module(spec, options, candidate.built, "controller", watch)
         return _proof(spec, options, candidate.built, module, watch, _CANDIDATE_BUDGETS)
 
