@@ -25,6 +25,7 @@ from gr1hw.verify.sim.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 FAILURES = Path("build/sim")
+SLOW_TO_HARDEN = {"power_sequencer"}  # it takes longer than all other rows together
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ def cases() -> list[Case]:
         return Case(name, file or "synthesised", cycles, file)
 
     def upset(name: str, cycles: int) -> Case:
+        """With three clients, counters have unused codes."""
+        name = library.resolve(name, {"N": 3})
         hardened = replace(within_reach(name, cycles), harden=True)
         return Case(name, "hardened, upsets", cycles, options=hardened, upsets=True)
 
@@ -84,7 +87,11 @@ def cases() -> list[Case]:
         Case("handshake3", "streett engine", 3000, options=Options(engine="streett")),
         Case("handshake3", "optimised for area", 3000, options=Options(optimize="area")),
         Case("handshake3", "reset options, enable", 3000, options=conventions),
-        *(upset(name, 3000) for name in defaults),
+        *(
+            upset(entry.name, 3000)
+            for entry in library.entries()
+            if entry.name not in SLOW_TO_HARDEN
+        ),
         *map(directed, ("arbiter4", "handshake4")),
         Case(pair, "Figure 1(a), correct", 2000, figure, correct_only),
         Case(pair, "Figure 1(a), robust", 2000, figure, unproven, caught=Check.RECOVERY),

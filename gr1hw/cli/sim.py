@@ -18,7 +18,7 @@ from gr1hw.cli.synth import synthesize
 from gr1hw.errors import CheckFailed, Gr1Error, LimitReached, SpecError
 from gr1hw.game.diagnosis import warnings_of
 from gr1hw.options import Options
-from gr1hw.report import notices, simulation
+from gr1hw.report import header, notices, simulation
 from gr1hw.report import proof as proof_report
 from gr1hw.stopwatch import Stopwatch
 from gr1hw.verify.frontend.sources import Sources
@@ -119,8 +119,10 @@ def _conclude(
     from_header = list(subject.from_header) if subject else []
     command = _command(args, circuit.options)
     remarks = []
-    if result.shortfall and subject:
-        remarks.append("To scale the timers, set the module's parameters alike, with -G.")
+    if subject and result.shortfall and result.shortfall.parameters:
+        generated = any(header.origin(file.text) for file in subject.sources.files)
+        how = "generate it again with them" if generated else "set its own parameters with -G"
+        remarks.append(f"note: with scaled timers the module must match the -p values: {how}")
     if not (proof and proof.proven) or proof.vacuity:
         remarks.append(f"proof: {proof_report.status(proof)}")
     if refuted:

@@ -14,7 +14,7 @@ from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
 from gr1hw.spec.parameters import show_parameter
 from gr1hw.verify.proof.result import Bound
-from gr1hw.verify.sim.result import Failure, Figure, Latency, Shortfall, SimResult, Unexercised
+from gr1hw.verify.sim.result import Failure, Figure, Latency, SimResult, TooFewCycles, Unexercised
 
 _MOST_ROWS = 24
 
@@ -123,7 +123,7 @@ def warnings(result: SimResult) -> Iterator[str]:
         yield _advice(result.shortfall)
 
 
-def _advice(shortfall: Shortfall) -> str:
+def _advice(shortfall: TooFewCycles) -> str:
     settings = (f"{name}={show_parameter(value)}" for name, value in shortfall.parameters.items())
     flags = " ".join(f"-p {shlex.quote(setting)}" for setting in settings)
     scale = f"with {flags}" if flags else "in the spec"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from gr1hw.verify.sim import tuning
 from gr1hw.verify.sim.driver import Driver, Lookahead
@@ -12,12 +13,19 @@ from gr1hw.verify.sim.run import Action, Run
 _TENURE = 3  # cycles of an unfair environment, after which a client that is served lets go
 
 
-def long_run(driver: Driver, clients: Sequence[int], cycles: int) -> int:
-    """The length of the run that measures the shares; 0 if a round of timers would not fit."""
+class Contest(NamedTuple):
+    """The run that measures the shares of a group of clients."""
+
+    clients: Sequence[int]
+    length: int
+    conclusive: bool  # it is long enough for each client to take as long as the longest timer
+
+
+def contest(driver: Driver, clients: Sequence[int], cycles: int) -> Contest:
     rules = driver.rules
     least, most = (share * cycles / len(rules.clients) for share in tuning.BUSY_SHARES)
     one_round = len(clients) * max((timer.cycles + 2 for timer in rules.timers), default=0)
-    return round(min(max(2 * one_round, least), most)) if one_round <= most else 0
+    return Contest(clients, round(min(max(2 * one_round, least), most)), one_round <= most)
 
 
 def busy(driver: Driver, run: Run, clients: Sequence[int], length: int) -> Iterator[Action]:

@@ -62,12 +62,12 @@ class Campaign:
             scenario = min(scenarios, key=lambda scenario: spent[scenario] / scenario.share)
             run = Run(job.rules, self._monitor)
             self._driver.start_run()
-            self._sequences.aim, self._sequences.clients = None, ()
+            self._sequences.aim = self._sequences.contest = None
             yield from self._play(run, scenario.play(run), job.cycles - tally.cycles)
             spent[scenario] += max(len(run), 1)
             planned = len(run)
-            if self._sequences.clients:
-                tally.coverage.add_shares(run, self._sequences.clients)
+            if contest := self._sequences.contest:
+                tally.coverage.add_shares(run, contest.clients, contest.conclusive)
             yield from self._play(run, self._pursue(run), job.cycles - tally.cycles)
             self._overtime -= len(run) - planned
             if len(run) - planned > 8 * tuning.QUIET_CYCLES:

@@ -46,10 +46,11 @@ class Coverage:
         if self._waits:
             self._time(run, legal)
 
-    def add_shares(self, run: Run, clients: Sequence[int]) -> None:
+    def add_shares(self, run: Run, clients: Sequence[int], conclusive: bool) -> None:
         """Take the shares of these obligations from a run in which all of them kept requesting.
 
-        Only whole rounds count, unless that would leave out most of the run.
+        Only whole rounds count, unless that would leave out most of the run. A run that is
+        not `conclusive` may be too short for one round, so it counts only if it served everyone.
         """
         group = sum(1 << k for k in clients)
         cycles = [m & group for m in self._served([s.judged for s in run.steps[: run.fault_free]])]
@@ -59,7 +60,7 @@ class Coverage:
         totals = dict.fromkeys(self._rules.obligations, 0)
         add_counts(totals, cycles[:whole])
         served = {name: totals[name] for name in (self._rules.obligations[k] for k in clients)}
-        if total := sum(served.values()):
+        if (total := sum(served.values())) and (conclusive or all(served.values())):
             self.shares |= {name: Share(times, times / total) for name, times in served.items()}
 
     def _served(self, judged: Sequence[Judgement]) -> Iterator[int]:

@@ -44,7 +44,7 @@ def _lines(rules: Rules, dut: Dut, upsets: bool) -> Iterator[str]:
     yield f"  reg [{input_bits}:0] inputs;"
     yield f"  reg [{pin_bits}:0] early, late;"
     yield f"  wire [{pin_bits}:0] pins;"
-    yield "  reg clock, reset, enable, flag, dumping;"
+    yield "  reg clock, reset, enable, flag, dumping, spare;"
     yield "  wire fault_seen;"
     for slot in rules.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE):
         signal, is_input = slot.signal, slot.signal.kind is Kind.INPUT
@@ -68,7 +68,8 @@ def _lines(rules: Rules, dut: Dut, upsets: bool) -> Iterator[str]:
     if upsets and dut.registers:
         yield f"    if (command >> {flips}) begin"
         for path, width in dut.registers.items():
-            yield f"      dut.{path} = dut.{path} ^ command[{flips} +: {width}];"
+            # Only a concatenation lets plain bits into a register of an enum type.
+            yield f"      {{spare, dut.{path}}} = dut.{path} ^ command[{flips} +: {width}];"
             flips += width
         yield "    end"
     if not rules.moore:

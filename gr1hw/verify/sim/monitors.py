@@ -30,7 +30,7 @@ class Judgement(NamedTuple):
     goals: int = 0
     triggers: int = 0
     covers: int = 0
-    requests: int = 0  # this and the next two: see `Obligation`
+    requests: int = 0  # this and the next two: see `ObligationProbe`
     answers: int = 0
     waiting: int = 0
 

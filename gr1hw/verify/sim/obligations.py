@@ -11,7 +11,7 @@ from gr1hw.spec.model import Kind, Property, Spec
 
 
 @dataclass(frozen=True)
-class Obligation:
+class ObligationProbe:
     """Formulas over one cycle. For `req -> eventually (gnt | !req)`, the answer is `gnt`."""
 
     prop: Property
@@ -21,7 +21,7 @@ class Obligation:
     delayed: bool = False
 
 
-def obligations(spec: Spec) -> Iterator[Obligation]:
+def obligations(spec: Spec) -> Iterator[ObligationProbe]:
     """The response rules, and the goals over one cycle: `always eventually gnt | !req` is one."""
     driven = _driven(spec)
     for prop in spec.guarantees:
@@ -33,14 +33,16 @@ def obligations(spec: Spec) -> Iterator[Obligation]:
         own = [part for part in unmet if any(v.name in driven for v in expr.variables(part))]
         answer = expr.not_(expr.and_(*own)) if own else goal
         if response:
-            yield Obligation(prop, response.trigger, answer, response.waiting, response.delayed)
+            yield ObligationProbe(
+                prop, response.trigger, answer, response.waiting, response.delayed
+            )
         elif own:
             asked = [part for part in unmet if part not in own]
             request = expr.and_(*asked) if asked else expr.FALSE
-            yield Obligation(prop, request, answer, expr.not_(goal))
+            yield ObligationProbe(prop, request, answer, expr.not_(goal))
 
 
-def competing(owed: Sequence[Obligation]) -> tuple[tuple[int, ...], ...]:
+def competing(owed: Sequence[ObligationProbe]) -> tuple[tuple[int, ...], ...]:
     """The groups of clients, as indices: each `for` family, and other rules of one form."""
     groups: dict[object, list[int]] = {}
     for k, each in enumerate(owed):

@@ -124,7 +124,7 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Shortfall:
+class TooFewCycles:
     """The cycles are too few for the longest timer."""
 
     timer: str  # the monitor or, if the spec does not name that, a rule that reads it
@@ -160,7 +160,7 @@ class SimResult:
     episodes: tuple[Episode, ...]  # one example of each kind of fault
     notes: tuple[str, ...] = ()  # what this simulation could not exercise
     netlist: str = ""  # that the netlist stood in for the source, and why
-    shortfall: Shortfall | None = None
+    shortfall: TooFewCycles | None = None
     waves: Path | None = None  # the VCD file that was written, if any
 
     @property

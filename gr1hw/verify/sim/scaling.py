@@ -13,17 +13,17 @@ from gr1hw.spec.load import read
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.spec.parameters import DURATION, TIME_UNITS, Parameter
 from gr1hw.verify.sim import tuning
-from gr1hw.verify.sim.result import Shortfall
+from gr1hw.verify.sim.result import TooFewCycles
 from gr1hw.verify.sim.timers import find_timers
 
 
-def shortfall(spec: Spec, cycles: int) -> Shortfall | None:
+def shortfall(spec: Spec, cycles: int) -> TooFewCycles | None:
     """None if `cycles` are enough."""
     longest = max(find_timers(spec), key=lambda timer: timer.cycles, default=None)
     if longest is None or longest.cycles * tuning.CYCLES_A_COUNT <= cycles:
         return None
     is_hidden = spec.by_name[longest.name].hidden and longest.readers
-    return Shortfall(
+    return TooFewCycles(
         timer=longest.readers[0] if is_hidden else longest.name,
         length=longest.cycles,
         cycles_needed=_round_up(longest.cycles * tuning.CYCLES_A_COUNT),

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count, cycle
 
 from gr1hw.verify.sim import tuning
-from gr1hw.verify.sim.busy import busy, long_run
+from gr1hw.verify.sim.busy import Contest, busy, contest
 from gr1hw.verify.sim.driver import Driver, Lookahead
 from gr1hw.verify.sim.explorer import Explorer
 from gr1hw.verify.sim.graph import StateGraph
@@ -40,7 +40,7 @@ class Sequences:
         self._longest = max(cycles // 25, 6)
         self._legal_runs, self._storms, self._upsets = count(), count(), count()
         self.aim: int | None = None  # the assumption that the current run is to break
-        self.clients: tuple[int, ...] = ()  # the obligations whose shares it is to measure
+        self.contest: Contest | None = None  # if it is to measure shares
         self._unmeasured, self._groups = iter(driver.rules.clients), cycle(driver.rules.clients)
 
         named = [k for k in driver.breakable if k < driver.rules.written]
@@ -181,10 +181,9 @@ class Sequences:
 
     def _busy(self, run: Run) -> Play:
         """Each group's first run is long, and measures its shares."""
-        clients = next(self._unmeasured, ())
-        if clients and (length := long_run(self._driver, clients, self._cycles)):
-            self.clients = clients
-            return busy(self._driver, run, clients, length)
+        if clients := next(self._unmeasured, ()):
+            self.contest = contest(self._driver, clients, self._cycles)
+            return busy(self._driver, run, clients, self.contest.length)
         return busy(self._driver, run, next(self._groups), self._length(20, 100))
 
     def _at_rate(self, run: Run, rate: float, length: int) -> Play:

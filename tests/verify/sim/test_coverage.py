@@ -93,13 +93,16 @@ def test_shares_are_those_of_clients_that_always_request(rules):
     assert list(shares.values()) == [Share(27, 0.75), Share(9, 0.25)]
 
 
-@pytest.mark.parametrize(("tenure", "shares"), [(50, [0.5, 0.5]), (500, [])])
-def test_shares_count_whole_rounds_and_are_left_out_if_none_fits(tenure, shares):
+@pytest.mark.parametrize(
+    ("timer", "tenure", "shares"),
+    [(50, 50, [0.5, 0.5]), (500, 500, []), (500, 5, [0.5, 0.5]), (50, 500, [1, 0])],
+)
+def test_shares_count_whole_rounds_and_are_left_out_if_none_fits(timer, tenure, shares):
     spec = loads(
         f"""
         input req[2]
         output gnt[2]
-        guarantee evict: always held(gnt[0], {tenure}) -> !gnt[0]
+        guarantee evict: always held(gnt[0], {timer}) -> !gnt[0]
         guarantee serve: for i in 0..1: always req[i] -> eventually gnt[i]
         """
     )

@@ -131,6 +131,17 @@ def test_outputs_that_are_to_rest_are_checked_during_reset(gate, failed):
     assert (list(causes(result)), Check.RESET in result.checks) == (failed, True)
 
 
+def test_a_register_of_an_enum_type_can_be_upset():
+    body = """
+    typedef enum logic [1:0] {LOW, HIGH, STUCK} state_t;
+    state_t q;
+    always @(posedge clk) if (rst) q <= LOW; else if (q != STUCK) if (a) q <= HIGH; else q <= LOW;
+    assign y = q == HIGH;
+    """
+    result = run(DELAY, delay(body), cycles=400, file="delay.sv", upsets=True, until_failure=True)
+    assert (list(causes(result)), result.netlist) == ([Check.RECOVERY], "")
+
+
 def test_x_and_z_fail_and_are_shown():
     spec = "input a\noutput y[2]\n"
     verilog = "module m(input clk, rst, a, output [1:0] y); assign y = a ? 2'bzx : 0; endmodule"

@@ -8,7 +8,7 @@ from gr1hw.library import load
 from gr1hw.logic.trace import Trace
 from gr1hw.spec.load import loads
 from gr1hw.verify.sim import environment
-from gr1hw.verify.sim.result import Check, Shortfall
+from gr1hw.verify.sim.result import Check, TooFewCycles
 from gr1hw.verify.sim.scaling import shortfall
 from gr1hw.verify.sim.timers import find_timers
 from tests.verify.sim.model import causes, drive, job_for
@@ -160,7 +160,7 @@ def test_planning_takes_no_round_for_each_count(monkeypatch):
 
 def test_too_few_cycles_come_with_the_number_needed_and_parameters_that_do():
     found = shortfall(requirement("delay"), 20_000)
-    assert found == Shortfall("t", 100_000, 2_000_000, {"MIN": 500, "MAX": 1000})
+    assert found == TooFewCycles("t", 100_000, 2_000_000, {"MIN": 500, "MAX": 1000})
     assert shortfall(requirement("delay"), found.cycles_needed) is None
     assert shortfall(requirement("delay", **found.parameters), 20_000) is None
 
@@ -194,4 +194,4 @@ def test_parameters_that_set_no_long_time_are_not_scaled():
     watchdog = requirement("watchdog_arbiter", N=8, T=1_000_000)
     assert shortfall(watchdog, 20_000).parameters == {"T": 1000}
     fixed = loads("input a\noutput y\nguarantee soon: always a -> y within 5000\n")
-    assert shortfall(fixed, 20_000) == Shortfall("soon", 5000, 100_000, {})
+    assert shortfall(fixed, 20_000) == TooFewCycles("soon", 5000, 100_000, {})
