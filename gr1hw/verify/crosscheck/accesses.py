@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -72,7 +73,8 @@ class Accesses:
             case _S.Case:
                 for e in (s.expr, *(e for item in s.items for e in item.expressions)):
                     self.expression(e)
-                self._branch([*(item.stmt for item in s.items), *filter(None, [s.defaultCase])])
+                rest = [] if s.defaultCase is None and is_full(s) else [s.defaultCase]
+                self._branch([*(item.stmt for item in s.items), *rest])
             case _S.ForLoop:
                 self._for(s)
             case _S.WhileLoop | _S.DoWhileLoop | _S.RepeatLoop | _S.ForeverLoop | _S.ForeachLoop:
@@ -99,7 +101,7 @@ class Accesses:
             if e.isCompound:
                 self.expression(e.left)
             if e.timingControl:
-                (self.delays if e.isNonBlocking else self.waits).append(e)
+                (self.delays if e.isNonBlocking and _is_delay(e) else self.waits).append(e)
             self._write(e.left, e.isNonBlocking)
         elif kind == _E.UnaryOp and e.op in _STEPS:
             self.expression(e.operand)
@@ -213,7 +215,7 @@ class Accesses:
             for part in e.operands:
                 self._write(part, nonblocking)
             return
-        symbol, bits, _ = self._bits(e)
+        symbol, bits, sure = self._bits(e)
         if not bits:
             return
         if nonblocking:
@@ -221,11 +223,29 @@ class Accesses:
             self._scheduled[symbol] = self._scheduled.get(symbol, 0) | bits
             return
         self.blocking[symbol] |= bits
-        self._written[symbol] = self._written.get(symbol, 0) | bits
+        if sure or self._rolled:  # a loop probably writes all the bits that it may
+            self._written[symbol] = self._written.get(symbol, 0) | bits
         self.stale += (read for early, read in self._early[symbol] if early & bits)
         self._early[symbol] = [each for each in self._early[symbol] if not each[0] & bits]
         if bits & self._scheduled.get(symbol, 0):
             self.overtaken.append(e)
+
+
+def is_full(case: Any) -> bool:
+    """Its arms, each with as many values as its wildcards allow, are as many as its selector's."""
+    width, values = case.expr.effectiveWidth, 0
+    for pattern in (e for item in case.items for e in item.expressions):
+        wildcards = re.findall(r"'s?b([01xz?_]+)", str(_unconverted(pattern).syntax).lower())
+        values += 2 ** len(re.sub("[01_]", "", "".join(wildcards)))
+    return bool(values >= 2**width)
+
+
+def _unconverted(e: Any) -> Any:
+    return _unconverted(e.operand) if e.kind == _E.Conversion else e
+
+
+def _is_delay(assignment: Any) -> bool:
+    return bool(assignment.timingControl.kind == ast.TimingControlKind.Delay)
 
 
 def _root(e: Any) -> Any:

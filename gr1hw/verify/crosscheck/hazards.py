@@ -13,10 +13,10 @@ from pyslang import ast
 from gr1hw.errors import Location
 from gr1hw.logic import expr
 from gr1hw.spec.model import Remark
-from gr1hw.verify.crosscheck.accesses import Accesses, Bits, variable_of
+from gr1hw.verify.crosscheck.accesses import Accesses, Bits, is_full, variable_of
 from gr1hw.verify.frontend.flat import Bit
 from gr1hw.verify.frontend.module import BoundModule
-from gr1hw.verify.frontend.sources import SIMULATOR
+from gr1hw.verify.frontend.sources import SIMULATOR, YOSYS, Tool
 from gr1hw.verify.frontend.syntax import SyntaxView, find_all
 
 _BLOCK, _TIMING, _SYMBOL = ast.ProceduralBlockKind, ast.TimingControlKind, ast.SymbolKind
@@ -30,9 +30,15 @@ _PRAGMA = re.compile(r"(//|/\*)\s*(synopsys|synthesis|pragma)\b[\w\s]*\b(paralle
 
 def find_hazards(module: BoundModule) -> tuple[list[Remark], list[Remark]]:
     """Those that rule out a proof, and those that only qualify it."""
-    search = _Search(module)
+    search = _Search(module, SIMULATOR)
     search.run()
     return list(search.refusals), list(search.remarks.values())
+
+
+def assignment_apart(module: BoundModule, tool: Tool) -> Location | None:
+    """An assignment to what the spec depends on, which only one of Yosys and `tool` sees."""
+    ours, theirs = (_Search(module, each).assignments() for each in (YOSYS, tool))
+    return min(ours ^ theirs, key=str, default=None)
 
 
 @dataclass(frozen=True)
@@ -54,9 +60,9 @@ class _Process:
 
 
 class _Search:
-    def __init__(self, module: BoundModule) -> None:
+    def __init__(self, module: BoundModule, tool: Tool) -> None:
         self._module, flat = module, module.flat
-        self._text = SyntaxView(module.sources, SIMULATOR).elaborate(flat.name)
+        self._text = SyntaxView(module.sources, tool).elaborate(flat.name)
         self.refusals: dict[Remark, None] = {}
         self.remarks: dict[str, Remark] = {}  # one for each cause
         # Unnamed generate blocks have no name that all tools agree on, so the last part must do.
@@ -93,6 +99,13 @@ class _Search:
                     self._combinational(block)
         self._shared_arrays([block for block in blocks if block.kind != _BLOCK.Initial])
         self._continuous()
+
+    def assignments(self) -> set[Location]:
+        return {
+            self._at(assignment)
+            for assignment in self._text.all(_ASSIGNMENT)
+            if self._matters(name.symbol for name in find_all(assignment.left, *_NAMES)[:1])
+        }
 
     def _named(self, symbol: Any) -> set[str]:
         """The nets of the flat module that a symbol may be."""
@@ -164,6 +177,9 @@ class _Search:
             self._refuse(cause, read, "assign it first")
         if block.kind in (_BLOCK.AlwaysComb, _BLOCK.AlwaysLatch):
             return
+        if not find_all(block.symbol, ast.StatementKind.Timed):
+            cause = "the block waits for nothing, so a simulator never leaves it"
+            self._refuse(cause, block.symbol, "write 'always @*'")
         heard = Accesses(block.symbol)
         if block.events is None:  # @* hears whole variables, but not those that a function reads
             named = find_all(block.body, *_NAMES)
@@ -226,9 +242,9 @@ class _Search:
         if not self._module.flat.by_slang or block.body is None:
             return
         for case in find_all(block.body, ast.StatementKind.Case):
-            text, arms = str(case.syntax), sum(len(item.expressions) for item in case.items)
+            text = str(case.syntax)
             marked = case.check in _COMPLETE or "full_case" in text
-            if marked and case.defaultCase is None and arms < 2**case.expr.effectiveWidth:
+            if marked and case.defaultCase is None and not is_full(case):
                 cause = "where no arm of this case matches, synthesis may give any value"
                 self._remark(cause, self._at(case), "add a default")
             if (pragma := _PRAGMA.search(text)) and "parallel" in pragma[0]:

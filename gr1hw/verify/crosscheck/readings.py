@@ -13,6 +13,7 @@ from gr1hw.logic.expr import FALSE, TRUE, Expr
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Remark
 from gr1hw.verify.crosscheck import tuning
+from gr1hw.verify.crosscheck.hazards import assignment_apart
 from gr1hw.verify.crosscheck.runs import Difference, rows_of, run_to
 from gr1hw.verify.frontend.binding import with_inputs
 from gr1hw.verify.frontend.lower import LoweredModule, is_tautology
@@ -42,7 +43,7 @@ _TOOLS = {
     "ALTERA_RESERVED_QIS": [Tool("Quartus", ("ALTERA_RESERVED_QIS",), synthesises=True)],
 }
 _MARKS = re.compile(
-    r"`(?:ifn?def|elsif)\s+(?P<macro>\w+)"
+    r"`(?:ifn?def|elsif)\b(?=(?P<macros>\s*.*))"
     r"|(?P<hidden>\b(?:translate|synthesis)[_ ]off\b)"
     r"|\b(?:parallel|full)_case\b|\b(?:unique0?|priority)\s+(?:case[xz]?|if)\b"
 )
@@ -59,7 +60,10 @@ def compare_readings(module: BoundModule, budget: int | None) -> list[Remark]:
             _compare(module, read_as(module, tool), tool, found, budget)
         except (Unreadable, OverBudget) as error:
             why = error.cause if isinstance(error, Unreadable) else "they are too large"
-            cause = f"{tool.name} reads this otherwise, and the two were not compared: {why}"
+            if apart := assignment_apart(module, tool):
+                cause = f"only one of Yosys and {tool.name} reads this, and their netlists"
+                raise SpecError(f"{cause} cannot be compared: {why}", apart) from None
+            cause = f"{tool.name} may read this otherwise, and the two were not compared: {why}"
             remarks.append(Remark(cause, found[0]))
         except SpecError as error:
             cause = f"as {tool.name} reads the text, {error.cause}"
@@ -70,10 +74,13 @@ def compare_readings(module: BoundModule, budget: int | None) -> list[Remark]:
 def _marks(sources: Sources) -> Iterator[tuple[Tool, Location]]:
     for file in sources.with_included:
         for mark in _MARKS.finditer(file.text):
-            if mark["macro"]:
-                tools = [] if mark["macro"] in sources.defines else _TOOLS.get(mark["macro"], [])
+            if mark["macros"] is not None:
+                tested = (m for m in re.findall(r"\w+", mark["macros"]) if m not in sources.defines)
+                tools = [tool for macro in tested for tool in _TOOLS.get(macro, [])]
             else:
                 tools = [SIMULATOR, _SYNTHESISER] if mark["hidden"] else [SIMULATOR]
+            if not tools:
+                continue
             line = file.text.count("\n", 0, mark.start()) + 1
             column = mark.start() - file.text.rfind("\n", 0, mark.start())
             yield from ((tool, sources.locate(file.path, line, column)) for tool in tools)

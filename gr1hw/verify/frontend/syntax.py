@@ -12,7 +12,7 @@ from typing import Any
 
 import pyslang
 from pyslang import ast, parsing
-from pyslang.syntax import SyntaxKind, SyntaxTree
+from pyslang.syntax import CommentHandler, SyntaxKind, SyntaxTree
 
 from gr1hw.errors import Location, SpecError
 from gr1hw.verify.frontend import tuning
@@ -22,6 +22,7 @@ from gr1hw.verify.frontend.sources import YOSYS, SourceFile, Sources, Tool
 UNSTEADY = re.compile(r"\$(s?time|realtime|u?random|dist_)")
 """The system functions that have a value only in a simulator."""
 
+_PRAGMA_WORDS = ("synopsys", "synthesis")  # those after which both readers skip a region
 _LENIENT = (
     ast.CompilationFlags.AllowUseBeforeDeclare
     | ast.CompilationFlags.AllowHierarchicalConst
@@ -59,6 +60,9 @@ class SyntaxView:
         lexer, preprocessor = parsing.LexerOptions(), parsing.PreprocessorOptions()
         parser = parsing.ParserOptions()
         lexer.languageVersion = preprocessor.languageVersion = parser.languageVersion = version
+        if self._tool.synthesises:
+            skip = CommentHandler(CommentHandler.Kind.TranslateOff, "translate_on")
+            lexer.commentHandlers = {word: {"translate_off": skip} for word in _PRAGMA_WORDS}
         defines = {**dict.fromkeys(self._tool.macros, "1"), **sources.defines}
         preprocessor.predefines = [_clean(f"{name}={value}") for name, value in defines.items()]
         preprocessor.additionalIncludePaths = list(map(Path, sources.folders))
