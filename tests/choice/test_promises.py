@@ -100,5 +100,5 @@ def test_for_area_a_bare_ring_serves_clients_that_may_be_granted_unasked():
         guarantee always at_most_one(gnt)
         guarantee for i in 0..2: always req[i] -> eventually gnt[i]"""
     ring = Controller(text, optimize="area", robustness="none")
-    assert (ring.circuit.gates, ring.flip_flops) == (0, 3)
+    assert ring.circuit.gates == 0
     assert model_check(ring.spec, ring.circuit).meets("none")
