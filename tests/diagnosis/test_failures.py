@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from gr1hw.game.diagnosis import Diagnosis, diagnose
+from gr1hw.game.diagnosis import Diagnosis, diagnose, tuning
 from gr1hw.game.diagnosis.counterstrategy import counter_strategy
 from gr1hw.game.diagnosis.tuning import WORK
 from gr1hw.game.encoding import Game
@@ -179,10 +179,11 @@ def test_without_budget_it_says_what_is_left_open():
     )
 
 
-def test_an_example_that_is_too_long_is_left_out():
-    found = diagnosis("""output n: 0..400\noutput odd
+def test_an_example_that_is_too_long_is_left_out(monkeypatch):
+    monkeypatch.setattr(tuning, "LONGEST_PLAY", 30)
+    found = diagnosis("""output n: 0..40
         guarantee initially n == 0
-        guarantee always next n == n + 1 & next odd != odd""")
+        guarantee always next n == n + 1""")
     assert found.trace is None
     assert found.gave_up[0] == "no example is shown: the one found is too long"
 
@@ -245,6 +246,25 @@ def test_the_waits_of_a_loop_agree_with_the_oracle():
     found = diagnosis(spec)
     assert any(cycle.repeat > 1 for cycle in found.trace.cycles[found.trace.loop :])
     assert list(audit_marks(Rules(spec), found.trace.unfolded())) == []
+
+
+BUSY = """input req[2]\noutput gnt[2], refresh
+    guarantee one: always at_most_one(gnt, refresh)
+    guarantee wait: for i in 0..1: always req[i] -> gnt[i] within 1
+    guarantee fresh: always true -> refresh within {}"""
+
+
+@pytest.mark.parametrize("deadline", [400, 401, 50_000_000])
+def test_a_wait_that_repeats_a_pattern_is_one_row(deadline, monkeypatch):
+    found = diagnosis(BUSY.format(deadline))
+    assert len(found.trace.cycles) < 30 and abs(found.trace.length - deadline) < 3
+    assert found.cause.endswith("the pattern just before them repeats.")
+    if deadline < 1000:
+        monkeypatch.setattr(tuning, "LONGEST_PERIOD", 0)
+        played, skipped = diagnosis(BUSY.format(deadline)).trace, found.trace.unfolded()
+        for whole, part in zip(played.cycles, skipped.cycles, strict=True):
+            assert part.values.items() <= whole.values.items()
+            assert part.violations == whole.violations
 
 
 def test_no_counterstrategy_is_made_up_for_a_game_that_the_controller_wins():

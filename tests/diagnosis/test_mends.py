@@ -111,6 +111,13 @@ def test_a_mend_that_would_be_vacuous_is_not_proposed():
     assert [mend.idea for mend in found.mends] == ["give up 'down'"]
 
 
+def test_a_parameter_that_would_empty_a_rule_is_not_proposed():
+    found = mended("""param K = 1\ninput a\noutput o
+        guarantee always o -> a
+        guarantee for i in 0..K-1: always eventually o""")
+    assert not any(mend.idea == "change K" for mend in found.mends)
+
+
 def test_an_edited_text_still_finds_its_imports(tmp_path):
     (tmp_path / "shared.gr1").write_text("\n\ndefine free = ready & !stall\n")
     (tmp_path / "top.gr1").write_text(

@@ -32,6 +32,7 @@ class Player:
 class Example:
     trace: Trace
     starved: tuple[str, ...] = ()  # the goals in conflict that its loop never meets
+    period: int = 0  # the most cycles that one of its waits repeats
 
 
 def play(
@@ -58,7 +59,7 @@ def play(
             break
     else:
         return None
-    return example if len(example.trace.folded().cycles) <= tuning.LONGEST_EXAMPLE else None
+    return replace(example, period=run.recorder.longest_period)
 
 
 def _shown(spec: Spec, game: Game, rows: Sequence[Cycle]) -> tuple[Cycle, ...]:
@@ -70,8 +71,10 @@ def _shown(spec: Spec, game: Game, rows: Sequence[Cycle]) -> tuple[Cycle, ...]:
     return tuple(
         replace(
             row,
-            values={name: row.values[name] for name in names},
-            slopes={name: row.slopes[name] for name in names if name in row.slopes},
+            values={name: row.values[name] for name in names if name in row.values},
+            slopes={
+                name: row.slopes[name] for name in names if name in row.slopes.keys() & row.values
+            },
         )
         for row in rows
     )
@@ -120,7 +123,7 @@ class _Run:
         return self._turn, self._pursued, self._faulted, *sorted(self.recorder.values.items())
 
     def move(self) -> bool:
-        """Play one cycle, or one wait. True if the controller has lost."""
+        """Play one cycle, and any wait that follows it. True if the controller has lost."""
         game, bdd, started = self._game, self._bdd, bool(self.recorder.rows)
         self._known, self._consulted = self.recorder.known(), []
         step = self._lost.later if started else self._lost.first
@@ -133,7 +136,7 @@ class _Run:
             turns = (k % len(conditions) for k in range(index, index + len(conditions)))
             return next((k for k in turns if not holds(conditions[k].node)), index)
 
-        memory, fault = self.position(), not holds(step.legal)
+        fault = not holds(step.legal)
         self._faulted |= fault
         lost = not holds(step.rules) or not (self._faulted or holds(step.ok))
         if started:
@@ -143,8 +146,9 @@ class _Run:
                 self._pursued = past_those_met(onward % len(self._goals), self._goals)
             met = (k for k, goal in enumerate(game.goals) if holds(goal.node))
             self.last_met |= dict.fromkeys(met, len(self.recorder.rows))
-        repeats = not lost and self.position() == memory
-        self.recorder.record(move, self._consulted if repeats else None)
+        self.recorder.record(move, self._consulted, (self._turn, self._pursued, self._faulted))
+        if not lost:
+            self.recorder.skip_wait()
         return lost
 
     def _chosen(self, started: bool) -> dict[str, bool]:

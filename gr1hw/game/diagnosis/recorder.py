@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from gr1hw.game.diagnosis.tuning import SHORT_COUNTER
+from gr1hw.game.diagnosis import tuning
 from gr1hw.game.encoding import Game
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node, primed
@@ -15,10 +16,16 @@ from gr1hw.logic.expr import Expr
 from gr1hw.logic.trace import Cycle
 from gr1hw.spec.model import Kind, Property, Signal, Spec, When
 
-_OFFSET = "$offset"
-"""The variable that says how many cycles into a wait a state is."""
+_TIMES = "$times"
 
 Values = Mapping[str, int]
+
+
+class _Move(NamedTuple):
+    before: Values
+    after: Values
+    consulted: Sequence[Node]  # the sets by which it was chosen
+    memory: object  # what the players remember after it
 
 
 def binds_late(spec: Spec, prop: Property) -> Expr | None:
@@ -39,7 +46,9 @@ class Recorder:
         ]
         self.rows: list[Cycle] = []
         self.values: Values = {}  # of the latest cycle
-        self._slopes: list[Values] = []
+        self.longest_period = 0  # of the waits so far
+        self._recent: list[_Move] = []  # since the last wait
+        self._retry: dict[int, int] = {}  # by period, the row at which to look for a wait again
 
     def known(self) -> dict[str, bool]:
         """The wires that are settled before the next move: the state, and the primed monitors."""
@@ -62,26 +71,44 @@ class Recorder:
                     found[primed(wire(signal.name, k))] = expr.bit(coming[signal.name], k)
         return found
 
-    def record(self, move: Mapping[str, bool], consulted: Sequence[Node] | None) -> None:
-        """Add the cycle of `move`, and those after it that differ only in their counters.
-
-        `consulted` are the sets by which the move was chosen: the wait ends where one of them
-        would give another answer. None says that the next move may differ in any case.
-        """
+    def record(self, move: Mapping[str, bool], consulted: Sequence[Node], memory: object) -> None:
+        """Add the cycle of `move`, which the players chose by the sets `consulted`."""
         before, now = self.values, self._coming()
         now |= {s.name: _decoded(s, move) for s in self._signals.values() if s.name not in now}
         faults, violations = (self._broken(side, before, now) for side in self._sides)
         inputs = self._spec.inputs
         wild = tuple(f"range of {s.name}" for s in inputs if not s.lo <= now[s.name] <= s.hi)
-        row = Cycle(now, wild + faults, violations)
-        slopes = {name: now[name] - value for name, value in before.items() if value != now[name]}
-        self._slopes = [*self._slopes[-1:], slopes]
-        counting = [self._signals[name] for name in slopes]
-        steady = self._slopes == [slopes] * 2 and all(s.kind is Kind.MONITOR for s in counting)
-        if steady and consulted and any(s.hi - s.lo > SHORT_COUNTER for s in counting):
-            row = replace(row, repeat=self._wait(slopes, consulted), slopes=slopes)
-        self.rows.append(row if row.repeat > 1 else row.at(0))
-        self.values = row.at(row.repeat - 1).values
+        self._recent += [_Move(before, now, consulted, memory)] * bool(self.rows)
+        self.rows.append(Cycle(now, wild + faults, violations))
+        self.values = now
+
+    def skip_wait(self) -> None:
+        """If the latest cycles will repeat with only the counters higher, add one row for that."""
+        for period in range(1, min(len(self._recent) // 2, tuning.LONGEST_PERIOD) + 1):
+            if len(self.rows) < self._retry.get(period, 0) or not (gains := self._gains(period)):
+                continue
+            moves, rows = self._recent[-period:], self.rows[-period:]
+            times = min(self._repetitions(move, gains) for move in moves)
+            self._retry[period] = len(self.rows) + period * (times + 1)
+            marks = {(row.faults, row.violations) for row in rows}
+            if len(marks) == 1 and period * times > (
+                tuning.SHORT_REPETITION if moves[1:] else tuning.SHORT_COUNTER
+            ):
+                self.rows.append(_wait(rows, gains, times))
+                self.values = {n: v + times * gains.get(n, 0) for n, v in self.values.items()}
+                self.longest_period = max(self.longest_period, period)
+                self._recent, self._retry = [], {}
+                return
+
+    def _gains(self, period: int) -> Values | None:
+        """What counters have gained in each of the last two periods, if nothing else changed."""
+        first, second = self._recent[-2 * period], self._recent[-period]
+        gains, earlier = _change(second.before, self.values), _change(first.before, second.before)
+        changed = [self._signals[name] for name in gains]
+        steady = gains == earlier and self._recent[-1].memory == self._recent[-1 - period].memory
+        counting = all(signal.kind is Kind.MONITOR for signal in changed)
+        long = any(signal.hi - signal.lo > tuning.SHORT_COUNTER for signal in changed)
+        return gains if steady and counting and long else None
 
     def _broken(self, rules: Sequence[Property], before: Values, now: Values) -> tuple[str, ...]:
         judged = (When.ALWAYS, When.STEP if self.rows else When.INITIALLY)
@@ -93,23 +120,24 @@ class Recorder:
         )
         return tuple(dict.fromkeys(broken))
 
-    def _wait(self, slopes: Values, consulted: Iterable[Node]) -> int:
-        """For how many moves from the present state on the counters just gain their `slopes`."""
+    def _repetitions(self, move: _Move, gains: Values) -> int:
+        """How often `move` is made again, if each time the counters are higher by `gains`.
+
+        The number of times is a word in the BDDs, so this costs the counters' bits. It ends at the
+        first at which an update, a rule or a set that the players consulted gives another answer.
+        """
         bdd, blaster = self._game.bdd, Blaster()
-        width = max(self._signals[name].width for name in slopes)
-        offset, bits = expr.var(_OFFSET, width), [wire(_OFFSET, k) for k in reversed(range(width))]
+        width = max(self._signals[name].width for name in gains)
+        times, bits = expr.var(_TIMES, width), [wire(_TIMES, k) for k in reversed(range(width))]
         for bit in bits:
             if bit not in bdd.order():
                 bdd.declare(bit)
         now, coming = (
             {
-                name: expr.add(
-                    expr.const(v + later * slopes.get(name, 0)),
-                    expr.mul(offset, expr.const(slopes.get(name, 0))),
-                )
-                for name, v in self.values.items()
+                name: expr.add(expr.const(value), expr.mul(times, expr.const(gains.get(name, 0))))
+                for name, value in values.items()
             }
-            for later in (0, 1)
+            for values in (move.before, move.after)
         )
 
         def along(formula: Expr) -> Node:
@@ -124,17 +152,34 @@ class Recorder:
         state = {
             name: bdd.formula(blaster.boolean(b)) for name, b in self._bits(now, coming).items()
         }
-        answers += (bdd.checkpoint(bdd.let(state, node)) for node in consulted)
+        answers += (bdd.checkpoint(bdd.let(state, node)) for node in move.consulted)
         bdd.forget_formulas()
 
         start, ends = dict.fromkeys(bits, False), bdd.false
         for answer in answers:
             ends |= bdd.xor(answer, bdd.let(start, answer))
         length = 0
-        for bit in bits:  # the least offset at which an answer differs
+        for bit in bits:  # the least number at which an answer differs
             low = ends & ~bdd.var(bit)
             length, ends = (2 * length + 1, ends) if low == bdd.false else (2 * length, low)
-        return max(length, 1)
+        return max(length - 1, 0)
+
+
+def _change(before: Values, after: Values) -> dict[str, int]:
+    return {name: after[name] - value for name, value in before.items() if value != after[name]}
+
+
+def _wait(period: Sequence[Cycle], gains: Values, times: int) -> Cycle:
+    """The row for so many repetitions of `period`. A signal that varies in it has no value."""
+    first, length = period[0].values, len(period)
+    slopes = {name: gain // length for name, gain in gains.items() if gain % length == 0}
+    values = {
+        name: value + gains.get(name, 0)
+        for name, value in first.items()
+        if (name in slopes) == (name in gains)
+        and all(row.values[name] == value + k * slopes.get(name, 0) for k, row in enumerate(period))
+    }
+    return replace(period[0], values=values, repeat=times * length, slopes=slopes)
 
 
 def _parts(spec: Spec, prop: Property) -> list[Property]:

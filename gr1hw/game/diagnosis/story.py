@@ -29,7 +29,8 @@ def story(
     if example is None:
         return f"{claim}."
     loss = _loss(conflict, example, spec.moore)
-    return f"{claim}. In the example, {_faults(example.trace)}, and {loss}."
+    pattern = " While cycles pass, the pattern just before them repeats." * (example.period > 1)
+    return f"{claim}. In the example, {_faults(example.trace)}, and {loss}.{pattern}"
 
 
 def _faults(trace: Trace) -> str:

@@ -10,9 +10,10 @@ DEADLINE_BITS = 12  # bits of deadline counters, up to which triggers are sought
 PLAIN_STEPS = 8  # steps of a search for runs after each of which it looks whether it is done
 MOST_BLAMED = 3  # triggers that never occur whose cause is sought: later ones tend to share it
 
-LONGEST_EXAMPLE = 300  # rows, once waits are folded: nobody reads more
 LONGEST_PLAY = 1_500  # cycles and waits that are played in search of an example's end
 FEW_FAULTS = 3  # faults, up to which an example has no more than the environment needs
+LONGEST_PERIOD = 32  # cycles in a pattern whose repetitions are skipped
+SHORT_REPETITION = 300  # cycles: fewer are played in full, since skipping them hides their values
 SHORT_COUNTER = 32  # cycles: a shorter wait is played cycle by cycle, and its deadline kept exact
 MOST_NAMES = 6  # names in one sentence
 

@@ -201,7 +201,11 @@ class _Search:
             if (spec := self._read(given)) is None:
                 return False
             rules = [prop for prop in spec.guarantees if _line(prop) in places]
-            self._tried[key] = not problem.shortfall.befalls(spec, rules)
+            # A parameter must not do away with a rule unseen, as an empty `for` would.
+            kept = {prop.name for prop in rules if not prop.switched_off}
+            gone = any(p.name not in kept and not p.switched_off for p in problem.conflict)
+            deletes = any(not change.text for change in edit.changes)
+            self._tried[key] = (deletes or not gone) and not problem.shortfall.befalls(spec, rules)
         return self._tried[key]
 
     def _read(self, given: SpecText) -> Spec | None:
