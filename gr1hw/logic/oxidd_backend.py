@@ -22,7 +22,7 @@ from gr1hw.logic.memory import usable_bytes
 _BOTTOM = 1 << 31  # the level of a constant
 
 
-class Function:
+class OxiddNode:
     """A node. OxiDD's own `<=` is an arbitrary total order, and here it is implication."""
 
     __slots__ = ("__weakref__", "bdd", "raw")
@@ -31,20 +31,20 @@ class Function:
     def __init__(self, bdd: BDD, raw: BCDDFunction) -> None:
         self.bdd, self.raw = bdd, raw
 
-    def __invert__(self) -> Function:
-        return Function(self.bdd, ~self.raw)
+    def __invert__(self) -> OxiddNode:
+        return OxiddNode(self.bdd, ~self.raw)
 
-    def __and__(self, other: Function) -> Function:
-        return Function(self.bdd, self.raw & other.raw)
+    def __and__(self, other: OxiddNode) -> OxiddNode:
+        return OxiddNode(self.bdd, self.raw & other.raw)
 
-    def __or__(self, other: Function) -> Function:
-        return Function(self.bdd, self.raw | other.raw)
+    def __or__(self, other: OxiddNode) -> OxiddNode:
+        return OxiddNode(self.bdd, self.raw | other.raw)
 
-    def __le__(self, other: Function) -> bool:
+    def __le__(self, other: OxiddNode) -> bool:
         return self.raw.imp(other.raw).valid()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Function) and self.raw == other.raw
+        return isinstance(other, OxiddNode) and self.raw == other.raw
 
     def __hash__(self) -> int:
         return hash(self.raw)
@@ -66,12 +66,12 @@ class Function:
         return self.bdd.names[self.raw.node_var() or 0]
 
     @property
-    def low(self) -> Function:
-        return Function(self.bdd, self.raw.cofactor_false() or self.raw)
+    def low(self) -> OxiddNode:
+        return OxiddNode(self.bdd, self.raw.cofactor_false() or self.raw)
 
     @property
-    def high(self) -> Function:
-        return Function(self.bdd, self.raw.cofactor_true() or self.raw)
+    def high(self) -> OxiddNode:
+        return OxiddNode(self.bdd, self.raw.cofactor_true() or self.raw)
 
 
 class BDD:
@@ -79,19 +79,19 @@ class BDD:
         self._manager = _new_manager(tuning.OXIDD_CACHE, most_bytes)
         self.vars: dict[str, int] = {}
         self.names: list[str] = []
-        self.measured: WeakValueDictionary[int, Function] = WeakValueDictionary()
+        self.measured: WeakValueDictionary[int, OxiddNode] = WeakValueDictionary()
         self._leaders: dict[int, int] = {}  # for each variable of a group, its first
         self._cubes: dict[tuple[str, ...], BCDDFunction] = {}
         self._substitutions: dict[tuple[str, ...], tuple[list[Any], BCDDSubstitution]] = {}
         self._collect_at = tuning.OXIDD_GARBAGE
 
     @property
-    def true(self) -> Function:
-        return Function(self, self._manager.true())
+    def true(self) -> OxiddNode:
+        return OxiddNode(self, self._manager.true())
 
     @property
-    def false(self) -> Function:
-        return Function(self, self._manager.false())
+    def false(self) -> OxiddNode:
+        return OxiddNode(self, self._manager.false())
 
     def __len__(self) -> int:
         """The live nodes."""
@@ -130,21 +130,21 @@ class BDD:
     def level_of_var(self, name: str) -> int:
         return self._manager.var_to_level(self.vars[name])
 
-    def var(self, name: str) -> Function:
-        return Function(self, self._manager.var(self.vars[name]))
+    def var(self, name: str) -> OxiddNode:
+        return OxiddNode(self, self._manager.var(self.vars[name]))
 
-    def cube(self, values: Mapping[str, bool]) -> Function:
+    def cube(self, values: Mapping[str, bool]) -> OxiddNode:
         manager, cube = self._manager, self._manager.true()
         for name in sorted(values, key=self.level_of_var, reverse=True):
             cube &= (manager.var if values[name] else manager.not_var)(self.vars[name])
-        return Function(self, cube)
+        return OxiddNode(self, cube)
 
-    def ite(self, condition: Function, then: Function, otherwise: Function) -> Function:
-        return Function(self, condition.raw.ite(then.raw, otherwise.raw))
+    def ite(self, condition: OxiddNode, then: OxiddNode, otherwise: OxiddNode) -> OxiddNode:
+        return OxiddNode(self, condition.raw.ite(then.raw, otherwise.raw))
 
-    def apply(self, _: str, cube: Function, node: Function) -> Function:
+    def apply(self, _: str, cube: OxiddNode, node: OxiddNode) -> OxiddNode:
         """Existential quantification, which is all that the adapter applies."""
-        return Function(self, node.raw.exists(cube.raw))
+        return OxiddNode(self, node.raw.exists(cube.raw))
 
     def quantified(self, names: Iterable[str]) -> BCDDFunction:
         if (key := tuple(names)) not in self._cubes:
@@ -153,7 +153,7 @@ class BDD:
             self._cubes[key] = self.cube(dict.fromkeys(key, True)).raw
         return self._cubes[key]
 
-    def let(self, values: Mapping[str, Any], node: Function) -> Function:
+    def let(self, values: Mapping[str, Any], node: OxiddNode) -> OxiddNode:
         """OxiDD caches its results by substitution, so the latest for these names is kept."""
         names, targets = tuple(values), list(values.values())
         kept = self._substitutions.get(names)
@@ -162,16 +162,16 @@ class BDD:
                 self._substitutions.clear()
             pairs = [(self.vars[name], self._raw(value)) for name, value in values.items()]
             kept = self._substitutions[names] = (targets, BCDDSubstitution(pairs))
-        return Function(self, node.raw.substitute(kept[1]))
+        return OxiddNode(self, node.raw.substitute(kept[1]))
 
-    def _raw(self, value: Function | str | bool) -> BCDDFunction:
-        if isinstance(value, Function):
+    def _raw(self, value: OxiddNode | str | bool) -> BCDDFunction:
+        if isinstance(value, OxiddNode):
             return value.raw
         if isinstance(value, str):
             return self._manager.var(self.vars[value])
         return self._manager.true() if value else self._manager.false()
 
-    def support(self, node: Function) -> set[str]:
+    def support(self, node: OxiddNode) -> set[str]:
         seen, stack, found = {node.raw}, [node.raw], set()
         while stack:
             raw = stack.pop()
@@ -184,11 +184,11 @@ class BDD:
         return {self.names[index] for index in found if index is not None}
 
 
-def and_exists(a: Function, b: Function, names: Sequence[str]) -> Function:
-    return Function(a.bdd, a.raw.apply_exists(BooleanOperator.AND, b.raw, a.bdd.quantified(names)))
+def and_exists(a: OxiddNode, b: OxiddNode, names: Sequence[str]) -> OxiddNode:
+    return OxiddNode(a.bdd, a.raw.apply_exists(BooleanOperator.AND, b.raw, a.bdd.quantified(names)))
 
 
-def restrict(node: Function, care: Function) -> Function:
+def restrict(node: OxiddNode, care: OxiddNode) -> OxiddNode:
     """The operator of Coudert and Madre (1990), unless its result is the larger."""
     manager = node.raw.manager
     done: dict[tuple[BCDDFunction, BCDDFunction], BCDDFunction] = {}
@@ -204,7 +204,7 @@ def restrict(node: Function, care: Function) -> Function:
             done[pair] = manager.var(pair[0].node_var() or 0).ite(done[parts[0]], done[parts[1]])
         else:
             done[pair] = done[parts[0]] if parts else pair[0]
-    return Function(node.bdd, min(done[node.raw, care.raw], node.raw, key=BCDDFunction.node_count))
+    return OxiddNode(node.bdd, min(done[node.raw, care.raw], node.raw, key=BCDDFunction.node_count))
 
 
 def _restricted_parts(

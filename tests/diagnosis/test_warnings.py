@@ -1,5 +1,6 @@
 """Specs that say less than their author thinks, and sound ones that must get no warning."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,9 @@ import pytest
 from gr1hw import library
 from gr1hw.game.diagnosis import tuning, warnings_of
 from gr1hw.game.diagnosis.warnings import inspect
+from gr1hw.game.solve import solve
 from gr1hw.spec.load import loads
+from gr1hw.spec.model import Robustness
 
 REQUIREMENTS = Path(__file__).resolve().parents[2] / "bench" / "requirements"
 HEAD = "input a, b, x[3]\ninput n: 0..5\noutput o, p\n"
@@ -109,6 +112,16 @@ def test_the_bundled_specs_get_no_warning(size):
 @pytest.mark.parametrize("path", sorted(REQUIREMENTS.glob("*.gr1")), ids=lambda path: path.stem)
 def test_the_requirement_specs_get_no_warning(path):
     assert warnings_of(library.load(path, params=SHORT.get(path.stem))) == []
+
+
+def test_a_game_with_fewer_guarantees_is_reused():
+    spec = loads("""input a\noutput o, p
+        guarantee z: always !o
+        guarantee r: always o -> eventually p""")
+    strategy = solve(replace(spec, guarantees=spec.guarantees[:1]), Robustness.NONE)
+    strategy.game.bdd.work = before = 2 * tuning.WARNING_WORK
+    assert warnings_of(spec, strategy)[0].hint == "it is ruled out by 'z'"
+    assert strategy.game.bdd.work > before
 
 
 def test_a_check_that_gives_up_says_so(monkeypatch):

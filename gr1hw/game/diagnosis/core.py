@@ -127,9 +127,13 @@ def exploring(game: Game, first: Node, later: Node) -> Iterator[Node]:
     yield reachable(game, first, later)
 
 
+def game_of(solved: Solved) -> Game | None:
+    return solved.game if isinstance(solved, Layered | Strategy) else solved
+
+
 def solver_of(spec: Spec, solved: Solved) -> Layered:
     """A solver of `spec`, which reuses what it can of `solved`."""
-    game = solved.game if isinstance(solved, Layered | Strategy) else solved
+    game = game_of(solved)
     if game is None or game.spec != spec:
         return Layered(keeping_hard(Game(spec)))
     return solved if isinstance(solved, Layered) else Layered(keeping_hard(game))

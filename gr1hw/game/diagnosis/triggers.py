@@ -16,7 +16,7 @@ from gr1hw.game.runs import reachable
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget, allowance
-from gr1hw.spec.model import Kind, Property, Remark, Robustness, When
+from gr1hw.spec.model import Kind, Property, Remark, Robustness, Spec, When
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,12 @@ class _Trigger:
     later: Node
 
 
-def dead_triggers(solver: Layered, side_work: int) -> Iterator[Remark]:
-    """A warning for each statement that has an instance whose trigger never occurs."""
-    game, spec = solver.game, solver.game.spec
+def dead_triggers(spec: Spec, solver: Layered, side_work: int) -> Iterator[Remark]:
+    """A warning for each statement that has an instance whose trigger never occurs.
+
+    The game of `solver` may lack some of the guarantees of `spec`.
+    """
+    game = solver.game
     triggers = [t for f in families(spec.assumptions + spec.guarantees) for t in _encoded(game, f)]
     read = signals_read(spec, [replace(t.rule, formula=expr.TRUE, response=None) for t in triggers])
     steered = not read.isdisjoint(s.name for s in spec.of_kind(Kind.OUTPUT, Kind.STATE))

@@ -2,6 +2,7 @@
 
 WORK = 5_000_000  # work for one question of `check`, such as the conflict: a few seconds
 WARNING_WORK = 1_500_000  # work for one kind of warning, which every other command waits for
+SOLVING_SHARE = 4  # a warning may also take this many times less work than the solving took
 SIDE_SHARE = 10  # times less work for a step that only sharpens an answer
 
 SAMPLES = 256  # random values of each kind that a rule is tried on before a BDD is built

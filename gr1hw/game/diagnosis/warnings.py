@@ -11,7 +11,7 @@ from gr1hw import progress
 from gr1hw.errors import Gr1Error
 from gr1hw.game.cooperation import exposure
 from gr1hw.game.diagnosis import tuning
-from gr1hw.game.diagnosis.core import Solved, cone, solver_of
+from gr1hw.game.diagnosis.core import Solved, cone, game_of, solver_of
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.tautologies import tautologies
 from gr1hw.game.diagnosis.triggers import dead_triggers
@@ -34,8 +34,9 @@ def warnings_of(spec: Spec, solved: Solved = None) -> list[Remark]:
     `solved` saves work if it is the game, a solver or a strategy of `spec`. Its variable order may
     change, so build any circuit first.
     """
-    found = inspect(spec, solved, tuning.WARNING_WORK)
-    hint = "'gr1hw check' has a larger budget"
+    spent = game.bdd.work if (game := game_of(solved)) else 0
+    found = inspect(spec, solved, max(tuning.WARNING_WORK, spent // tuning.SOLVING_SHARE))
+    hint = "'gr1hw check' may get further"
     return [*found.remarks, *(Remark(sentence, hint=hint) for sentence in found.gave_up)]
 
 
@@ -86,6 +87,22 @@ class _Checks:
             raise OverBudget
         return solver
 
+    def _looser(self, spec: Spec) -> Game | None:
+        """The game at hand, if it is one of `spec` without some guarantees, and costly to redo.
+
+        Whatever no controller can do in that game, none can do in the game of `spec`.
+        """
+        if not isinstance(self._solved, Strategy):
+            return None
+        game, free = self._solved.game, _without_guarantees(spec)
+        part = game.spec
+        fits = (
+            (part.assumptions, part.moore) == (spec.assumptions, spec.moore)
+            and {*part.guarantees} < {*spec.guarantees}
+            and {*free.signals} <= {*part.signals} <= {*spec.signals}
+        )
+        return game if fits and game.bdd.work > tuning.WARNING_WORK else None
+
     def blocking(self) -> Iterator[Remark]:
         spec, solved = self._spec, self._solved
         if isinstance(solved, Strategy) and solved.game.spec == spec:
@@ -93,7 +110,9 @@ class _Checks:
             if solved.fair:
                 return
         # Most specs are settled by their assumptions alone, before the whole game is encoded.
-        if spec.assumptions and exposure(Game(cone(spec, spec.assumptions, ()))):
+        if not spec.assumptions or not exposure(Game(cone(spec, spec.assumptions, ()))):
+            return
+        if (looser := self._looser(spec)) is None or exposure(looser):
             yield from blocking(self._solver(spec))
 
     def of_rules(self, check: Callable[[Spec], Iterator[Remark]]) -> Iterator[Remark]:
@@ -106,10 +125,13 @@ class _Checks:
 
     def triggers(self, spec: Spec) -> Iterator[Remark]:
         free = _without_guarantees(spec)
-        # Guarantees have no say in triggers and assumptions that read only inputs.
-        steered = free.of_kind(Kind.OUTPUT, Kind.STATE)
-        solver = self._solver(_without_long_deadlines(spec) if steered else free)
-        return dead_triggers(solver, self._work // tuning.SIDE_SHARE)
+        if not free.of_kind(Kind.OUTPUT, Kind.STATE):  # guarantees have no say in the inputs
+            solver = self._solver(spec := free)
+        elif looser := self._looser(spec):
+            solver = solver_of(looser.spec, looser)
+        else:
+            solver = self._solver(spec := _without_long_deadlines(spec))
+        return dead_triggers(spec, solver, self._work // tuning.SIDE_SHARE)
 
     def free_triggers(self, spec: Spec) -> Iterator[Remark]:
         return self.triggers(_without_guarantees(spec))
