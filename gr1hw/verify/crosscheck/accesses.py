@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
-from pyslang import ast
+from pyslang import LiteralBase, SVInt, ast
 
 from gr1hw.verify.crosscheck import tuning
 from gr1hw.verify.frontend.syntax import UNSTEADY
@@ -73,7 +73,9 @@ class Accesses:
             case _S.Case:
                 for e in (s.expr, *(e for item in s.items for e in item.expressions)):
                     self.expression(e)
-                rest = [] if s.defaultCase is None and is_full(s) else [s.defaultCase]
+                rest = (
+                    [] if s.defaultCase is None and is_full(s, self._context) else [s.defaultCase]
+                )
                 self._branch([*(item.stmt for item in s.items), *rest])
             case _S.ForLoop:
                 self._for(s)
@@ -231,17 +233,17 @@ class Accesses:
             self.overtaken.append(e)
 
 
-def is_full(case: Any) -> bool:
-    """Its arms, each with as many values as its wildcards allow, are as many as its selector's."""
-    width, values = case.expr.effectiveWidth, 0
+def is_full(case: Any, context: Any) -> bool:
+    """Its arms cover every value of its selector."""
+    width, covered = case.expr.effectiveWidth, set[int]()
+    if width > tuning.ENUMERATED_BITS:
+        return False
     for pattern in (e for item in case.items for e in item.expressions):
-        wildcards = re.findall(r"'s?b([01xz?_]+)", str(_unconverted(pattern).syntax).lower())
-        values += 2 ** len(re.sub("[01_]", "", "".join(wildcards)))
-    return bool(values >= 2**width)
-
-
-def _unconverted(e: Any) -> Any:
-    return _unconverted(e.operand) if e.kind == _E.Conversion else e
+        if isinstance(value := pattern.eval(context).value, SVInt):
+            digits = value.toString(LiteralBase.Binary, False).zfill(width)[-width:]
+            choices = ("01" if digit in "xz" else digit for digit in digits.lower())
+            covered.update(int("".join(bits), 2) for bits in product(*choices))
+    return len(covered) == 1 << width
 
 
 def _is_delay(assignment: Any) -> bool:

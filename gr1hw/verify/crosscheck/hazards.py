@@ -244,7 +244,11 @@ class _Search:
         for case in find_all(block.body, ast.StatementKind.Case):
             text = str(case.syntax)
             marked = case.check in _COMPLETE or "full_case" in text
-            if marked and case.defaultCase is None and not is_full(case):
+            if (
+                marked
+                and case.defaultCase is None
+                and not is_full(case, ast.EvalContext(block.symbol))
+            ):
                 cause = "where no arm of this case matches, synthesis may give any value"
                 self._remark(cause, self._at(case), "add a default")
             if (pragma := _PRAGMA.search(text)) and "parallel" in pragma[0]:

@@ -21,4 +21,5 @@ REACH_TRIES = 8  # differences in states that were set directly, which are teste
 SHOWN_CYCLES = 12  # cycles of a difference's run that the error shows
 
 UNROLLED_STATEMENTS = 20_000  # statements of one block: after these, loops are walked only once
+ENUMERATED_BITS = 12  # bits of a selector: a `case` on a wider one is not taken to be full
 HANG_SECONDS = 120  # seconds: only a loop without a delay keeps Icarus this long
