@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from gr1hw.errors import Location, SpecError
@@ -18,9 +19,11 @@ from gr1hw.verify.crosscheck.runs import Difference, rows_of, run_to
 from gr1hw.verify.frontend.binding import with_inputs
 from gr1hw.verify.frontend.lower import LoweredModule, is_tautology
 from gr1hw.verify.frontend.module import BoundModule, read_as
-from gr1hw.verify.frontend.sources import SIMULATOR, Sources, Tool
-from gr1hw.verify.frontend.yosys import Unreadable
+from gr1hw.verify.frontend.sources import SIMULATOR, YOSYS, Sources, Tool
+from gr1hw.verify.frontend.syntax import SyntaxView
+from gr1hw.verify.frontend.yosys import Unreadable, YosysReader
 
+_READ_VERILOG = replace(YOSYS, name="read_verilog")
 _SYNTHESISER = Tool("another synthesis tool", ("SYNTHESIS",), synthesises=True)
 
 # The tools that define a macro by themselves, and so take the other side of a test for it.
@@ -54,7 +57,7 @@ def compare_readings(module: BoundModule, budget: int | None) -> list[Remark]:
     places: dict[Tool, list[Location]] = {}
     for tool, place in _marks(module.sources):
         places.setdefault(tool, []).append(place)
-    remarks = []
+    remarks = list(_other_reader(module))
     for tool, found in places.items():
         try:
             _compare(module, read_as(module, tool), tool, found, budget)
@@ -69,6 +72,21 @@ def compare_readings(module: BoundModule, budget: int | None) -> list[Remark]:
             cause = f"as {tool.name} reads the text, {error.cause}"
             raise SpecError(cause, error.location or found[0], error.hint) from None
     return remarks
+
+
+def _other_reader(module: BoundModule) -> Iterator[Remark]:
+    """The proof follows the language where `read_verilog` does not, but a user's flow may."""
+    if not module.flat.by_slang or module.sources.system_verilog:
+        return
+    if misread := SyntaxView(module.sources).elaborate(module.flat.name).misread:
+        try:
+            with suppress(SpecError, OverBudget):
+                other = read_as(module, YOSYS, YosysReader.VERILOG)
+                _compare(module, other, _READ_VERILOG, [misread[1]], tuning.REACH_WORK)
+        except Difference:
+            cause = "Yosys' read_verilog builds another circuit than the language defines"
+            hint = f"the proof follows the language; rewrite {misread[0]}, or its like elsewhere"
+            yield Remark(cause, misread[1], hint)
 
 
 def _marks(sources: Sources) -> Iterator[tuple[Tool, Location]]:

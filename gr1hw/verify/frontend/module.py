@@ -142,12 +142,12 @@ def read_module(
             raise _clearest([second, refusal]) from None
 
 
-def read_as(module: BoundModule, tool: Tool) -> LoweredModule:
-    """The same module, as another tool reads its text."""
+def read_as(module: BoundModule, tool: Tool, reader: YosysReader | None = None) -> LoweredModule:
+    """The same module, as another tool reads its text. By default slang stands in for it."""
     from gr1hw.verify.frontend.syntax import SyntaxView
 
     text = SyntaxView(module.sources, tool).elaborate(module.flat.name)
-    flat = _flatten(text, _slang(text), module.binding.names(module.asked), tool)
+    flat = _flatten(text, reader or _slang(text), module.binding.names(module.asked), tool)
     names = counterparts(flat.nets, module.flat.nets)
     flat = replace(flat, nets={names.get(name, name): net for name, net in flat.nets.items()})
     wiring = bind(flat, module.asked, module.interface, module.binding)
