@@ -13,7 +13,7 @@ from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Spec
 from gr1hw.verify.proof import tuning, wiring
-from gr1hw.verify.proof.cones import Clause, Cones, Runs
+from gr1hw.verify.proof.cones import Cones, Conjunct, Runs
 from gr1hw.verify.proof.fairness import FairLoops, fair_loops, starvation
 from gr1hw.verify.proof.figures import harm_figures, longest_wait
 from gr1hw.verify.proof.findings import Explain, Explained, Findings
@@ -33,9 +33,9 @@ _LIVENESS = {
     Promise.LIVE: "'{}' is never met in a fair loop, in a run without faults",
 }
 
-_Judged = Iterator[tuple[Clause, Explain | None]]
-_Search = Callable[[Runs, list[Clause]], _Judged]
-"""Judges clauses on the runs of a cone that holds them: each with its refutation, if any."""
+_Judged = Iterator[tuple[Conjunct, Explain | None]]
+_Search = Callable[[Runs, list[Conjunct]], _Judged]
+"""Judges conjuncts on the runs of a cone that holds them: each with its refutation, if any."""
 
 
 def check(
@@ -75,7 +75,7 @@ class _Checker:
         self.groups, self.interface, self.findings = hints.groups, interface, findings
         self.cones = Cones(product, product.start, hints.invariants + product.invariants())
         self.witness = partial(Witness, product, enable=interface.enable)
-        self.violated: list[Clause] = []  # those that some run violates
+        self.violated: list[Conjunct] = []  # those that some run violates
 
     def promises(self) -> None:
         product, findings, enable = self.product, self.findings, self.interface.enable
@@ -90,7 +90,8 @@ class _Checker:
             findings.settle(Promise.RESTS_IN_RESET, wiring.active_in_reset(product))
         self._each(Promise.SAFE, self.violated, self._before_faults)
         self._each(Promise.RECOVERS, self.violated, self._after_faults)
-        goals = [c for p in self.spec.guarantees if not p.is_safety for c in self.cones.clauses(p)]
+        liveness = (p.name for p in self.spec.guarantees if not p.is_safety)
+        goals = [Conjunct(name, product.guarantees[name]) for name in liveness]
         for promise in _LIVENESS:  # a goal that keeps one keeps those after it
             goals = self._each(promise, goals, partial(self._starved, promise))
         if findings.proof.harden:
@@ -117,19 +118,19 @@ class _Checker:
         """Find which safety guarantees some run violates. Large cones go first: they serve more."""
         findings, cones, guarantees = self.findings, self.cones, self.product.guarantees
 
-        def explain(clause: Clause) -> Explained:
-            witness = self.witness(cones.assuming_nearby(clause.kept))
-            run = witness.shown(witness.path_to(~clause.kept))
-            return f"'{clause.name}' is violated in cycle {run.trace.length - 1}", run
+        def explain(conjunct: Conjunct) -> Explained:
+            witness = self.witness(cones.assuming_nearby(conjunct.kept))
+            run = witness.shown(witness.path_to(~conjunct.kept))
+            return f"'{conjunct.name}' is violated in cycle {run.trace.length - 1}", run
 
         safety = [p for p in self.spec.guarantees if p.is_safety]
         for p in sorted(safety, key=lambda p: -len(cones.cone(guarantees[p.name]))):
-            broken = [clause for clause in cones.clauses(p) if cones.can_take(~clause.kept)]
+            broken = [conjunct for conjunct in cones.conjuncts(p) if cones.can_take(~conjunct.kept)]
             self.violated += broken
             findings.keeps[Promise.HARD, p.name] = not broken
             findings.settle(Promise.HARD, partial(explain, broken[0]) if broken else None, p.name)
         places = {p.name: place for place, p in enumerate(safety)}
-        self.violated.sort(key=lambda clause: places[clause.name])
+        self.violated.sort(key=lambda conjunct: places[conjunct.name])
 
     def _out_of_range(self) -> Explain | None:
         def explain(name: str, steps: Node) -> Explained:
@@ -141,53 +142,55 @@ class _Checker:
         ranges = self.product.in_range.items()
         return next((partial(explain, n, ~r) for n, r in ranges if self.cones.can_take(~r)), None)
 
-    def _each(self, promise: Promise, clauses: Sequence[Clause], search: _Search) -> list[Clause]:
-        """Settle a promise that only these clauses can break. Returns those that may break it.
+    def _each(
+        self, promise: Promise, conjuncts: Sequence[Conjunct], search: _Search
+    ) -> list[Conjunct]:
+        """Settle a promise that only these conjuncts can break. Returns those that may do so.
 
         What holds under some of the assumptions holds under all. A refutation needs them all.
         """
-        findings, pending, broken = self.findings, list(clauses), list[Clause]()
+        findings, pending, broken = self.findings, list(conjuncts), list[Conjunct]()
         if not findings.is_open(promise):
             return pending
         for runs_of in (self.cones.assuming_nearby, self.cones.assuming):
             for runs, members in self.cones.grouped(pending, runs_of).items():
-                for clause, explain in search(runs, members):
+                for conjunct, explain in search(runs, members):
                     if explain is None or runs.has_all_assumptions:
-                        pending.remove(clause)
+                        pending.remove(conjunct)
                     if explain and runs.has_all_assumptions:
-                        broken.append(clause)
-                        findings.keeps[promise, clause.name] = False
+                        broken.append(conjunct)
+                        findings.keeps[promise, conjunct.name] = False
                         findings.settle(promise, explain)
         for p in self.spec.guarantees:
             findings.keeps.setdefault((promise, p.name), True)
         findings.settle(promise)
         return broken
 
-    def _before_faults(self, runs: Runs, clauses: list[Clause]) -> _Judged:
+    def _before_faults(self, runs: Runs, conjuncts: list[Conjunct]) -> _Judged:
         def explain() -> Explained:
             witness = self.witness(runs)
             run = witness.shown(witness.path_to(violating, legally=True))
             broken, cycle = _listed(run.trace.last.violations), run.trace.length - 1
             return f"{broken} violated in cycle {cycle}, before any fault", run
 
-        violating = runs.violating(clauses)
+        violating = runs.violating(conjuncts)
         unsafe = runs.reach_legally(violating)
-        for clause in clauses:
-            yield clause, explain if unsafe and runs.reach_legally(~clause.kept) else None
+        for conjunct in conjuncts:
+            yield conjunct, explain if unsafe and runs.reach_legally(~conjunct.kept) else None
 
-    def _after_faults(self, runs: Runs, clauses: list[Clause]) -> _Judged:
+    def _after_faults(self, runs: Runs, conjuncts: list[Conjunct]) -> _Judged:
         def explain(loops: FairLoops) -> Explained:
             run = self.witness(runs).lasso(loops)
             return f"{_in_loop(run)} violated again and again after the last fault", run
 
-        loops = fair_loops(runs.legal_steps, [runs.violating(clauses)], runs.relation.domain)
-        for clause in clauses:
-            if loops and fair_loops(loops.relation, [~clause.kept], loops.states):
-                yield clause, partial(explain, loops)
+        loops = fair_loops(runs.legal_steps, [runs.violating(conjuncts)], runs.relation.domain)
+        for conjunct in conjuncts:
+            if loops and fair_loops(loops.relation, [~conjunct.kept], loops.states):
+                yield conjunct, partial(explain, loops)
             else:
-                yield clause, None
+                yield conjunct, None
 
-    def _starved(self, promise: Promise, runs: Runs, clauses: list[Clause]) -> _Judged:
+    def _starved(self, promise: Promise, runs: Runs, conjuncts: list[Conjunct]) -> _Judged:
         def explain(name: str, loops: FairLoops) -> Explained:
             run = self.witness(runs).lasso(loops, legally=promise is Promise.LIVE)
             return _LIVENESS[promise].format(name), run
@@ -195,10 +198,10 @@ class _Checker:
         relation = runs.relation if promise is Promise.LIVE_UNDER_FAULTS else runs.legal_steps
         if promise is Promise.LIVE:
             relation = relation.within(runs.clean)
-        goals = [clause.kept for clause in clauses]
+        goals = [conjunct.kept for conjunct in conjuncts]
         found = starvation(relation, list(runs.fair.values()), goals, self.groups)
-        for clause, loops in zip(clauses, found, strict=True):
-            yield clause, partial(explain, clause.name, loops) if loops else None
+        for conjunct, loops in zip(conjuncts, found, strict=True):
+            yield conjunct, partial(explain, conjunct.name, loops) if loops else None
 
     def _cover(self, name: str, steps: Node) -> None:
         claims, runs = self.findings.claims, self.cones.assuming(steps)

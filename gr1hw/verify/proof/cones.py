@@ -27,7 +27,7 @@ Cone = frozenset[str]
 """BDD variables, with all that their values depend on."""
 
 
-class Clause(NamedTuple):
+class Conjunct(NamedTuple):
     """A guarantee, or one of the conjuncts into which it falls by the circuit's counters."""
 
     name: str
@@ -64,10 +64,10 @@ class Runs:
             return self.relation.domain
         return closure(self.legal_steps, self.start)
 
-    def violating(self, clauses: Iterable[Clause]) -> Node:
-        """The steps that violate one of these clauses of safety guarantees."""
+    def violating(self, conjuncts: Iterable[Conjunct]) -> Node:
+        """The steps that violate one of these conjuncts of safety guarantees."""
         bdd, domain = self._bdd, self.relation.domain
-        steps = (~clause.kept for clause in clauses)
+        steps = (~conjunct.kept for conjunct in conjuncts)
         return bdd.any(bdd.simplify(node, domain) for node in steps if self.relation.has(node))
 
     def reach_legally(self, steps: Node) -> bool:
@@ -127,25 +127,25 @@ class Cones:
         )
         return self.of(*nodes, *near)
 
-    def clauses(self, p: Property) -> list[Clause]:
+    def conjuncts(self, p: Property) -> list[Conjunct]:
         """A rule over a whole bus of timed channels is judged channel by channel, if it can be."""
         bdd, kept = self._bdd, self._product.guarantees[p.name]
         timers = [bits for bits in self._counters if _in(bits, self.cone(kept))]
         if not p.is_safety or len(timers) < 2:
-            return [Clause(p.name, kept)]
+            return [Conjunct(p.name, kept)]
         support, parts = self._product.support(kept), dict[Node, None]()
         for bits in timers:
             channel = self._without(self._foreign(_closed(bits, self._reads)))
             parts[bdd.exists(sorted(support - channel), kept)] = None
-        return [Clause(p.name, part) for part in (parts if bdd.all(parts) == kept else [kept])]
+        return [Conjunct(p.name, part) for part in (parts if bdd.all(parts) == kept else [kept])]
 
     def grouped(
-        self, clauses: Iterable[Clause], runs_of: Callable[[Node], Runs]
-    ) -> dict[Runs, list[Clause]]:
-        """Clauses, by the runs on which they are judged."""
-        groups: dict[Runs, list[Clause]] = {}
-        for clause in clauses:
-            groups.setdefault(runs_of(clause.kept), []).append(clause)
+        self, conjuncts: Iterable[Conjunct], runs_of: Callable[[Node], Runs]
+    ) -> dict[Runs, list[Conjunct]]:
+        """Conjuncts, by the runs on which they are judged."""
+        groups: dict[Runs, list[Conjunct]] = {}
+        for conjunct in conjuncts:
+            groups.setdefault(runs_of(conjunct.kept), []).append(conjunct)
         return groups
 
     def can_take(self, steps: Node) -> bool:

@@ -14,7 +14,7 @@ from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property
 from gr1hw.verify.proof import tuning
-from gr1hw.verify.proof.cones import Clause, Cones, Runs
+from gr1hw.verify.proof.cones import Cones, Conjunct, Runs
 from gr1hw.verify.proof.counting import Bits, CounterBits
 from gr1hw.verify.proof.fairness import fair_loops
 from gr1hw.verify.proof.product import Product, reading
@@ -118,20 +118,20 @@ def longest_wait(product: Product, cones: Cones, p: Property) -> Bound:
 
 
 def harm_figures(
-    product: Product, cones: Cones, violated: Sequence[Clause]
+    product: Product, cones: Cones, violated: Sequence[Conjunct]
 ) -> Iterator[tuple[str, Bound]]:
-    """The figures of `Proof` by name, for the clauses that some run violates.
+    """The figures of `Proof` by name, for the conjuncts that some run violates.
 
     Violating cycles are counted over all of them together. Their cones are joined for that only
     where the cones' own figures leave the answer open.
     """
 
-    def harm(runs: Runs, clauses: Sequence[Clause]) -> Harm:
-        return Harm(runs, runs.violating(clauses), product.layout.tally)
+    def harm(runs: Runs, conjuncts: Sequence[Conjunct]) -> Harm:
+        return Harm(runs, runs.violating(conjuncts), product.layout.tally)
 
     @cache
     def whole() -> Harm:
-        return harm(cones.assuming(*(clause.kept for clause in violated)), violated)
+        return harm(cones.assuming(*(conjunct.kept for conjunct in violated)), violated)
 
     def joint(figure: Callable[[Harm], Bound]) -> Bound:
         bound = worst(Bound(0), *map(figure, parts))

@@ -6,27 +6,24 @@ and the certificate only guide the order; nothing here takes their word for a re
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 from gr1hw.logic import expr
 from gr1hw.logic.bits import split_wire, wires
 from gr1hw.logic.expr import Expr, Op
-from gr1hw.logic.order import initial_order
 from gr1hw.spec.model import Kind, Spec
 from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import Bits, CounterBits, find_counters
 from gr1hw.verify.proof.logic import CycleModel, Flop
+from gr1hw.verify.proof.ordering import families, place_of, wire_order, words_of
 
 STARTED = "started"
 """The state variable that is 0 in the first cycle only."""
 
 Registers = Mapping[str, tuple[str, int]]
 """For each variable of a certificate, its register in the Verilog and the bit of that."""
-
-_INDEXED = re.compile(r"(.*?)_?\[?(\d+)\]?")
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,7 @@ class Layout:
     groups: tuple[Bits, ...]  # state variables that may form a pointer, likeliest first
     counters: tuple[CounterBits, ...]
     tally: Bits  # a spare word in `top`, for counting cycles
+    settled: bool  # sifting is unlikely to improve the order
 
 
 def lay_out(
@@ -55,8 +53,8 @@ def lay_out(
     `wished` is an order in the keys of `registers`.
     """
     every = wires(*spec.signals)
-    words = _words((flop.register, flop.index, flop.leaf) for flop in logic.flops)
-    words += _words((*split_wire(name), name) for name in every)
+    words = words_of((flop.register, flop.index, flop.leaf) for flop in logic.flops)
+    words += words_of((*split_wire(name), name) for name in every)
     nexts = {flop.leaf: flop.next for flop in logic.flops} | {**logic.driven, **updates}
     counters, operands = find_counters(words, nexts, formulas)
     width = max((len(counter.bits) for counter in counters), default=0) + tuning.TALLY_SPARE_BITS
@@ -76,16 +74,14 @@ def lay_out(
     known = {*every, *(flop.leaf for flop in own)}
     wish = (name if name in known or name not in flops else flops[name].leaf for name in wished)
     backbone = [name for name in dict.fromkeys(wish) if name in known]
-    if not set(backbone) >= set(every):
-        by_formulas = initial_order(every, [*formulas, *links])
-        backbone = _merged(backbone, _interleaved(by_formulas, [*formulas, *links]))
+    backbone, by_client = wire_order(spec, [*formulas, *links], updates, backbone)
     order = _with_flops(backbone, own, _anchors(spec, logic, own) | twins)
     order = list(dict.fromkeys(top + order))
 
     driven = [w for w in wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE, Kind.MONITOR)) if w in state]
-    groups = _families((f.register, f.index, f.leaf) for f in own if f.leaf not in twins)
+    groups = families((f.register, f.index, f.leaf) for f in own if f.leaf not in twins)
     groups.sort(key=lambda group: "goal" not in next(f.register for f in own if f.leaf in group))
-    groups += _families((*split_wire(name), name) for name in driven)
+    groups += families((*split_wire(name), name) for name in driven)
     timers = {c.bits[0] for c in counters if 1 << len(c.bits) > tuning.POINTER_VALUES}
     return Layout(
         top=tuple(top),
@@ -97,45 +93,15 @@ def lay_out(
         groups=tuple(group for group in groups if len(group) > 1 and timers.isdisjoint(group)),
         counters=tuple(counters),
         tally=tally,
+        settled=by_client or bool(counters),
     )
-
-
-def _merged(order: Sequence[str], other: Sequence[str]) -> list[str]:
-    """`order` with the names that only `other` has, each after its predecessor there."""
-    after: dict[str | None, list[str]] = {name: [] for name in (None, *order)}
-    last = None
-    for name in other:
-        if name in after:
-            last = name
-        else:
-            after[last].append(name)
-    return [*after[None], *(name for first in order for name in (first, *after[first]))]
-
-
-def _interleaved(order: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
-    """`order`, with buses that the formulas combine bit by bit laid beside the first of them."""
-    reads: dict[Expr, frozenset[str]] = {}
-    for node in expr.walk(*formulas):
-        found = frozenset([node.name] if node.name else ()).union(*(reads[a] for a in node.args))
-        reads[node] = frozenset(islice(found, 3))  # any three stand for many
-    pairs, buses = set(reads.values()), _words((*split_wire(name), name) for name in order)
-    buses.sort(key=lambda bus: order.index(bus[0]))
-    home: dict[str, str] = {}
-    for first in (bus for bus in buses if len(bus) >= tuning.BUS_BITS and bus[0] not in home):
-        joined = [first]
-        for bus in joined:  # grows
-            home.update(zip(bus, first, strict=True))
-            others = (b for b in buses if len(b) == len(bus) and b not in joined)
-            joined += [b for b in others if pairs >= set(map(frozenset, zip(bus, b, strict=True)))]
-    places = {name: place for place, name in enumerate(order)}
-    return sorted(order, key=lambda name: places[home.get(name, name)])
 
 
 def _with_flops(order: list[str], flops: Sequence[Flop], anchors: Mapping[str, str]) -> list[str]:
     """`order` with each missing flip-flop after its anchor, or on top if it has none."""
     placed = set(order)
     beside: dict[str, list[str]] = {}
-    for flop in sorted(flops, key=lambda flop: _place(flop.register, flop.index), reverse=True):
+    for flop in sorted(flops, key=lambda flop: place_of(flop.register, flop.index), reverse=True):
         if flop.leaf not in placed:
             beside.setdefault(anchors.get(flop.leaf, STARTED), []).append(flop.leaf)
     return [name for anchor in (STARTED, *order) for name in (anchor, *beside.get(anchor, ()))]
@@ -166,42 +132,24 @@ def _held(spec: Spec, logic: CycleModel, read: set[str], apart: set[str]) -> dic
 
 def _twins(spec: Spec, flops: Sequence[Flop]) -> dict[str, str]:
     """The flip-flops that are named as gr1hw names its copies of wires."""
-    copies = {_place(f"prev_{split_wire(w)[0]}", split_wire(w)[1]): w for w in wires(*spec.signals)}
-    found = {f.leaf: copies[at] for f in flops if (at := _place(f.register, f.index)) in copies}
+    bits = {w: split_wire(w) for w in wires(*spec.signals)}
+    copies = {place_of(f"prev_{name}", index): w for w, (name, index) in bits.items()}
+    found = {f.leaf: copies[at] for f in flops if (at := place_of(f.register, f.index)) in copies}
     return found | {flop.leaf: STARTED for flop in flops if flop.next is expr.TRUE}
 
 
 def _anchors(spec: Spec, logic: CycleModel, flops: Sequence[Flop]) -> dict[str, str]:
     """A wire near which to put a flip-flop: one it drives, or its place in a bus as wide."""
-    buses = _families((*split_wire(name), name) for name in wires(*spec.signals))
+    buses = families((*split_wire(name), name) for name in wires(*spec.signals))
     by_width = {len(bus): bus for bus in reversed(buses) if len(bus) > 2}
+    for width, bus in list(by_width.items()):  # a mask may lack a bit that is constant
+        if width >= tuning.MANY_CLIENTS:
+            by_width.setdefault(width - 1, bus)
     anchors: dict[str, str] = {}
-    for group in _families((flop.register, flop.index, flop.leaf) for flop in flops):
+    for group in families((flop.register, flop.index, flop.leaf) for flop in flops):
         anchors.update(zip(group, by_width.get(len(group), ()), strict=False))
     for name, formula in logic.driven.items():
         leaf = formula.args[0] if formula.op is Op.NOT else formula
         if leaf.op is Op.VAR:
             anchors[leaf.name] = name
     return anchors
-
-
-def _place(name: str, index: int) -> tuple[str, int, int]:
-    numbered = _INDEXED.fullmatch(name)
-    return (numbered[1], int(numbered[2]), index) if numbered else (name, index, 0)
-
-
-def _families(bits: Iterable[tuple[str, int, str]]) -> list[Bits]:
-    """The variables of each vector, or of names that differ only in a number, lowest first."""
-    found: dict[str, list[str]] = {}
-    for place, variable in sorted((_place(name, index), v) for name, index, v in bits):
-        found.setdefault(place[0], []).append(variable)
-    return [tuple(family) for family in found.values()]
-
-
-def _words(bits: Iterable[tuple[str, int, str]]) -> list[Bits]:
-    """The variables of each vector, and those of single bits whose names differ in a number."""
-    vectors: dict[str, list[str]] = {}
-    for name, _, variable in sorted(bits):
-        vectors.setdefault(name, []).append(variable)
-    singles = ((name, 0, vector[0]) for name, vector in vectors.items() if len(vector) == 1)
-    return [tuple(vector) for vector in vectors.values() if len(vector) > 1] + _families(singles)

@@ -34,7 +34,7 @@ class MeteredManager(Manager):
     def pin(self, sift_late: bool) -> None:
         """Keep the variables that are declared so far on top, in their order.
 
-        With `sift_late`, most nodes are expected among them, where sifting gains nothing.
+        With `sift_late` the order is taken to be good, until the BDDs grow very large.
         """
         self._top = self.order()
         if sift_late:
@@ -66,9 +66,11 @@ class MeteredManager(Manager):
         """Sift once that costs less than the work so far, or at once if one BDD is large."""
         live = len(self._bdd)
         cost = weight(live) * len(self._bdd.vars)
-        urgent = size > tuning.FIRST_SIFT_NODES // 2 and live < tuning.CHEAP_SIFT_NODES
-        if live > self._sift_at and (urgent or cost < self.work):
-            self._prepay(cost)
+        large = max(tuning.FIRST_SIFT_NODES // 2, tuning.LARGE_NODES * len(self._bdd.vars))
+        urgent = size > large and live < tuning.CHEAP_SIFT_NODES
+        affordable = 2 * cost < self._limit - self.work
+        if live > self._sift_at and affordable and (urgent or cost < self.work):
+            self.charge(cost)
             self.reorder()
             self._sift_at = max(3 * len(self._bdd), tuning.FIRST_SIFT_NODES)
             self._watch = self._sift_at // 10

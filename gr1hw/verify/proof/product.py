@@ -90,7 +90,7 @@ class Product:
                 self.bdd.declare(leaf)
             self.bdd.declare(*([name, primed(name)] if name in paired else [primed(name)]))
             if name == layout.top[-1]:
-                self.bdd.pin(sift_late=bool(layout.counters))
+                self.bdd.pin(sift_late=layout.settled)
         choices = [primed(name) for name in beside if name not in paired] + self.undefined
         inputs = [*map(primed, wires(*self.spec.inputs)), *self.undefined]
         return Space(self.bdd, layout.state, choices, inputs, layout.counters)

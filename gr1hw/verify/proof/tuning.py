@@ -3,8 +3,13 @@
 CLUSTER_NODES = 30_000  # nodes: a larger part of a transition relation costs more than two
 SPARE_BYTES = 400 << 20  # bytes for CUDD's tables, besides 100 for each node that a budget allows
 FIRST_SIFT_NODES = 20_000  # live nodes: below this, looking for an order costs more than it saves
+LARGE_NODES = 100  # nodes for each variable: a BDD with more shows that the order is bad
 CHEAP_SIFT_NODES = 150_000  # live nodes: above this, sifting may cost only the work done so far
 FIGURE_WORK = 40_000_000  # work: what a worst case may cost after promises that cost less
+
+# The variable order.
+MANY_CLIENTS = 8  # bits of a spec's buses, from which their index matters more than all else
+CLIENTS_SHARE = 0.75  # of the wires: so many must have such an index for it to give the order
 BUS_BITS = 5  # bits: narrower buses stay small in any order
 
 # Counters.

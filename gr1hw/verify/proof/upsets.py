@@ -49,22 +49,22 @@ def _searches(
     for in_range in product.in_range.values():
         runs, what = cones.of(in_range), "an output leaves its range again and again"
         yield runs, what, again(runs, product.bdd.true, ~in_range)
-    hard = [clause for p in guarantees if p.hard for clause in cones.clauses(p)]
-    for runs, clauses in cones.grouped(hard, cones.of).items():
+    hard = [conjunct for p in guarantees if p.hard for conjunct in cones.conjuncts(p)]
+    for runs, conjuncts in cones.grouped(hard, cones.of).items():
         what = "a hard guarantee is violated again and again"
-        yield runs, what, again(runs, product.bdd.true, runs.violating(clauses))
+        yield runs, what, again(runs, product.bdd.true, runs.violating(conjuncts))
     if level is Robustness.NONE:
         return
-    soft = [c for p in guarantees if p.is_safety and not p.hard for c in cones.clauses(p)]
-    for runs, clauses in cones.grouped(soft, cones.assuming).items():
+    soft = [c for p in guarantees if p.is_safety and not p.hard for c in cones.conjuncts(p)]
+    for runs, conjuncts in cones.grouped(soft, cones.assuming).items():
         what = "without faults, a guarantee is violated again and again"
-        yield runs, what, again(runs, runs.legal, runs.violating(clauses))
-    liveness = [clause for p in guarantees if not p.is_safety for clause in cones.clauses(p)]
-    for runs, clauses in cones.grouped(liveness, cones.assuming).items():
+        yield runs, what, again(runs, runs.legal, runs.violating(conjuncts))
+    liveness = [conjunct for p in guarantees if not p.is_safety for conjunct in cones.conjuncts(p)]
+    for runs, conjuncts in cones.grouped(liveness, cones.assuming).items():
         among = lasting(runs) if level is Robustness.FULL else lasting(runs).where(runs.legal)
-        found = starvation(among, list(runs.fair.values()), [c.kept for c in clauses], groups)
-        for clause, loops in zip(clauses, found, strict=True):
-            yield runs, f"'{clause.name}' is never met in a fair loop", loops
+        found = starvation(among, list(runs.fair.values()), [c.kept for c in conjuncts], groups)
+        for conjunct, loops in zip(conjuncts, found, strict=True):
+            yield runs, f"'{conjunct.name}' is never met in a fair loop", loops
 
 
 def _lasting(runs: Runs) -> Transitions:
