@@ -70,11 +70,16 @@ class Fairness:
 
 
 class Game:
-    """The BDDs of one spec, in a manager of their own. `order` is the wires' first order."""
+    """The BDDs of one spec, in a manager of their own. `order` is the wires' first order.
 
-    def __init__(self, spec: Spec, order: Sequence[str] | None = None) -> None:
+    A game `for_verdict` is solved in the quickest way, which may give longer ways to the goals.
+    """
+
+    def __init__(
+        self, spec: Spec, order: Sequence[str] | None = None, for_verdict: bool = False
+    ) -> None:
         progress.report("encoding")
-        self.spec = spec
+        self.spec, self.for_verdict = spec, for_verdict
         self.bdd = Manager()
         self._blaster = Blaster()
         self.wires = wires(*spec.signals)

@@ -162,9 +162,11 @@ def reach(
         return goal.node | arena.cpre(states) if goal.of_state else arena.cpre_moves(onward(states))
 
     def round_(before: Node, within: Node) -> Iterator[Iterate]:
-        number = next(numbers)
         reached = start = before | (within & pre(before))
         yield Iterate(reached)
+        if game.for_verdict and reached != before:
+            return  # a wait takes many steps, so it is left until a plain step gains nothing
+        number = next(numbers)
         for index, fair in enumerate(game.fair):
             if within <= reached:
                 break
@@ -173,6 +175,7 @@ def reach(
             if arena.hopeful:
                 held, hoping = _wait_hoping(arena, onward(before), ~fair.node, within)
             elif fair.of_state and goal.of_state:
+                start = reached if game.for_verdict else start
                 held = _wait_in_states(arena, start, bound & ~fair.node & ~start)
             else:
                 held = _wait_in_moves(arena, onward(before), ~fair.node, bound)

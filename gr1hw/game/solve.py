@@ -54,7 +54,7 @@ def by_bounds(spec: Spec, robustness: Robustness, engine: str = "auto") -> Reali
 
 
 def _exactly(spec: Spec, robustness: Robustness, engine: str) -> Realizability:
-    game = Game(spec)
+    game = Game(spec, for_verdict=True)
     return _judge(_ENGINES[engine](game.keeping(_hard(game))), robustness)
 
 
