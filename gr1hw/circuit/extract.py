@@ -58,12 +58,9 @@ def extract(
             whens = [bdd.checkpoint(when & follows) for when in whens]
         return whens
 
-    whens = [case.when for case in cases]
-    if plan.monitors or plan.counted:
-        updates = [bdd.exists([*plan.order, *plan.given, *divisors], c.moves) for c in cases]
-        if plan.counted:
-            pairs = zip(whens, updates, strict=True)
-            whens = [bdd.checkpoint(when & bdd.exists(plan.monitors, u)) for when, u in pairs]
+    whens = [_counting(game, case, plan, divisors) for case in cases]
+    if plan.monitors:
+        updates = (bdd.exists([*plan.order, *plan.given, *divisors], c.moves) for c in cases)
         whens = cut(whens, updates, plan.monitors)
     defined = bdd.all(definition(game, *item) for item in divisors.items())
     full = [
@@ -75,6 +72,14 @@ def extract(
     updated = bdd.all(definition(game, *item) for item in plan.given.items())
     made = (bdd.and_exists([*divisors], c.when, when) for c, when in zip(full, whens, strict=True))
     return {**functions, **plan.given}, [Case(bdd.true, bdd.checkpoint(m & updated)) for m in made]
+
+
+def _counting(game: Game, case: Case, plan: Plan, divisors: Iterable[str]) -> Node:
+    """The situations of `case`, with the present values of the monitors that get no function."""
+    if not plan.counted:
+        return case.when
+    others = [*plan.monitors, *plan.order, *plan.given, *divisors]
+    return game.bdd.checkpoint(game.bdd.and_exists(others, case.when, case.moves))
 
 
 def _without(game: Game, cases: Sequence[Case], names: Sequence[str]) -> list[Case] | None:
@@ -104,11 +109,11 @@ def with_breaking(
     on = off = bdd.false
     found = []
     for case in cases:
-        moves = case.moves
-        if moves & case.when <= ok:
-            off = bdd.checkpoint(off | case.when)
+        moves, when = case.moves, _counting(game, case, plan, ())
+        if moves & when <= ok:
+            off = bdd.checkpoint(off | when)
         else:
-            on = bdd.checkpoint(on | (case.when & ~bdd.and_exists(game.mealy_outputs, moves, ok)))
+            on = bdd.checkpoint(on | (when & ~bdd.and_exists(game.mealy_outputs, moves, ok)))
             moves = bdd.checkpoint(moves & (ok | bdd.var(BREAKING)))
         found.append(Case(case.when, moves))
     function = _fit(game, BREAKING, on & defined, off & defined, plan, {})
