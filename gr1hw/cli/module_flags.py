@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from gr1hw.errors import SpecError
 
@@ -49,8 +50,8 @@ def _cycles(text: str) -> int:
 
 
 def declare(command: argparse.ArgumentParser) -> None:
-    def many(group: argparse._ArgumentGroup, flag: str, dest: str, **settings: object) -> None:
-        group.add_argument(flag, dest=dest, action="append", default=[], **settings)  # type: ignore[arg-type]
+    def many(group: argparse._ArgumentGroup, flag: str, dest: str, **settings: Any) -> None:
+        group.add_argument(flag, dest=dest, action="append", default=[], **settings)
 
     sources = command.add_argument_group("your sources")
     many(sources, "-f", "lists", metavar="LIST", help="a file that lists sources and their flags")

@@ -243,7 +243,7 @@ def is_full(case: Any, context: Any) -> bool:
             digits = value.toString(LiteralBase.Binary, False).zfill(width)[-width:]
             choices = ("01" if digit in "xz" else digit for digit in digits.lower())
             covered.update(int("".join(bits), 2) for bits in product(*choices))
-    return len(covered) == 1 << width
+    return bool(len(covered) == 1 << width)
 
 
 def _is_delay(assignment: Any) -> bool:

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from gr1hw.errors import SpecError
 from gr1hw.hdl.interface import Interface
-from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Spec
 from gr1hw.verify.frontend import icarus, text
 from gr1hw.verify.frontend.binding import Binding, with_inputs
@@ -135,8 +134,7 @@ def _outline(
 ) -> BoundModule:
     """The ports and nets of a module that only Icarus reads."""
     found = find_top(sources, lambda: port_names(spec, binding))
-    settings = ", ".join(f".{identifier(n)}({v})" for n, v in sources.parameters.items())
-    instance = f"{identifier(found.top)} {settings and f'#({settings})'} {text.INSTANCE} ();"
+    instance = f"{sources.instantiated(found.top)} {text.INSTANCE} ();"
     try:
         outer = f"module {text.WRAPPER}; {instance} endmodule\n"
         program = icarus.build(folder, sources, text.WRAPPER, after=outer)

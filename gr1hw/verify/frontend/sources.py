@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from gr1hw.errors import Location
+from gr1hw.hdl.names import identifier
 
 UNNAMED = "<verilog>"
 """The path of a text that comes from no file."""
@@ -74,6 +75,11 @@ class Sources:
         named = [os.path.dirname(file.path) for file in self.files if file.path != UNNAMED]
         wanted = [*self.includes, *named, *(["."] if named else [])]
         return tuple(dict.fromkeys(map(os.path.realpath, wanted)))
+
+    def instantiated(self, top: str) -> str:
+        """The start of an instance of `top`, up to the instance's name."""
+        settings = ", ".join(f".{identifier(n)}({v})" for n, v in self.parameters.items())
+        return identifier(top) + (f" #({settings})" if settings else "")
 
     def edited(self, edit: Callable[[SourceFile], str]) -> Sources:
         return replace(self, files=tuple(replace(file, text=edit(file)) for file in self.files))

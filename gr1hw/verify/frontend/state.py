@@ -134,14 +134,11 @@ class _Solver:
     def _ambiguous(self, allowed: Node) -> str | None:
         bdd = self.bdd
         for name in self._unknown:
-            low, high = (bdd.and_exists(self._unknown, allowed, v) for v in _both(bdd.var(name)))
+            wire = bdd.var(name)
+            low, high = (bdd.and_exists(self._unknown, allowed, v) for v in (~wire, wire))
             if bdd.checkpoint(low & high) != bdd.false:
                 return name
         return None
-
-
-def _both(node: Node) -> tuple[Node, Node]:
-    return ~node, node
 
 
 def _circuit(spec: Spec, missing: Sequence[Signal], functions: dict[str, Expr]) -> LoweredModule:

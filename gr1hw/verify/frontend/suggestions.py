@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 
 from gr1hw.hdl.interface import Interface
 from gr1hw.spec.model import Spec
+from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.binding import Mismatch
 from gr1hw.verify.frontend.flat import FlatModule, natural
 
@@ -18,7 +19,6 @@ _TIED = {
     0: re.compile(r"flush|cle?a?r|test|scan|lock|stall|busy|err"),
     1: re.compile(r"ready|rdy|^(en|ce|enable|gnt|grant)$"),
 }
-_LIKELY = 0.6  # the likeness from which a name is taken for another
 
 
 def flags_for(
@@ -42,7 +42,7 @@ def _likeness(wanted: str, port: str) -> float:
         for short, long in pairs
     )
     ratio = SequenceMatcher(None, a, b).ratio()
-    return _LIKELY + (1 - _LIKELY) * ratio if shortened else ratio * 0.8
+    return tuning.LIKENESS + (1 - tuning.LIKENESS) * ratio if shortened else ratio * 0.8
 
 
 class _Guess:
@@ -102,7 +102,9 @@ class _Guess:
     def _options(self, name: str) -> Iterator[tuple[float, list[str]]]:
         direction, width = self._shape(name)
         ports = [port for port in self._spare.values() if port.direction == direction]
-        alike = {p.name: like for p in ports if (like := _likeness(name, p.name)) >= _LIKELY}
+        alike = {
+            p.name: like for p in ports if (like := _likeness(name, p.name)) >= tuning.LIKENESS
+        }
         fitting = [port.name for port in ports if port.width == width]
         for port in ports:
             if port.name in alike and port.width == width:

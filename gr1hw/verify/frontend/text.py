@@ -30,13 +30,12 @@ def wrapper(module: BoundModule, spec: Spec, observer: LoweredModule | None = No
     for number, port in enumerate(flat.ports.values()):
         if port.direction == "input":
             feeds = tuple(wiring.feeds[bit] for bit in flat.nets[port.name].bits)
-            net = whole.get(feeds) or _joined([_literal(feed, names) for feed in feeds])
+            net = whole.get(feeds) or _joined([names.get(feed, "1'b0") for feed in feeds])
         else:
             net = pins[port.name] = f"port${number}"
             lines.append(f"wire [{port.width - 1}:0] {net};")
         connections.append(f".{identifier(port.name)}({net})")
-    settings = ", ".join(f".{identifier(n)}({v})" for n, v in module.sources.parameters.items())
-    lines.append(f"{identifier(flat.name)} {settings and f'#({settings}) '}{INSTANCE} (")
+    lines.append(f"{module.sources.instantiated(flat.name)} {INSTANCE} (")
     lines += (",\n".join(connections), ");")
     if (interface := module.interface).fault_seen in pins:
         lines.append(f"assign {identifier(interface.fault_seen)} = {pins[interface.fault_seen]};")
@@ -78,20 +77,14 @@ def _module(name: str, spec: Spec, interface: Interface, body: Sequence[str]) ->
 def _leaves(spec: Spec, interface: Interface) -> dict[Expr, str]:
     names = {expr.FALSE: "1'b0", expr.TRUE: "1'b1", ENABLE: "1'b1"}
     for port, level in control_ports(interface).items():
-        names |= {level: identifier(port), expr.not_(level): f"(~{identifier(port)})"}
+        names[level] = identifier(port)
     for signal in spec.of_kind(Kind.INPUT, Kind.OUTPUT, Kind.STATE):
         names |= {b: f"{identifier(signal.name)}[{k}]" for k, b in enumerate(leaves_of(signal))}
-    return names
+    return {expr.not_(leaf): f"(~{name})" for leaf, name in names.items()} | names
 
 
 def _joined(bits: Sequence[str]) -> str:
     return bits[0] if len(bits) == 1 else f"{{{', '.join(reversed(bits))}}}"
-
-
-def _literal(feed: Expr, names: Mapping[Expr, str]) -> str:
-    if feed not in names and feed.op is Op.NOT:
-        return f"~{_literal(feed.args[0], names)}"
-    return names.get(feed, "1'b0")
 
 
 def _tapped(tap: Tap, flat: FlatModule, pins: dict[str, str], lines: list[str]) -> str:

@@ -16,7 +16,6 @@ from typing import Any
 
 from gr1hw.errors import Location, SpecError, ToolMissing
 from gr1hw.files import scratch_folder
-from gr1hw.hdl.names import identifier
 from gr1hw.spec.model import Remark
 from gr1hw.verify.frontend import tuning
 from gr1hw.verify.frontend.flat import FlatModule, from_json
@@ -68,7 +67,6 @@ def flatten(
             stage = StagedSources(sources.edited(_without_resetall), folder)
         else:
             stage = StagedSources(sources, folder, tool.macros)
-        settings = ", ".join(f".{identifier(n)}({v})" for n, v in sources.parameters.items())
         job = {
             "packages": str(Path(package.origin).parents[1]),
             "language": None if reader is YosysReader.VERILOG else reader.value,
@@ -76,7 +74,7 @@ def flatten(
             "includes": stage.includes,
             "top": top,
             "parameters": dict(sources.parameters),
-            "instance": f"{identifier(top)} #({settings}) top ();",
+            "instance": f"{sources.instantiated(top)} top ();",
             "synthesis": tool.synthesises,
             "roots": None if sources.generated else sorted(roots),
         }
