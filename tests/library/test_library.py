@@ -108,6 +108,15 @@ def test_priority_with_hold():
     assert compare(component, holding_priority) == {1, 2, 4, 8}
 
 
+@pytest.mark.parametrize("family", ["fair", "packet", "wishbone"])
+def test_fairness_is_stated_for_every_client_unless_fewer_are_asked_for(family):
+    def watched(clients, **params):
+        rules = load(f"{family}_arbiter{clients}", params=params).guarantees
+        return sum(prop.rule in ("wait", "serve") for prop in rules)
+
+    assert [watched(9), watched(32), watched(33), watched(9, WATCH=2)] == [9, 32, 1, 2]
+
+
 def test_the_bound_on_the_wait_is_tight():
     tighter = library.text("fair_arbiter3").replace("within N-1", "within N-2")
     assert gr1hw.check("fair_arbiter3")
