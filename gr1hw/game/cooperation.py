@@ -7,15 +7,17 @@ such an input is not the controller's doing.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from gr1hw.game import runs
+from gr1hw.game import runs, tuning
 from gr1hw.game.encoding import Game
 from gr1hw.game.layers import Inputs, Layers
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import wires
+from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property
 
 
@@ -51,10 +53,22 @@ def exposure(game: Game) -> Inputs | None:
 def cooperative(layers: Layers, sound: Inputs) -> Cooperation:
     """`layers` with inner ones, in which the controller leaves the environment all the room it can.
 
-    Best is that every goal stays within reach of some legal inputs, and next that a legal input
-    remains. Where the environment can rule that out, it still holds for as long as it is possible.
+    If finding them takes too much work, `layers` stay as they are.
     """
+    bdd = layers.variant.game.bdd
+    work = max(tuning.COOPERATION_WORK, tuning.COOPERATION_SHARE * bdd.work)
+    with suppress(OverBudget), bdd.allowance(work):
+        return _cooperative(layers, sound)
+    return Cooperation(layers)
+
+
+def _cooperative(layers: Layers, sound: Inputs) -> Cooperation:
+    """Best is never to be able to block, next that every goal stays within reach of some legal
+    inputs, and next that a legal input remains. Where the environment can rule the last two out,
+    they still hold for as long as they are possible."""
     game = layers.variant.game
+    if inner := layers.confined(~runs.blockable(game, game.bdd.true), sound):
+        return Cooperation(inner)
     alive = game.bdd.exists(game.inputs, sound.later)
     if inner := layers.confined(alive, sound, hopeful=True):
         return Cooperation(inner)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gr1hw.game.encoding import Clause, Game
@@ -25,11 +25,19 @@ def least_harmful(base: Engine, level: Robustness) -> Strategy | None:
     def keeping(clauses: Sequence[Clause]) -> Engine:
         return type(base)(game.keeping(clauses), sound)
 
-    def will_do(solver: Engine) -> bool:
-        """No guarantee is kept at the price of blocking the environment."""
-        return solver.wins(level) and _shortfall(solver, level) <= _shortfall(base, level)
+    def wins(solver: Engine) -> bool:
+        return solver.wins(level)
 
-    def keep(solver: Engine, clauses: Sequence[Clause]) -> Engine:
+    def wins_fairly(solver: Engine) -> bool:
+        """No guarantee is kept at the price of blocking the environment."""
+        if not wins(solver):
+            return False
+        shortfall = _shortfall(solver, level)
+        return not shortfall or shortfall <= _shortfall(base, level)
+
+    def keep(
+        solver: Engine, clauses: Sequence[Clause], will_do: Callable[[Engine], bool]
+    ) -> Engine:
         """`solver` with all of `clauses` that it can take, found by halving."""
         tried = keeping([*solver.variant.kept, *clauses]) if clauses else solver
         if will_do(tried):
@@ -37,16 +45,20 @@ def least_harmful(base: Engine, level: Robustness) -> Strategy | None:
         if len(clauses) <= 1 or not solver.wins(level):
             return solver
         half = len(clauses) // 2
-        return keep(keep(solver, clauses[:half]), clauses[half:])
+        return keep(keep(solver, clauses[:half], will_do), clauses[half:], will_do)
 
     whole, settled = keeping(game.guarantees), False
     if isinstance(whole, Layered) and not sound:
         if strategy := whole.unconditional(level):
             return strategy
         settled = level is Robustness.FULL  # there, faults excuse nothing but violations
-    if not settled and will_do(whole):
+    if not settled and wins_fairly(whole):
         return whole.strategy(level)
-    return keep(base, _output_invariants(game)).strategy(level)
+    invariants = _output_invariants(game)
+    most = keep(base, invariants, wins)  # asking each try whether it blocks would cost far more
+    if wins(most) and not wins_fairly(most):
+        most = keep(base, invariants, wins_fairly)
+    return most.strategy(level)
 
 
 def _shortfall(solver: Engine, level: Robustness) -> int:

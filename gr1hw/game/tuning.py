@@ -25,3 +25,7 @@ about two seconds; the AMBA and GenBuf specs need far less."""
 
 CROWD = 4
 """Counters in one group from which a verdict is first sought in games with fewer of them."""
+
+COOPERATION_WORK, COOPERATION_SHARE = 1_000_000, 2
+"""Work for finding a controller that does not block: this much, or so many times the work so far.
+The usual case takes one more solve, but keeping every goal within reach can take dozens."""
