@@ -178,3 +178,9 @@ def test_the_temporal_operators_of_psl(text, tree):
 def test_an_implication_beside_an_invariant_releases_only_its_own_side(invariant, realizable):
     spec = read(ratsy(f"G G({invariant})", "G (G(F(b)) && G(a)) -> G(F(b && c))"), "ratsy")
     assert check(spec, Robustness.NONE).realizable == realizable
+
+
+def test_an_implication_without_brackets_is_not_regrouped_to_get_a_monitor():
+    spec = read(ratsy("G G(c -> a)", "G G(F(a)) -> G(F(c))"), "ratsy")
+    assert [when for _, when in shapes(spec.assumptions)] == ["eventually"]
+    assert len(spec.signals) == 4

@@ -68,7 +68,7 @@ class _Formulas:
         self._remarks: dict[Remark, None] = {}
 
     def read(self, name: str, field: project.Field) -> Statement:
-        """The first reading in plain GR(1), or else the first that has a monitor, or the first.
+        """The first reading in plain GR(1), or else the first that can be used, or the first.
 
         It is in doubt if another of its kind gives something else.
         """
@@ -89,13 +89,18 @@ class _Formulas:
         meanings: dict[Reading, object]
         meanings = {r: [part[:2] for part in s.parts] for r, s in splits.items() if not s.rest}
         if not meanings:
-            usable = [reading for reading, s in found.items() if self._translator.accepts(s)]
+            usable = [reading for reading, s in found.items() if self._is_usable(s)]
             shapes: dict[object, int] = {}
             meanings = {r: run(_shape(found[r].formula, shapes)) for r in usable or found}
         reading, meaning = next(iter(meanings.items()))
         if reading is not Reading.USUAL or any(other != meaning for other in meanings.values()):
             self._doubts.append((field, reading))
         return found[reading]
+
+    def _is_usable(self, statement: Statement) -> bool:
+        """Whether it has monitors, if need be with its premise taken apart."""
+        groups = self._translator.separate([statement])
+        return all(self._translator.accepts(part) for group in groups for part in group)
 
     def remarks(self) -> list[Remark]:
         if not self._doubts:
