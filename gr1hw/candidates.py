@@ -35,6 +35,11 @@ _TOO_LARGE = Remark(
     hint="the circuit keeps every promise, but need not be prompt, fair or quiet; "
     "--optimize area skips the attempt",
 )
+_RESTARTS = Remark(
+    "the spec is too large to find the least harmful answer to each fault",
+    hint="the circuit keeps every promise, but starts afresh after a fault, which can cost two "
+    "violating cycles",
+)
 _NOT_LEAST = Remark(
     "the deadlines are too many for the exact game, so they were solved as 'eventually'",
     hint="the circuit is proven against them, but another one might keep more of the "
@@ -168,4 +173,4 @@ def _candidate(proxy: Proxy, options: Options, watch: Stopwatch) -> Candidate:
         true = None if timed.spec is timed.true else timed.true
         built = finish(choice, timed.lifted(extraction), options.status, true)
     notes = (_TOO_LARGE,) * (proxy.optimize == "latency" and not choice.is_prompt)
-    return Candidate(built, choice, choice.kept, notes)
+    return Candidate(built, choice, choice.kept, notes + (_RESTARTS,) * bool(extraction.memory))

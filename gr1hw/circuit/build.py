@@ -33,7 +33,8 @@ def build(strategy: Strategy, status: bool = False) -> Built:
 def finish(choice: Choice, extraction: Extraction, status: bool, true: Spec | None = None) -> Built:
     """`true` has the counters to build, if the game's are not those."""
     progress.report("optimising")
-    strategy, game = choice.strategy, copy(choice.strategy.game)
+    strategy = replace(choice.strategy, memory=(*choice.strategy.memory, *extraction.memory))
+    game = copy(strategy.game)
     # A structure's controls are plain logic: they need no register and no name.
     signals = tuple(s for s in game.spec.signals if s not in choice.structure.controls)
     game.spec = replace(game.spec, signals=signals)

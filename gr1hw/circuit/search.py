@@ -19,10 +19,11 @@ from gr1hw.circuit.care import gentle, grown, narrowed, reachable, unread_wires
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import definition, expanded, extract, with_breaking
 from gr1hw.circuit.plans import Plan, plans
+from gr1hw.circuit.restart import restarting
 from gr1hw.circuit.start import Start, start
 from gr1hw.game.choice.harm import gentlest
 from gr1hw.game.choice.structure import Structure, is_added
-from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy, merged
+from gr1hw.game.strategy import MEMORY_BIT, Case, Memory, Strategy, merged
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.bits import gate_count
@@ -37,6 +38,7 @@ class Extraction:
     divisors: Mapping[str, Function]
     start: Start
     states: Node  # all that it reaches
+    memory: tuple[Memory, ...] = ()  # beside that of the strategy, if it restarts after a fault
 
     @cached_property
     def cost(self) -> int:
@@ -75,11 +77,19 @@ class _Search:
         # Other wires can stand in for those that moves read, but a structure has no use for that.
         self._unread = unread_wires(strategy) if structure.rules else []
         self._room = tuning.STEP_NODES + tuning.STEP_NODES_PER_WIRE * len(game.wires)
+        self._usual: tuple[Plan, Extraction] | None = None  # the latest of `_without_faults`
         self._best: dict[bool, Extraction] = {}  # by whether it breaks the fewest guarantees
 
     def run(self) -> Extraction:
         bdd, choices = self._bdd, plans(self._strategy, self._structure)
-        self._try(next(choices), [False, True] if self._may_violate else [False])
+        plan = next(choices)
+        blunt = self._restarting(plan)
+        if blunt and self._size > tuning.LEAST_HARM_NODES:
+            return blunt
+        with bdd.allowance(tuning.LEAST_HARM_WORK if blunt else math.inf):
+            self._try(plan, [False, True] if self._may_violate else [False])
+        if blunt and not self._best:
+            return blunt
         if not self._best:
             raise OverBudget
         gently = self._choice() is self._best.get(True)
@@ -91,6 +101,17 @@ class _Search:
                     self._try(plan, [gently])
                     bdd.checkpoint(bdd.true)  # `_try` swallows `OverBudget`
         return self._choice()
+
+    @cached_property
+    def _size(self) -> int:
+        return max(self._bdd.size(case.moves) for case in self._strategy.cases)
+
+    def _restarting(self, plan: Plan) -> Extraction | None:
+        """Something to fall back on, if the answers to faults may get out of hand."""
+        is_plain = not (self._structure.rules or self._strategy.hardened)
+        if self._may_violate and is_plain and self._size > tuning.RESTART_NODES:
+            return restarting(self._strategy, self._without_faults(plan), plan)
+        return None
 
     @property
     def _is_large(self) -> bool:
@@ -162,6 +183,8 @@ class _Search:
         return first, inside | ~variant.later.legal
 
     def _without_faults(self, plan: Plan) -> Extraction:
+        if self._usual and self._usual[0] is plan:
+            return self._usual[1]
         strategy = self._strategy
         (cases, states), first, within = self._faultless, self._first, self._bdd.true
         for _ in range(2):
@@ -173,7 +196,8 @@ class _Search:
             if states == before:
                 break
             first, within = self._staying(states)
-        return Extraction(functions, self._of_state, opening, states)
+        self._usual = plan, Extraction(functions, self._of_state, opening, states)
+        return self._usual[1]
 
     def _until_a_fault(self, usual: Extraction, after_fault: Node) -> tuple[Node, Sequence[Case]]:
         """What is asked of a controller that is not robust, if it keeps to the `usual` states."""

@@ -16,7 +16,7 @@ def jointly(strategy: Strategy) -> Strategy:
     """`strategy` with only the moves that suit every goal, if they are enough. Else as it is."""
     bdd = strategy.game.bdd
     if len(strategy.rankings) > 1:
-        with suppress(OverBudget), bdd.allowance(max(bdd.work, tuning.JOINT_WORK)):
+        with suppress(OverBudget), bdd.allowance(tuning.JOINT_WORK, tuning.JOINT_NODES):
             return _joined(strategy)
     return strategy
 
