@@ -17,9 +17,11 @@ from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node, primed
 from gr1hw.logic.bits import Blaster, wires
 from gr1hw.logic.counters import Counter
+from gr1hw.logic.work import price
 
 FIRST_JUMP = 4  # rounds before a jump is tried. Most fixpoints that have no wait end sooner.
 _PRUNINGS = 6  # times that a guess is cut down before it is given up
+_PASSES = 4  # operations that a round or a pruning applies to each of its sets
 _LONGEST_STEP = 16  # counts. An arm that adds more is a wrap-around, and no way to run.
 
 Operator = Callable[[Node], Node]
@@ -141,6 +143,7 @@ class Jumps:
                     yield gain
             if known == before or fixpoint.within <= known:
                 return
+            self._charge(known)
             if number == fixpoint.patience - FIRST_JUMP // 2:
                 old = known  # the first rounds are not typical of those to come
             if number == due and self.counters:
@@ -210,6 +213,7 @@ class Jumps:
             if guess == bdd.false:
                 break
             onto, resting = known | guess, (*fixpoint.resting, leader)
+            self._charge(gained, guess, onto)
             inner: _Fixpoint[_Gain | Stretch]
             if fixpoint.forward:
                 proven = known | (guess & fixpoint.step(known | (guess & running)))
@@ -225,6 +229,11 @@ class Jumps:
                 return found
             guess &= ~continued(unproven)
         return []
+
+    def _charge(self, *sets: Node) -> None:
+        """Count the work on sets over long counters, which outweighs what the operators count."""
+        for states in sets if self.counters else ():
+            self._bdd.charge(_PASSES * price(self._bdd.size(states)))
 
     def _adds(self, counter: Counter, step: int) -> Node:
         if (counter, step) not in self._adding:
