@@ -84,7 +84,9 @@ class Layered:
             return None
         if level is Robustness.NONE:
             return found.applied(StrategyBuilder(found.layers.preferred(), level).plain())
-        return found.applied(StrategyBuilder(found.layers.steered().preferred(), level).robust())
+        layers = found.layers.steered()
+        strategy = found.applied(StrategyBuilder(layers.preferred(), level).robust())
+        return replace(strategy, fault_cost=layers.fault_cost)
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""

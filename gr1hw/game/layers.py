@@ -83,6 +83,12 @@ class Layers:
     def highest(self) -> int:
         return self.stack[-1].cost
 
+    @property
+    def fault_cost(self) -> float | None:
+        """`worst` as a number of cycles. Infinite if it is a whole wait, which was not counted."""
+        waits = (layer.cost for layer in self.stack if layer.onto is not None)
+        return math.inf if min(waits, default=math.inf) <= (self.worst or 0) else self.worst
+
     def with_plain(self) -> Layers | None:
         """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
         arena = Arena(self.variant.game, self.good, ~self.variant.later.legal, self._safe)

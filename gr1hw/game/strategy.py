@@ -65,6 +65,7 @@ class Strategy:
     after_fault: Node | None = None  # if given, all that is asked from the first fault on
     hardened: bool = False  # `cases` cover every state, and recover from it
     late: tuple[Property, ...] = ()  # one-cycle guarantees that it may break in their own cycle
+    fault_cost: float | None = None  # if known, the violations that an isolated fault may take
     fair: bool = False  # it is known that no controller can corner or starve this environment
 
     @property

@@ -1,5 +1,6 @@
 """Verdicts at true sizes, within work that could not count that far."""
 
+import math
 import random
 from pathlib import Path
 
@@ -46,6 +47,12 @@ def timer_spec(name, **params):
 def test_verdict(name, params, strongest):
     with allowance(10_000_000):
         assert solve.check(timer_spec(name, **params), FULL).strongest is strongest
+
+
+@pytest.mark.parametrize(("cycles", "cost"), [(5, 5), (2_000_000, math.inf)])
+def test_a_fault_that_costs_a_whole_wait_is_not_counted(cycles, cost):
+    with allowance(10_000_000):
+        assert solve.solve(timer_spec("cooldown", COOL=cycles), FULL).fault_cost == cost
 
 
 def test_counters_are_grouped_by_the_outputs_that_they_time():
