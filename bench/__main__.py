@@ -21,7 +21,7 @@ from pathlib import Path
 
 import psutil
 
-from bench import baselines, plot, sections
+from bench import baselines, ltl, plot, sections
 from bench.runs import Runner
 from bench.tables import MET, MISSED, UNKNOWN, Section, Table, replace_block
 from gr1hw.files import write_atomically
@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[Runner], Section]] = {
     "size": sections.size,
     "harden": sections.harden,
     "large": sections.large,
+    "ltl": ltl.ltl,
     "peers": sections.peers,
     "verdicts": sections.verdicts,
     "headline": sections.headline,

@@ -112,7 +112,7 @@ class Runner:
         text = (REQUIREMENTS / f"{module}.v").read_text()
         for name, value in values.items():
             text = re.sub(rf"\b{name} = \d+", f"{name} = {value}", text, count=1)
-        file = self._file(" ".join([module, *map(str, values.values())]), ".v")
+        file = self.file(" ".join([module, *map(str, values.values())]), ".v")
         file.write_text(text)
         options = (str(file), *options)
         run = self._gr1hw("verify", spec, options, PATIENCE, repeat=False)
@@ -138,7 +138,7 @@ class Runner:
         if (source := self._source(spec)) is None:
             return NO_CORPUS
         if not source.endswith(".slugsin"):
-            converted = str(self._file(spec, ".slugsin"))
+            converted = str(self.file(spec, ".slugsin"))
             convert = [*_GR1HW, "convert", source, "-o", converted]
             if subprocess.run(convert, capture_output=True).returncode:
                 return Run("not converted")
@@ -164,7 +164,7 @@ class Runner:
             return known
         if (source := self._source(spec)) is None:
             return NO_CORPUS
-        verilog = str(self._file(key, ".v")) if command == "synth" else ""
+        verilog = str(self.file(key, ".v")) if command == "synth" else ""
         line = [*_GR1HW, command, source, "--json", *options, *(["-o", verilog] if verilog else [])]
         run, text = (_median if repeat else _execute)(line, timeout)
         if repeat:
@@ -187,5 +187,5 @@ class Runner:
             return str(REQUIREMENTS / spec) if spec.endswith(".gr1") else spec
         return str(self.corpus / spec) if (self.corpus / spec).is_file() else None
 
-    def _file(self, key: str, suffix: str) -> Path:
+    def file(self, key: str, suffix: str) -> Path:
         return self._folder / (re.sub(r"\W+", "_", key) + suffix)
