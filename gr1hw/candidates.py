@@ -20,8 +20,9 @@ from gr1hw.circuit.timers import Timed
 from gr1hw.errors import Gr1Error, NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
+from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Realizability, by_bounds, check, refusal
+from gr1hw.game.solve import Realizability, by_bounds, check, refusal, strategy_of
 from gr1hw.logic.bits import wires
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options
@@ -101,6 +102,12 @@ def controller(
                 found = replace(candidate, kept=_kept(spec, options, candidate, proof))
                 if proof.proven and _is_unbeatable(spec, proxy, proof):
                     return found
+                if (
+                    proof.proven
+                    and not proxy.is_relaxed
+                    and _harms_least(spec, options, found, proof)
+                ):
+                    return found
                 proven = replace(found, notes=notes)
     bounded = None if proven else by_bounds(spec, options.level, options.engine)
     if bounded and bounded.strongest is not options.level:
@@ -146,6 +153,19 @@ def _is_unbeatable(spec: Spec, proxy: Proxy, proof: Proof) -> bool:
     harmless = all(g.name in proof.never_violated for g in spec.guarantees if g.is_safety)
     hasty = proxy.is_relaxed and proxy.optimize and spec.preferences
     return not hasty and (harmless or proof.robustness is Robustness.NONE)
+
+
+def _harms_least(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> bool:
+    """Whether the exact game's strategy keeps no more guarantees, and has no cheaper faults.
+
+    Solving that game is far cheaper than building and proving its circuit.
+    """
+    with suppress(OverBudget), allowance(tuning.EXACT_WORK):
+        exact = strategy_of(Game(spec), options.level, options.engine)
+        cost = proof.isolated_cost.value
+        if exact and exact.fault_cost is not None and set(exact.kept) <= set(candidate.kept):
+            return (math.inf if cost is None else cost) <= exact.fault_cost
+    return False
 
 
 def _kept(spec: Spec, options: Options, candidate: Candidate, proof: Proof) -> tuple[str, ...]:
