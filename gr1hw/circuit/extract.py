@@ -10,6 +10,7 @@ from gr1hw.circuit.cover import Function, minimise_support, simplest
 from gr1hw.circuit.divisors import AGAIN, BREAKING, LEGAL
 from gr1hw.circuit.plans import Plan
 from gr1hw.errors import CheckFailed
+from gr1hw.game.choice.structure import is_added
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case
 from gr1hw.logic import expr
@@ -139,6 +140,17 @@ def _depth(game: Game, function: Function, depths: Mapping[str, int]) -> int:
     return own + max((depths.get(name, 0) for name in read), default=0)
 
 
+def _holding(game: Game, name: str, function: Function, plan: Plan) -> Function:
+    """As `control ? value : its last value`, if that is what it is: the form of an enable."""
+    bdd, last = game.bdd, name.removesuffix("'")
+    for control in filter(is_added, bdd.support(function.node)):
+        if control in plan.order and bdd.let({control: False}, function.node) == bdd.var(last):
+            value = bdd.let({control: True}, function.node)
+            formula = expr.ite(leaf(control), simplest(bdd, value, ~value).formula, leaf(last))
+            return Function(function.node, formula, function.cost)
+    return function
+
+
 def _fit(
     game: Game, name: str, on: Node, off: Node, plan: Plan, depths: Mapping[str, int]
 ) -> Function:
@@ -160,6 +172,7 @@ def _fit(
                 break
     weight = tuning.GATES_PER_LEVEL
     best = min(found.values(), key=lambda f: f.cost + weight * _depth(game, f, depths))
+    best = _holding(game, name, best, plan)
     if not on <= best.node <= ~off or bdd.formula(best.formula) != best.node:
         raise CheckFailed(f"internal error: the function for {name} departs from the strategy")
     bdd.forget_formulas()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from gr1hw.circuit import abc, tuning
 from gr1hw.circuit.retime import core
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import Circuit, flat
-from gr1hw.logic.expr import Op
+from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
 
 
@@ -16,12 +18,14 @@ def optimise(spec: Spec, circuit: Circuit) -> Circuit:
     So the outputs share no gate that is there only for `fault_seen` or a status signal.
     """
     nodes = dict.fromkeys(expr.walk(*circuit.roots))
-    words = [node for node in nodes if node.args and not node.is_gate]
+    held = _enabled(circuit)
+    words = [node for node in nodes if node in held or (node.args and not node.is_gate)]
     operands = (arg for node in words for arg in node.args)
     named = (bit for bit in flat(circuit.nets.values()) if bit in nodes)
-    roots = [bit for bit in dict.fromkeys((*named, *circuit.roots, *operands)) if bit.is_gate]
+    wanted = dict.fromkeys((*named, *circuit.roots, *operands))
+    roots = [bit for bit in wanted if bit.is_gate and bit not in held]
     needed = core(spec, circuit)
-    first, rest = ([bit for bit in roots if (bit in needed) is wanted] for wanted in (True, False))
+    first, rest = ([bit for bit in roots if (bit in needed) is side] for side in (True, False))
 
     # Where one part reads another, a variable stands in until all are optimised.
     results = [node for node in words if node.is_boolean]
@@ -37,3 +41,13 @@ def optimise(spec: Spec, circuit: Circuit) -> Circuit:
     formulas |= {node: expr.rebuild(node, expr.rewrite(node.args, cut)) for node in results}
     joined = expr.inlined({cut[node]: formula for node, formula in formulas.items()})
     return circuit.rewritten({node: joined[cut[node]] for node in cut}).trimmed()
+
+
+def _enabled(circuit: Circuit) -> set[Expr]:
+    """The multiplexers by which several flip-flops hold their value on one condition.
+
+    Left as they are, they become the flip-flops' enable, which takes no logic.
+    """
+    holding = [f for bit, f in circuit.nexts.items() if f.op is Op.ITE and f.args[2] is bit]
+    sharing = Counter(f.args[0] for f in holding)
+    return {f for f in holding if sharing[f.args[0]] >= tuning.ENABLED_BITS}

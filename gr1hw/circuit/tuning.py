@@ -34,6 +34,7 @@ FLAT_CUBES = 400  # ABC factors a shorter cover better; a longer one stays as it
 ABC_QUICK = "sweep; sop; fx; strash; dc2"  # for logic that only status signals read
 ABC_THOROUGH = f"{ABC_QUICK}; dc2"  # for the outputs' logic: a third pass gains nothing
 WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
+ENABLED_BITS = 3  # flip-flops: an enable for fewer saves no LUT
 LUT_INPUTS = 4  # any comparison of a counter this narrow is one LUT
 RANDOM_RUNS, RANDOM_CYCLES = 1024, 12  # of the simulations that compare circuits and match names
 NAME_CANDIDATES = 4  # gates that simulate like a `define`, and are then compared with it exactly

@@ -134,3 +134,12 @@ def test_outputs_that_nothing_asks_for_rest(engine):
     )
     assert free.step(go=1)["bits"].bit_count() == 1
     assert free.step() == {"on": 0, "mode": 0, "level": 2, "bits": 0}
+
+
+def test_grants_and_mask_hold_their_values_by_enables():
+    circuit = Controller("handshake5", robustness="recover").circuit
+    core = circuit.cone(circuit.outputs["gnt"])
+    nexts = {bit: formula for bit, formula in circuit.nexts.items() if bit in core}
+    assert len(nexts) == 9
+    assert all(bit in formula.args[1:] for bit, formula in nexts.items())
+    assert len({formula.args[0] for formula in nexts.values()}) == 2

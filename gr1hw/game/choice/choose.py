@@ -113,13 +113,14 @@ def with_rotation(spec: Spec, level: Robustness, harden: bool) -> Choice | None:
 
 
 def _may_be_harmless(game: Game, level: Robustness) -> bool:
-    if exposure(game) is not None:
-        return False
-    if level is Robustness.NONE:
-        return True
-    variant = game.keeping(game.guarantees)
-    region = safety_region(variant, game.bdd.true)
-    return variant.can_start(region, region)
+    """Whether the safety guarantees can be kept under any inputs, and no controller can corner or
+    starve the environment. `_harmless` takes no care of that."""
+    if level is not Robustness.NONE:
+        variant = game.keeping(game.guarantees)
+        region = safety_region(variant, game.bdd.true)
+        if not variant.can_start(region, region):
+            return False
+    return exposure(game) is None
 
 
 def _harmless(game: Game, level: Robustness) -> Strategy | None:
