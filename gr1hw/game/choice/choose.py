@@ -62,7 +62,7 @@ def unconditional(spec: Spec, level: Robustness) -> Choice | None:
     """Every move that violates nothing whatever the inputs, if that wins."""
     game = Game(spec)
     strategy = Layered(game.keeping(game.guarantees)).unconditional(level)
-    return strategy and Choice(strategy)
+    return Choice(strategy) if strategy else None
 
 
 @collector_paused()
