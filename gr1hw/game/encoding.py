@@ -126,7 +126,9 @@ class Game:
         """Declare the wires in `order`, but with the bits of long counters interleaved."""
         groups = grouped(self.spec)
         for group in groups:
-            order = interleaved(order, [wires(word) for word in group.words], group.controls)
+            order = interleaved(
+                order, [wires(word) for word in group.words], group.flags, group.controls
+            )
         for wire in order:
             self.bdd.declare(wire, primed(wire))
         # Sifting knows nothing of the jumps to come, and would pull the counters apart.

@@ -16,6 +16,7 @@ from gr1hw.spec.model import Signal, Spec
 class CounterGroup(NamedTuple):
     counters: list[Counter]
     words: list[Signal]  # the counters, and the words that they are compared with or loaded from
+    flags: list[str]  # the wires of the one-bit monitors that follow a test of one of them
     controls: set[str]  # the wires of the formulas that read them
 
 
@@ -30,6 +31,12 @@ def grouped(spec: Spec, most: float = tuning.MOST_INTERLEAVED) -> list[CounterGr
     formulas = [prop.formula for prop in (*spec.assumptions, *spec.guarantees)]
     formulas += (expr.eq(s.ref(True), s.update) for s in spec.signals if s.update)
     owner, blaster = {wire: name for name in long for wire in wires(long[name])}, Blaster()
+    flags = {}
+    for signal in spec.signals:
+        read = long.keys() & {v.name for v in expr.variables(signal.update or expr.TRUE)}
+        if signal.width == len(read) == 1:
+            flags[wires(signal)[0]] = read.pop()
+    owner |= flags
     found = (
         tuple(dict.fromkeys(owner.get(v.name, v.name) for v in expr.variables(part)))
         for formula in formulas
@@ -60,7 +67,8 @@ def grouped(spec: Spec, most: float = tuning.MOST_INTERLEAVED) -> list[CounterGr
         signals = [
             s for s in spec.signals if s.name in words and (s.name in names or s.name not in long)
         ]
-        groups.append(CounterGroup([long[name] for name in names], signals, controls))
+        own = [flag for flag, name in flags.items() if name in names]
+        groups.append(CounterGroup([long[name] for name in names], signals, own, controls))
     return groups
 
 

@@ -49,14 +49,19 @@ def initial_order(wires: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
 
 
 def interleaved(
-    order: Sequence[str], words: Sequence[Sequence[str]], controls: Collection[str]
+    order: Sequence[str],
+    words: Sequence[Sequence[str]],
+    flags: Sequence[str],
+    controls: Collection[str],
 ) -> list[str]:
     """`order` with the wires of `words` side by side, by significance, below their `controls`.
+    The `flags`, which depend on those wires, come right after them.
 
     The sum or difference of two words has a small BDD in no other order.
     """
     width = max(map(len, words))
     block = [word[k] for k in reversed(range(width)) for word in words if k < len(word)]
+    block += flags
     rest = [wire for wire in order if wire not in block]
     place = max((k + 1 for k, wire in enumerate(rest) if wire in controls), default=0)
     return rest[:place] + block + rest[place:]

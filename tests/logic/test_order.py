@@ -2,7 +2,7 @@ import random
 from itertools import pairwise
 
 from gr1hw.logic import expr
-from gr1hw.logic.order import initial_order
+from gr1hw.logic.order import initial_order, interleaved
 
 XS, YS = ([f"{bus}{k}" for k in range(8)] for bus in "xy")
 
@@ -25,3 +25,9 @@ def test_a_chain_is_laid_out_in_a_line_however_it_is_declared():
     links = [expr.implies(expr.var(a), expr.var(b)) for a, b in pairwise(XS)]
     order = initial_order(random.Random(1).sample(XS, len(XS)), links)
     assert sum(abs(order.index(a) - order.index(b)) for a, b in pairwise(XS)) <= 14
+
+
+def test_words_are_interleaved_by_significance_below_their_controls():
+    order = ["x0", "f", "x1", "x2", "a", "y0", "b", "y1"]
+    found = interleaved(order, [["x0", "x1", "x2"], ["y0", "y1"]], ["f"], {"a"})
+    assert found == ["a", "x2", "x1", "y1", "x0", "y0", "f", "b"]
