@@ -50,8 +50,8 @@ def test_counters_stay_as_they_are_if_they_meet_a_word_or_are_short(name):
 def judged(spec, scaled, **options):
     timed, options = Timed(spec).scaled() if scaled else Timed(spec), Options(**options)
     assert timed.is_scaled == scaled
-    variant = candidates.Variant(timed, options.optimize)
-    netlist = candidates._candidate(variant, options, Stopwatch()).built.netlist
+    proxy = candidates.Proxy(timed, options.optimize)
+    netlist = candidates._candidate(proxy, options, Stopwatch()).built.netlist
     found = model_check(spec, netlist)
     assert found.broken(options.level) == [] and found.status
     return netlist
