@@ -72,7 +72,7 @@ class _Checker:
         self, product: Product, hints: Hints, interface: Interface, findings: Findings
     ) -> None:
         self.product, self.spec, self.bdd = product, product.spec, product.bdd
-        self.groups, self.interface, self.findings = hints.groups, interface, findings
+        self.groups, self.interface, self.findings = hints.groups(), interface, findings
         self.cones = Cones(product, product.start, hints.invariants + product.invariants())
         self.witness = partial(Witness, product, enable=interface.enable)
         self.violated: list[Conjunct] = []  # those that some run violates

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import count, islice
 
 from gr1hw import progress
@@ -75,22 +76,34 @@ def starvation(
     relation: Transitions,
     fair: Sequence[Node],
     goals: Sequence[Node],
-    groups: Sequence[Bits],
+    groups: Mapping[Bits, Sequence[Node]],
 ) -> Iterator[FairLoops | None]:
     """For each goal, the loops that meet all of `fair` but never that goal.
 
     A controller that takes its goals in turn has a pointer which cannot go round without meeting
     each. Then a starving loop leaves the pointer still, and the search among such steps is shallow
-    and shared by all goals. Each of `groups` is tried as that pointer, and checked.
+    and shared by all goals. Each of `groups` is tried as that pointer, and checked: first by
+    the definitions of its own bits alone, then with the whole relation.
     """
-    space = relation.space
+    space, bdd = relation.space, relation.space.bdd
     candidates = [group for group in groups if space.variables.issuperset(group)]
+
+    @cache
+    def alone(group: Bits) -> Transitions:
+        return Transitions.clustered(space, groups[group], relation.domain)
+
+    def pointers(goal: Node, starving: Transitions) -> Iterator[Bits]:
+        if candidates and len(relation.parts) > 1:
+            before = space.unprimed(bdd.exists([*space.state, *space.choices], ~goal))
+            steps = bdd.both(before, ~goal)
+            yield from (g for g in candidates[:1] if _acyclic(alone(g), g, steps))
+        for steps in islice(_lasting(starving), tuning.STARVED_ROUNDS if candidates else 0):
+            yield from (g for g in candidates if _acyclic(starving, g, steps))
+
     resting: dict[Bits, FairLoops | None] = {}
     for goal in goals:
         starving = relation.where(~goal)
-        lasting = islice(_lasting(starving), tuning.STARVED_ROUNDS if candidates else 0)
-        pointers = (g for steps in lasting for g in candidates if _acyclic(starving, g, steps))
-        if (pointer := next(pointers, None)) is None:
+        if (pointer := next(pointers(goal, starving), None)) is None:
             yield fair_loops(starving, fair, relation.domain)
             continue
         candidates.sort(key=lambda group: group != pointer)

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from gr1hw.logic.bdd import Node, Table
 from gr1hw.logic.certificate import Certificate
+from gr1hw.verify.proof.counting import Bits
 from gr1hw.verify.proof.layout import STARTED
 from gr1hw.verify.proof.product import Product
 
@@ -16,10 +17,15 @@ class Hints:
     def __init__(self, product: Product, certificate: Certificate | None) -> None:
         self._product = product
         self.invariants: list[Node] = []
-        self.groups = list(product.layout.groups)
+        self._groups = list(product.layout.groups)
         if certificate:
             with suppress(IndexError):
                 self._read(certificate)
+
+    def groups(self) -> dict[Bits, list[Node]]:
+        """Registers that may form a round-robin pointer, with the definitions of their bits."""
+        known = self._product.definitions
+        return {group: [known[bit] for bit in group if bit in known] for group in self._groups}
 
     def _read(self, certificate: Certificate) -> None:
         bdd, layout = self._product.bdd, self._product.layout
@@ -27,7 +33,7 @@ class Hints:
         self.invariants = [bdd.either(~bdd.var(STARTED), sets[certificate.invariant])]
         read = {name for index in certificate.pursuits for name in bdd.reads(sets[index])}
         if goal_counter := tuple(name for name in layout.state if name in read):
-            self.groups = [goal_counter, *(group for group in self.groups if set(group) != read)]
+            self._groups = [goal_counter, *(group for group in self._groups if set(group) != read)]
 
     def _loaded(self, table: Table) -> list[Node]:
         """The table's roots, with each variable quantified that is none of the product's state."""

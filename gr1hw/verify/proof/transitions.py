@@ -59,7 +59,9 @@ class Transitions:
     def has(self, condition: Node) -> bool:
         """Whether some step meets `condition`."""
         false = self.space.bdd.false
-        return bool(condition != false and self.sources(condition) != false)
+        if condition not in self._had:
+            self._had[condition] = condition != false and self.sources(condition) != false
+        return self._had[condition]
 
     def preimage(self, states: Node) -> Node:
         """The states with a step into `states`. No step may leave the domain."""
@@ -95,6 +97,10 @@ class Transitions:
             return Waits(self.space, self.projected)
         # A run that starts in the domain stays there, so the guards can do without it.
         return Waits(self.space, replace(self, domain=self.space.bdd.true).projected)
+
+    @cached_property
+    def _had(self) -> dict[Node, bool]:
+        return {}
 
     @cached_property
     def _whole(self) -> Node:

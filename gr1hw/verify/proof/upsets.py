@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import count
 
@@ -20,7 +20,7 @@ from gr1hw.verify.proof.witness import Witness
 
 
 def lasting_damage(
-    product: Product, level: Robustness, enable: str | None, groups: Sequence[Bits]
+    product: Product, level: Robustness, enable: str | None, groups: Mapping[Bits, Sequence[Node]]
 ) -> Explain | None:
     """A run from any contents of the registers that never gets back to the promises of `level`."""
     cones = Cones(product, product.anywhere, [])
@@ -38,7 +38,7 @@ def _explained(witness: Witness, cause: str, loops: FairLoops) -> Explained:
 
 
 def _searches(
-    product: Product, cones: Cones, level: Robustness, groups: Sequence[Bits]
+    product: Product, cones: Cones, level: Robustness, groups: Mapping[Bits, Sequence[Node]]
 ) -> Iterator[tuple[Runs, str, FairLoops | None]]:
     """For each way to stay broken: the runs that were searched, that way, and its loops."""
     lasting, guarantees = cache(_lasting), product.spec.guarantees
