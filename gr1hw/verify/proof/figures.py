@@ -109,7 +109,7 @@ def longest_wait(product: Product, cones: Cones, p: Property) -> Bound:
     opened = (runs.legal_steps if asks and asks.delayed else waiting).where(opening)
     states = opened.image(runs.clean)
     if asks and asks.from_reset:
-        states = bdd.either(states, runs.start)
+        states = bdd.either(states, waiting.image(runs.start))
     if states == bdd.false:
         return Bound(0)
     if bdd.meet(waiting.sources(runs.space.still(runs.space.state)), states):

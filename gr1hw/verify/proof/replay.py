@@ -64,9 +64,8 @@ class Replay:
         for (pattern, _), alike in groupby(legs, lambda leg: (self._inputs_of(leg), not leg.jump)):
             group = list(alike)
             cycles, end = sum(leg.cycles for leg in group), self._cone.target(group[-1].step)
-            periodic = cycles > tuning.REPLAYED_ROWS and any(
-                g.jump and g.jump.pattern for g in group
-            )
+            jumps = (leg.jump for leg in group if leg.jump)
+            periodic = cycles > tuning.REPLAYED_ROWS and any(jump.pattern for jump in jumps)
             if periodic or not self._tried(pattern, cycles):
                 wider = self._known != self._cone.variables
                 self._narrow()

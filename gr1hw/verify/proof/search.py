@@ -128,7 +128,8 @@ def path(
     """A path from `start` whose last step meets `condition`: a shortest one, unless it jumps."""
     space, bdd = relation.space, relation.space.bdd
     goal, passed = relation.sources(condition), []
-    for stage in stages(relation, start, rounds=rounds):
+    inside = None if relation.closed else relation.domain
+    for stage in stages(relation, start, inside=inside, rounds=rounds):
         passed.append(stage)
         if bdd.meet(stage.fresh, goal):
             break

@@ -43,10 +43,10 @@ def _is_constant(product: Product, p: Property) -> bool:
     if asks and not asks.earliest and not asks.from_reset:
         formula = asks.goal if asks.delayed else expr.implies(asks.trigger, asks.goal)
         formula = expr.implies(asks.trigger, formula)
-    signals = ((product.spec.by_name[v.name], v.primed) for v in expr.variables(formula))
-    ranges = (s.in_range(now) for s, now in signals if not (p.hard and s.kind is Kind.INPUT))
-    broken = expr.and_(expr.not_(formula), *ranges)
-    return bool(product.steps(broken, _reading(broken, p)) == product.bdd.false)
+    signals = (product.spec.by_name[leaf.name] for leaf in expr.variables(formula))
+    ranges = (s.in_range() for s in signals if not (p.hard and s.kind is Kind.INPUT))
+    broken = product.steps(expr.not_(formula), _reading(formula, p))
+    return not product.bdd.meet(broken, product.steps(expr.and_(*ranges)))
 
 
 def _is_triggered(product: Product, cones: Cones, p: Property) -> bool:
