@@ -8,6 +8,7 @@ circuit but those in question, and a rule's wide monitors are added to a project
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import Bits
 from gr1hw.verify.proof.layout import STARTED
 from gr1hw.verify.proof.product import Product
-from gr1hw.verify.proof.search import closure, explore
+from gr1hw.verify.proof.search import closure, explore, stages
 from gr1hw.verify.proof.space import Space
 from gr1hw.verify.proof.transitions import Transitions
 
@@ -101,16 +102,30 @@ class Cones:
     def of(self, *nodes: Node) -> Runs:
         """Runs that show all that `nodes` read."""
         cone = self.cone(*nodes)
+        base = self._base(cone)
+        if cone <= base.space.variables:
+            return base
+        space, definitions = self._extended(base, cone)
+        new = cone - base.space.variables
+        telling = (g for g in self._guesses if not new.isdisjoint(self._product.support(g)))
+        guesses = [base.relation.domain, *telling, *self._copies(space, base)]
+        return self._add(space, definitions, guesses)
+
+    def _base(self, cone: Cone) -> Runs:
+        """Runs that show all of a cone, or all but some wide monitors."""
         if runs := self._known(cone):
             return runs
         shared = self._without([*self._foreign(cone), *self._private])
-        base = self._known(cone & shared) or self._add(shared)
-        if cone <= base.space.variables:
-            return base
-        relation = base.relation
+        return self._known(cone & shared) or self._add(
+            self._space.part(shared), self._definitions(shared), self._guesses
+        )
+
+    def _extended(self, base: Runs, cone: Cone) -> tuple[Space, list[Node]]:
+        """The variables and definitions of a cone, which hold in the states that `base` reaches."""
+        relation, monitors = base.relation, self._definitions(cone - base.space.variables)
         if len(relation.parts) > 1:  # a projection would have to join the clusters
-            return self._add(cone | base.space.variables, base, relation.parts)
-        return self._add(cone, base, [relation.projected(cone, self._bdd.true)])
+            return self._space.part(cone | base.space.variables), [*relation.parts, *monitors]
+        return self._space.part(cone), [relation.projected(cone, self._bdd.true), *monitors]
 
     def assuming(self, *nodes: Node) -> Runs:
         """The same with all assumptions."""
@@ -157,7 +172,44 @@ class Cones:
         abstract = timed and self._product.support(steps) <= self._untimed_space.variables
         if abstract and not self._untimed.has(steps):
             return False
+        base, work = self._base(cone), tuning.DIRECTION_WORK
+        # Over counters, either the reached states or those that lead to `steps` may be intricate.
+        while base.space.counters and not cone <= base.space.variables:
+            with self._bdd.attempt(work):
+                return self.of(steps).relation.has(steps)
+            with self._bdd.attempt(2 * work):
+                if self._ends_sooner(steps, base):
+                    return False
+            with self._bdd.attempt(work):
+                return self._leads_to(steps, base)
+            work *= 4
         return self.of(steps).relation.has(steps)
+
+    def _ends_sooner(self, steps: Node, base: Runs) -> bool:
+        """Whether the monitors outside `base` are always back at 0 before one of `steps` can come.
+
+        They start at 0. So it is enough to follow them from every state of `base`, one cycle at a
+        time, and no set holds more than one moment of their count. That suits a generous deadline.
+        """
+        bdd, (space, parts) = self._bdd, self._extended(base, self.cone(steps))
+        shared, monitors = parts[: len(base.relation.parts)], parts[len(base.relation.parts) :]
+        domain = self._seen_in(space, base.relation.domain)
+        relation = Transitions(space, (bdd.all(monitors), *shared), domain, bdd.true)
+        idle = bdd.cube({name: False for name in space.state if name not in base.space.variables})
+        if bdd.meet(self._seen_in(space, self._start), ~idle):
+            return False
+        bad, states, before = relation.sources(steps), bdd.both(domain, idle), bdd.false
+        while states not in (before, bdd.false) and not bdd.meet(states, bad):
+            before, states = states, bdd.both(relation.image(states), ~idle)
+        return bool(states == bdd.false)
+
+    def _leads_to(self, steps: Node, base: Runs) -> bool:
+        """The same by a backward search, in which the monitors outside `base` hold anything."""
+        space, definitions = self._extended(base, self.cone(steps))
+        domain, start = (self._seen_in(space, s) for s in (base.relation.domain, self._start))
+        relation = replace(Transitions.clustered(space, definitions, domain), closed=True)
+        found = stages(relation, relation.sources(steps), backward=True)
+        return any(self._bdd.meet(stage.fresh, start) for stage in found)
 
     @cached_property
     def _untimed_space(self) -> Space:
@@ -196,16 +248,9 @@ class Cones:
     def _definitions(self, variables: Cone) -> list[Node]:
         return [d for name, d in self._product.definitions.items() if primed(name) in variables]
 
-    def _add(self, cone: Cone, base: Runs | None = None, parts: Sequence[Node] = ()) -> Runs:
-        """Explore a cone. `parts` define what it shares with `base`."""
-        space, new, guesses = self._space.part(cone), cone, self._guesses
-        if base:
-            new = cone - base.space.variables
-            telling = (g for g in guesses if not new.isdisjoint(self._product.support(g)))
-            guesses = [base.relation.domain, *telling, *self._copies(space, base)]
-        guesses = [self._seen_in(space, guess) for guess in guesses]
-        start = self._seen_in(space, self._start)
-        relation = explore(space, [*parts, *self._definitions(new)], start, guesses)
+    def _add(self, space: Space, definitions: Sequence[Node], guesses: Sequence[Node]) -> Runs:
+        start, *guesses = (self._seen_in(space, states) for states in (self._start, *guesses))
+        relation = explore(space, definitions, start, guesses)
         self._explored.append(Runs(self._product, relation, start))
         return self._explored[-1]
 

@@ -48,7 +48,9 @@ class LongestPaths:
 
     def starting_in(self, states: Node) -> Bound:
         bdd, levels, n = self._bdd, self._levels, 1
-        while n <= tuning.PLAIN_ROUNDS or not self._relation.space.counters:
+        widest = max((len(counter.bits) for counter in self._relation.space.counters), default=0)
+        listed = tuning.PLAIN_ROUNDS if widest > tuning.LISTED_BITS else 4 << widest
+        while n <= listed or not widest:
             if n == len(levels):
                 progress.report("counting cycles", n, bdd.size(levels[-1]))
                 level = self._counting.preimage(levels[-1])

@@ -8,7 +8,8 @@ several times over is stopped by a limit on memory.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from math import isqrt
 from typing import Any
 
@@ -39,6 +40,18 @@ class MeteredManager(Manager):
         self._top = self.order()
         if sift_late:
             self._sift_at = tuning.CHEAP_SIFT_NODES
+
+    @contextmanager
+    def attempt(self, work: int) -> Iterator[None]:
+        """Leave the block once it has taken `work`. The end of a wider budget is still raised."""
+        last = self.work + work >= self._limit
+        try:
+            with self.allowance(work):
+                yield
+        except OverBudget:
+            if last:
+                raise
+            self.charge(0)  # a budget that several managers share may have ended
 
     def _prepay(self, work: int) -> None:
         """Charge for an operation that is yet to run. One that is refused costs nothing."""

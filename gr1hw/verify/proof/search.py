@@ -5,14 +5,12 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, count, islice
 
 from gr1hw import progress
 from gr1hw.logic.bdd import Node, primed
-from gr1hw.logic.work import OverBudget
 from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import CounterBits
 from gr1hw.verify.proof.jumps import Jump
@@ -175,7 +173,7 @@ def _add_period(relation: Transitions, states: Node, rounds: int, work: int) -> 
     sizes = range(len(space.counters), 0, -1)
     subsets = (subset for size in sizes for subset in combinations(space.counters, size))
     for running in islice(subsets, tuning.PERIOD_TRIES):
-        with suppress(OverBudget), bdd.allowance(work):
+        with bdd.attempt(work):
             among, lasting = relation.where(bdd.all(map(space.steady, running))), relation.domain
             for _ in range(tuning.JUMP_ROUNDS):
                 lasting = among.preimage(lasting)

@@ -17,6 +17,7 @@ COUNTER_BITS = 5  # bits: a narrower word is stepped through faster than it is r
 LONG_COUNTER_BITS = 6  # bits: only a counter this wide is worth changing the variable order for
 SHARED_MONITOR_BITS = 8  # bits: wide monitors with more in all are explored one rule at a time
 TALLY_SPARE_BITS = 12  # bits: a worst case may be 4,096 times the longest counter
+LISTED_BITS = 7  # bits: up to this width of counters, a worst case is first counted step by step
 SAMPLES = 8192  # random states in which an update is tried: enough to meet 8 conditions at once
 RARE = 128  # a signal that is 1 in fewer than one sample of so many is made more frequent
 
@@ -27,6 +28,7 @@ PERIOD_ROUNDS = 24  # rounds between two searches for a wait that repeats with a
 PERIOD_TRIES = 8  # sets of counters that one such search tries
 STARVED_ROUNDS = 2  # cycles that a goal has starved, and will, before a pointer has to stop for it
 POINTER_VALUES = 300  # values of a group of registers, beyond which it is no round-robin pointer
+DIRECTION_WORK = 5_000_000  # work: the first try of a search over counters, in each direction
 
 # Counterexamples.
 REPLAYED_ROWS = 2_000  # cycles: a wait up to this long is played whether it folds or not

@@ -70,8 +70,7 @@ def through_verilog(spec, netlist, level, harden, certificate):
     return prove(spec, module.text, interface, robustness=level, harden=harden, **hints)
 
 
-def directly(spec, netlist, level, harden, certificate, budget=None):
-    """The same without Amaranth and Yosys, which take twenty times as long as the proof."""
+def model_of(spec, netlist):
     netlist = netlist.blasted()
     names = {bit: f"flop{k}" for k, bit in enumerate(netlist.nexts)}
     netlist = netlist.rewritten({bit: expr.var(name) for bit, name in names.items()})
@@ -81,9 +80,14 @@ def directly(spec, netlist, level, harden, certificate, budget=None):
         Flop(name, bit.name, 0, netlist.nexts[bit], expr.const(netlist.resets[bit]), expr.var(name))
         for bit, name in names.items()
     )
-    registers = {bit.name: (bit.name, 0) for bit in names}
-    blank, logic = Proof("mutant", level, harden, ()), CycleModel(driven, flops, ())
-    return check(blank, spec, logic, Interface.of(spec), certificate, registers, budget)
+    return CycleModel(driven, flops, ())
+
+
+def directly(spec, netlist, level, harden, certificate, budget=None):
+    """The same without Amaranth and Yosys, which take twenty times as long as the proof."""
+    model, blank = model_of(spec, netlist), Proof("mutant", level, harden, ())
+    registers = {flop.register: (flop.register, 0) for flop in model.flops}
+    return check(blank, spec, model, Interface.of(spec), certificate, registers, budget)
 
 
 def compare(rules, netlist, level, harden, certificate, prover=directly):

@@ -8,12 +8,22 @@ import pytest
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import solve
 from gr1hw.library import load
-from gr1hw.logic.bdd import Table
+from gr1hw.logic.bdd import Table, collector_paused
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, tuning
-from tests.oracle import Rules, mutants
-from tests.verify.proof.agreement import compare, directly, sweep, sweep_timers, through_verilog
-from tests.verify.proof.timers import EAGER
+from gr1hw.verify.proof.cones import Cones
+from gr1hw.verify.proof.metered import MeteredManager
+from gr1hw.verify.proof.product import Product
+from tests.oracle import Rules, model_check, mutants
+from tests.verify.proof.agreement import (
+    compare,
+    directly,
+    model_of,
+    sweep,
+    sweep_timers,
+    through_verilog,
+)
+from tests.verify.proof.timers import EAGER, timer_case
 
 FULL = Robustness.FULL
 
@@ -35,6 +45,26 @@ def test_jumps_over_small_counters(monkeypatch, cluster, seeds):
     for name, value in (EAGER | {"CLUSTER_NODES": cluster}).items():
         monkeypatch.setattr(tuning, name, value)
     assert sweep_timers(seeds).keys() >= {"refuted", "safe", "live"}
+
+
+def test_every_search_for_a_violation_gives_the_oracles_answer(monkeypatch):
+    for name, value in EAGER.items():
+        monkeypatch.setattr(tuning, name, value)
+    seen = set()
+    for seed in range(40):
+        spec, circuit = timer_case(seed)
+        rule = spec.guarantees[-1]
+        if len(circuit.nexts) < 7 and rule.response and rule.response.deadline:
+            violated = rule.name in model_check(spec, circuit).violated
+            with collector_paused():
+                product = Product(MeteredManager(None), spec, model_of(spec, circuit), {}, ())
+                cones, steps = Cones(product, product.start, []), ~product.guarantees[rule.name]
+                base = cones._base(cones.cone(steps))
+                assert cones._leads_to(steps, base) == violated
+                with product.bdd.attempt(300_000):
+                    seen.add((violated, cones._ends_sooner(steps, base)))
+    assert seen >= {(True, False), (False, True)}
+    assert (True, True) not in seen
 
 
 def test_mutants_as_verilog(handshake):
