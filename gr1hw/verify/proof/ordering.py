@@ -78,7 +78,7 @@ def _interleaved(order: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
             others = (b for b in buses if len(b) == len(bus) and b not in joined)
             joined += [b for b in others if pairs >= set(map(frozenset, zip(bus, b, strict=True)))]
     places = {name: place for place, name in enumerate(order)}
-    return sorted(order, key=lambda name: places[home.get(name, name)])
+    return sorted(order, key=lambda name: places[home.get(name) or name])
 
 
 def place_of(name: str, index: int) -> tuple[str, int, int]:
