@@ -142,17 +142,11 @@ def _blame(game: Game, trigger: _Trigger) -> str:
     safety = [prop for prop in (*spec.guarantees, *spec.assumptions) if prop.is_safety]
     if not prevent(safety):
         return "a controller that lets it occur cannot meet the guarantees afterwards"
-    causes = [prop.name for prop in shrink(safety, prevent)[0]]
-    if causes == [trigger.rule.name]:
+    core, minimal = shrink(safety, prevent)
+    if core == [rule := trigger.rule]:
         return "the rule itself rules it out, since what it asks for can never hold"
-    assumed = {prop.name for prop in spec.assumptions}
-    for_faults = (
-        assumed.issuperset(causes)
-        and trigger.rule in safety
-        and trigger.rule.name not in assumed
-        and not trigger.rule.hard
-    )
-    return (
-        f"it is ruled out by {quoted(causes)}"
-        + "; mark a rule 'hard' that is meant for faults" * for_faults
-    )
+    hint = f"it is ruled out by {'some of ' * (not minimal)}{quoted(prop.name for prop in core)}"
+    could_be_hard = rule in spec.guarantees and rule.is_safety and not rule.hard
+    if could_be_hard and {*core} <= {*spec.assumptions}:
+        hint += "; mark a rule 'hard' that is meant for faults"
+    return hint
