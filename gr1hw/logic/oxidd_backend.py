@@ -155,20 +155,22 @@ class BDD:
 
     def let(self, values: Mapping[str, Any], node: OxiddNode) -> OxiddNode:
         """OxiDD caches its results by substitution, so the latest for these names is kept."""
-        names, targets = tuple(values), list(values.values())
+        names = tuple(values)
+        # No `OxiddNode` is kept: it refers to this manager, which only the collector could free.
+        targets = [v.raw if isinstance(v, OxiddNode) else v for v in values.values()]
         kept = self._substitutions.get(names)
         if kept is None or kept[0] != targets:
             if len(self._substitutions) > tuning.KEPT_CUBES:
                 self._substitutions.clear()
-            pairs = [(self.vars[name], self._raw(value)) for name, value in values.items()]
+            pairs = zip(map(self.vars.__getitem__, names), map(self._raw, targets), strict=True)
             kept = self._substitutions[names] = (targets, BCDDSubstitution(pairs))
         return OxiddNode(self, node.raw.substitute(kept[1]))
 
-    def _raw(self, value: OxiddNode | str | bool) -> BCDDFunction:
-        if isinstance(value, OxiddNode):
-            return value.raw
+    def _raw(self, value: BCDDFunction | str | bool) -> BCDDFunction:
         if isinstance(value, str):
             return self._manager.var(self.vars[value])
+        if isinstance(value, BCDDFunction):
+            return value
         return self._manager.true() if value else self._manager.false()
 
     def support(self, node: OxiddNode) -> set[str]:

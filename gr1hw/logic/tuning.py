@@ -21,7 +21,7 @@ CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It i
 
 # OxiDD's tables do not grow. They take address space at once, and memory as they fill.
 OXIDD_BYTES = 4 << 30  # bytes for one manager at most
-OXIDD_SHARE = 4  # times less than the usable memory for one manager, as several live at once
+OXIDD_SHARE = 8  # times less than the usable memory for one manager, as several live at once
 OXIDD_BYTES_A_NODE = 48  # bytes, with the node's place in the unique table
 OXIDD_CACHE = 1 << 18  # entries: each garbage collection clears them all, which takes 2 ms
 OXIDD_GARBAGE = 1_000_000  # dead nodes that may gather before they are collected

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import weakref
 from itertools import product
 from random import Random
 
@@ -10,7 +11,7 @@ import pytest
 import gr1hw
 from gr1hw.logic import bdd as adapter
 from gr1hw.logic import tuning
-from gr1hw.logic.bdd import Manager
+from gr1hw.logic.bdd import Manager, collector_paused
 from tests.game.audit import audit
 from tests.oracle import random_spec
 
@@ -80,6 +81,16 @@ def test_sifting_finds_the_interleaved_order_and_keeps_pairs_together():
     bdd.reorder()
     assert bdd.size(node) < 40 and node == equal()
     assert [name + "'" for name in bdd.order()[::2]] == bdd.order()[1::2]
+
+
+def test_a_manager_is_freed_without_the_cycle_collector():
+    with collector_paused():
+        bdd = Manager()
+        bdd.declare("a", "b")
+        bdd.let({"a": bdd.var("b")}, bdd.var("a"))
+        inner = weakref.ref(bdd._bdd)
+        del bdd
+        assert inner() is None
 
 
 def test_dead_nodes_are_freed_long_before_the_table_is_full(monkeypatch):
