@@ -34,6 +34,13 @@ def test_unrealizable_gives_the_verdict_then_the_conflict_and_a_run(gr1hw, tmp_p
     assert lines[lines.index(["cycle", "a", "b", "p", "q"]) + 1][:3] == ["0", "1", "1"]
 
 
+def test_durations_are_shown_in_cycles(gr1hw, tmp_path):
+    spec = write(tmp_path, "clock 50 MHz\ninput a\noutput o\nguarantee a -> o within 70 ns\n")
+    assert "50 MHz: 70 ns = 3 cycles (rounded down)" in gr1hw("check", spec).out
+    durations = gr1hw("check", spec, "--json").data["spec"]["durations"]
+    assert durations == [{"text": "70 ns", "cycles": 3, "rounded": "down"}]
+
+
 def test_diagnosis_as_json_or_not_at_all(gr1hw, tmp_path):
     spec = write(tmp_path, CLASH)
     data = gr1hw("check", spec, "--json").data
@@ -128,9 +135,11 @@ def test_each_listed_spec_can_be_shown_and_read_back(gr1hw, tmp_path):
     assert {"arbiterN", "handshakeN", "paper_arbiterN"} <= set(listed)
     assert all(name in gr1hw("list").out for name in listed)
     for name in listed:
-        spec = write(tmp_path, gr1hw("show", name[:-1] + "2").out)
+        sized = name.endswith("N")
+        spec = write(tmp_path, gr1hw("show", name[:-1] + "2" if sized else name).out)
         data = gr1hw("check", spec, "--no-diagnosis", "--json").data
-        assert (data["verdict"], data["spec"]["parameters"]["N"]) == ("realizable", 2)
+        assert data["verdict"] == "realizable", name
+        assert not sized or data["spec"]["parameters"]["N"] == 2
 
 
 @pytest.mark.parametrize(("text", "code"), [(ECHO, 0), (CLASH, 3)])

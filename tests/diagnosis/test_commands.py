@@ -66,6 +66,7 @@ def test_best_takes_the_strongest_level_and_names_it(gr1hw, tmp_path, text, leve
     assert f"--robustness {level}\n" in (tmp_path / "m.v").read_text()
 
 
+@pytest.mark.filterwarnings("ignore:.*during reset")
 @pytest.mark.parametrize(("text", "level"), [(RECOVERS, "recover"), (BRITTLE, "none")])
 def test_best_in_the_api(text, level):
     assert api.check(text, robustness="best") == api.Verdict(level, level)

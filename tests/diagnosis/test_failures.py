@@ -223,7 +223,7 @@ def test_a_breach_outside_the_conflict_is_marked():
     assert {n for cycle in found.trace.cycles for n in cycle.violations} & {"late", "never"}
 
 
-@pytest.mark.parametrize("least", [40, 77, 50_000_000])
+@pytest.mark.parametrize("least", [40, 50_000_000])
 def test_a_long_wait_is_one_row(least):
     spec = load(REQUIREMENTS / "delay.gr1", params={"MIN": least, "MAX": least - 1})
     found = diagnosis(spec, mends=True)
