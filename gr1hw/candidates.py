@@ -22,7 +22,7 @@ from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Realizability, by_bounds, check, refusal, strategy_of
+from gr1hw.game.solve import Realizability, check, refusal, strategy_of
 from gr1hw.logic.bits import wires
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options
@@ -109,9 +109,10 @@ def controller(
                 ):
                     return found
                 proven = replace(found, notes=notes)
-    bounded = None if proven else by_bounds(spec, options.level, options.engine)
-    if bounded and bounded.strongest is not options.level:
-        raise refusal(bounded, options.level)
+    if not proven and Timed(spec).spec is not spec:  # without flags, a refusal comes far sooner
+        judged = check(spec, options.level, options.engine)
+        if judged.strongest is not options.level:
+            raise refusal(judged, options.level)
     try:
         with allowance(tuning.EXACT_WORK if proven else math.inf):
             return _candidate(Proxy(Timed(spec), options.optimize), options, watch)
