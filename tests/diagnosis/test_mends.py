@@ -118,6 +118,11 @@ def test_a_parameter_that_would_empty_a_rule_is_not_proposed():
     assert not any(mend.idea == "change K" for mend in found.mends)
 
 
+def test_a_line_with_two_rules_is_not_deleted_for_one():
+    found = mended("output o, p\nguarantee x: always o\nguarantee y: always !o guarantee always p")
+    assert [mend.idea for mend in found.mends] == ["give up 'x'"]
+
+
 def test_an_edited_text_still_finds_its_imports(tmp_path):
     (tmp_path / "shared.gr1").write_text("\n\ndefine free = ready & !stall\n")
     (tmp_path / "top.gr1").write_text(

@@ -66,7 +66,10 @@ def blunt(draft: Draft) -> Iterator[Edit]:
 
 def deletions(draft: Draft) -> Iterator[Edit]:
     for rule in draft.soft:
-        yield Edit(f"give up '{rule.prop.rule}'", (replace(rule.line, text=""),))
+        at = rule.prop.location
+        # A line that holds another statement too is not deleted.
+        if at and not at.text[: at.column - 1].strip() and rule.line.text.endswith(rule.prop.text):
+            yield Edit(f"give up '{rule.prop.rule}'", (replace(rule.line, text=""),))
 
 
 def softenings(draft: Draft) -> Iterator[Edit]:
