@@ -25,7 +25,6 @@ from gr1hw.verify.sim.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 FAILURES = Path("build/sim")
-SLOW_TO_HARDEN = {"power_sequencer"}  # it takes longer than all other rows together
 
 
 @dataclass(frozen=True)
@@ -87,11 +86,7 @@ def cases() -> list[Case]:
         Case("handshake3", "streett engine", 3000, options=Options(engine="streett")),
         Case("handshake3", "optimised for area", 3000, options=Options(optimize="area")),
         Case("handshake3", "reset options, enable", 3000, options=conventions),
-        *(
-            upset(entry.name, 3000)
-            for entry in library.entries()
-            if entry.name not in SLOW_TO_HARDEN
-        ),
+        *(upset(entry.name, 3000) for entry in library.entries()),
         *map(directed, ("arbiter4", "handshake4")),
         Case(pair, "Figure 1(a), correct", 2000, figure, correct_only),
         Case(pair, "Figure 1(a), robust", 2000, figure, unproven, caught=Check.RECOVERY),

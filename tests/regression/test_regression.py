@@ -14,7 +14,7 @@ def test_every_bundled_spec_runs_plain_and_under_upsets():
     families = {entry.name.removesuffix("N") for entry in library.entries()}
     for upsets in (False, True):
         run = {case.spec.rstrip("0123456789") for case in cases.cases() if case.upsets == upsets}
-        assert run >= families - (cases.SLOW_TO_HARDEN if upsets else set())
+        assert run >= families
 
 
 def test_the_table_shows_a_control_as_caught(capsys):

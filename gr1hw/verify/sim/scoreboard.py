@@ -206,7 +206,7 @@ _IF_SLOW = " (if the module is only slow, simulate more cycles or prove it)"
 
 
 def _in(loop: loops.Window) -> str:
-    return f"in a {len(loop)}-cycle loop that can repeat for ever"
+    return f"in a loop of length {len(loop)} that can repeat for ever"
 
 
 def listed(names: Sequence[str]) -> str:
