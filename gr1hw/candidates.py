@@ -194,4 +194,4 @@ def _candidate(proxy: Proxy, options: Options, watch: Stopwatch) -> Candidate:
         true = None if timed.spec is timed.true else timed.true
         built = finish(choice, timed.lifted(extraction), options.status, true)
     notes = (_TOO_LARGE,) * (proxy.optimize == "latency" and not choice.is_prompt)
-    return Candidate(built, choice, choice.kept, notes + (_RESTARTS,) * bool(extraction.memory))
+    return Candidate(built, choice, choice.kept, notes + (_RESTARTS,) * extraction.restarts)

@@ -93,7 +93,7 @@ def _isop(bdd: Manager, lower: Node, upper: Node, steps: int) -> _Cover | None:
     empty, full = _Cover(bdd.false, 0, expr.FALSE), _Cover(bdd.true, 1, expr.TRUE)
 
     def expand(lower: Node, upper: Node) -> _Call:
-        bdd.work += tuning.COVER_STEP_WORK
+        bdd.charge(tuning.COVER_STEP_WORK)
         name = (lower if lower.level <= upper.level else upper).var
         l0, l1 = bdd.branches(lower)[1:] if lower.var == name else (lower, lower)
         u0, u1 = bdd.branches(upper)[1:] if upper.var == name else (upper, upper)

@@ -45,7 +45,10 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
     if optimize == "latency":
         with suppress(OverBudget):
             prompt = partial(choose.for_latency, spec, level, engine, harden)
-            return attempt(prompt, tuning.LATENCY_WORK)[0]
+            (best,) = attempt(prompt, tuning.LATENCY_WORK)
+            # The rules on harm come first, and with more freedom they may be affordable.
+            if not (best.extraction.restarts and best.choice.is_narrowed):
+                return best
 
     # Which way to take turns is smallest depends on the spec, so each is tried if it comes cheap.
     found: list[Extracted] = []
@@ -58,7 +61,7 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
     except OverBudget:
         if not found:
             raise
-    if optimize == "area" and engine == "auto":
+    if optimize == "area" and engine == "auto" and not found[-1].extraction.restarts:
         with suppress(OverBudget), allowance(tuning.RIVAL_WORK):
             found += attempt(partial(choose.with_rotation, spec, level, harden))
     return min(found, key=_gates)

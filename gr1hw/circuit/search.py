@@ -40,6 +40,10 @@ class Extraction:
     states: Node  # all that it reaches
     memory: tuple[Memory, ...] = ()  # beside that of the strategy, if it restarts after a fault
 
+    @property
+    def restarts(self) -> bool:
+        return bool(self.memory)
+
     @cached_property
     def cost(self) -> int:
         """About the number of gates."""

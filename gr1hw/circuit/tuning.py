@@ -1,6 +1,6 @@
 """The tuning constants of extraction and optimisation. Work is counted as in `gr1hw.logic.work`."""
 
-LATENCY_WORK = 25_000_000  # for a circuit that is prompt, fair and quiet: about half a minute
+LATENCY_WORK = 10_000_000  # for a prompt circuit: one for 32 clients takes a quarter of it
 EXACT_WORK = 10_000_000  # for the exact game, where a circuit is already proven
 VERDICT_WORK = 2_000_000  # for its verdict, before a circuit is built to settle that
 DICTATED_WIRES = 24  # outputs and state bits: on fewer, extraction is quick and no worse
