@@ -40,7 +40,8 @@ class Runs:
 
     def __init__(self, product: Product, relation: Transitions, start: Node) -> None:
         self.relation, self.start = relation, start
-        self.space, self._bdd = relation.space, product.bdd
+        self.space, self._bdd, self._product = relation.space, product.bdd, product
+        self._reached: dict[Node, bool] = {}
         seen = [self._seen(product, every) for every in (product.assumed, product.fair)]
         self.assumed, self.fair = seen
         self.has_all_assumptions = seen == [product.assumed, product.fair]
@@ -69,10 +70,20 @@ class Runs:
         """The steps that violate one of these conjuncts of safety guarantees."""
         bdd, domain = self._bdd, self.relation.domain
         steps = (~conjunct.kept for conjunct in conjuncts)
-        return bdd.any(bdd.simplify(node, domain) for node in steps if self.relation.has(node))
+        return bdd.any(bdd.simplify(node, domain) for node in steps if self.reach(node))
+
+    def reach(self, steps: Node) -> bool:
+        """Whether some run takes one of `steps`."""
+        if steps not in self._reached and len(self.relation.parts) > 1:
+            self._reached[steps] = self._product.has_step(self.relation.domain, steps)
+        elif steps not in self._reached:
+            self._reached[steps] = self.relation.has(steps)
+        return self._reached[steps]
 
     def reach_legally(self, steps: Node) -> bool:
         """Whether a run without faults takes one of `steps`."""
+        if len(self.relation.parts) > 1:
+            return self._product.has_step(self.clean, self._bdd.both(steps, self.legal))
         return self._bdd.meet(self.legal_steps.sources(steps), self.clean)
 
 
@@ -176,14 +187,14 @@ class Cones:
         # Over counters, either the reached states or those that lead to `steps` may be intricate.
         while base.space.counters and not cone <= base.space.variables:
             with self._bdd.attempt(work):
-                return self.of(steps).relation.has(steps)
+                return self.of(steps).reach(steps)
             with self._bdd.attempt(2 * work):
                 if self._ends_sooner(steps, base):
                     return False
             with self._bdd.attempt(work):
                 return self._leads_to(steps, base)
             work *= 4
-        return self.of(steps).relation.has(steps)
+        return self.of(steps).reach(steps)
 
     def _ends_sooner(self, steps: Node, base: Runs) -> bool:
         """Whether the monitors outside `base` are always back at 0 before one of `steps` can come.

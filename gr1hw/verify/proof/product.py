@@ -172,6 +172,20 @@ class Product:
         found |= {owners[gate]: ~bdd.xor(cuts[gate], node) for gate, node in gates.items()}
         return found | {n: node for n, node in equal(formulas, values).items() if n not in found}
 
+    def has_step(self, states: Node, steps: Node) -> bool:
+        """Whether one of `states` has one of `steps`.
+
+        Every definition gives its variable some value, so only those that are read matter.
+        """
+        bdd = self.bdd
+        read = set(self.support(steps))
+        steps = bdd.both(steps, states)
+        for name, definition in reversed(self.definitions.items()):
+            if primed(name) in read and steps != bdd.false:
+                steps = bdd.and_exists([primed(name)], steps, definition)
+                read |= self.support(definition)
+        return bool(steps != bdd.false)
+
     @cached_property
     def anywhere(self) -> Node:
         """The states of a first cycle, with any contents in the registers."""

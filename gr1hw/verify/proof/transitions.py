@@ -59,9 +59,7 @@ class Transitions:
     def has(self, condition: Node) -> bool:
         """Whether some step meets `condition`."""
         false = self.space.bdd.false
-        if condition not in self._had:
-            self._had[condition] = condition != false and self.sources(condition) != false
-        return self._had[condition]
+        return bool(condition != false and self.sources(condition) != false)
 
     def preimage(self, states: Node) -> Node:
         """The states with a step into `states`. No step may leave the domain."""
@@ -97,10 +95,6 @@ class Transitions:
             return Waits(self.space, self.projected)
         # A run that starts in the domain stays there, so the guards can do without it.
         return Waits(self.space, replace(self, domain=self.space.bdd.true).projected)
-
-    @cached_property
-    def _had(self) -> dict[Node, bool]:
-        return {}
 
     @cached_property
     def _whole(self) -> Node:

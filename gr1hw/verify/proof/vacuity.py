@@ -55,7 +55,7 @@ def _is_triggered(product: Product, cones: Cones, p: Property) -> bool:
         return True
     steps = product.steps(p.trigger, _reading(p.trigger, p))
     if p.hard or not product.assumed:
-        return cones.of(steps).relation.has(steps)
+        return cones.of(steps).reach(steps)
     return cones.assuming(steps).reach_legally(steps)
 
 
