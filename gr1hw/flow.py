@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from gr1hw.errors import CheckFailed, NotRobust
 from gr1hw.hdl.interface import Clocking, Interface
-from gr1hw.logic.bdd import backend, collector_paused
+from gr1hw.logic.bdd import backend
+from gr1hw.logic.memory import collector_paused
 from gr1hw.options import Options
 from gr1hw.report import header
 from gr1hw.report import proof as proof_report

@@ -11,9 +11,10 @@ from gr1hw.circuit.retime import ahead
 from gr1hw.circuit.search import Extraction, search
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.strategy import STARTED, Strategy
-from gr1hw.logic.bdd import Node, collector_paused
+from gr1hw.logic.bdd import Node
 from gr1hw.logic.certificate import Certificate
 from gr1hw.logic.circuit import Circuit
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Spec
 
 

@@ -13,7 +13,7 @@ from gr1hw.game.keeping import Engine, least_harmful
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Case, Strategy, merged
 from gr1hw.game.streett import Streett
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Robustness, Spec
 

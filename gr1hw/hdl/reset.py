@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from gr1hw.hdl.interface import Interface, rest
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import collector_paused
 from gr1hw.logic.circuit import Circuit
 from gr1hw.logic.equivalence import Equivalence
 from gr1hw.logic.expr import Expr
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Remark, Signal, Spec
 
 RESET = expr.var("$reset")

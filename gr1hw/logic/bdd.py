@@ -19,9 +19,7 @@ from typing import Any, TypeAlias
 from gr1hw.logic import expr, tuning
 from gr1hw.logic.bits import leaf, variable
 from gr1hw.logic.expr import Expr, Op, walk
-from gr1hw.logic.memory import collector_paused as collector_paused
 from gr1hw.logic.memory import new_cudd
-from gr1hw.logic.work import OverBudget as OverBudget
 from gr1hw.logic.work import WorkMeter, charge_shared, price
 
 Node: TypeAlias = Any

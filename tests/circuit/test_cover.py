@@ -6,8 +6,9 @@ from itertools import product
 import pytest
 
 from gr1hw.circuit.cover import minimise_support, simplest
-from gr1hw.logic.bdd import Manager, collector_paused
+from gr1hw.logic.bdd import Manager
 from gr1hw.logic.evaluate import evaluate
+from gr1hw.logic.memory import collector_paused
 
 NAMES = list("abcdef")
 POINTS = [dict(zip(NAMES, bits, strict=True)) for bits in product((False, True), repeat=6)]

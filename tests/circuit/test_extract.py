@@ -10,7 +10,7 @@ from gr1hw.errors import CheckFailed
 from gr1hw.game.encoding import Game
 from gr1hw.game.strategy import Case
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.load import loads
 

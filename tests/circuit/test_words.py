@@ -13,10 +13,10 @@ from gr1hw.errors import CheckFailed
 from gr1hw.hdl.interface import Interface
 from gr1hw.hdl.verilog import emit
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import collector_paused
 from gr1hw.logic.bits import leaf, leaves, wires
 from gr1hw.logic.circuit import Circuit
 from gr1hw.logic.evaluate import values
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind
 from tests.oracle.machine import Machine

@@ -6,7 +6,7 @@ from gr1hw.game import tuning
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
 from gr1hw.logic import jumps
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Robustness
 from tests.circuit.compare import Comparison
 from tests.oracle.timed import timed_spec

@@ -6,7 +6,9 @@ from gr1hw import progress
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import check, solve
 from gr1hw.library import load
-from gr1hw.logic.bdd import Manager, OverBudget, collector_paused
+from gr1hw.logic.bdd import Manager
+from gr1hw.logic.memory import collector_paused
+from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Robustness
 
 

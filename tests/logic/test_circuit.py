@@ -4,12 +4,12 @@ import itertools
 import random
 
 from gr1hw.logic import expr, tuning
-from gr1hw.logic.bdd import collector_paused
 from gr1hw.logic.bits import Blaster
 from gr1hw.logic.circuit import Circuit, Register
 from gr1hw.logic.equivalence import Equivalence
 from gr1hw.logic.evaluate import values
 from gr1hw.logic.expr import TRUE, and_, not_, or_, var
+from gr1hw.logic.memory import collector_paused
 from tests.spec import formulas
 
 A, B, C = map(var, "abc")

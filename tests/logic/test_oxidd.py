@@ -11,7 +11,8 @@ import pytest
 import gr1hw
 from gr1hw.logic import bdd as adapter
 from gr1hw.logic import tuning
-from gr1hw.logic.bdd import Manager, collector_paused
+from gr1hw.logic.bdd import Manager
+from gr1hw.logic.memory import collector_paused
 from tests.game.audit import audit
 from tests.oracle import random_spec
 

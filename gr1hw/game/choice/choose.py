@@ -19,7 +19,7 @@ from gr1hw.game.layers import safety_region
 from gr1hw.game.solve import solve, strategy_of
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.work import allowance
 from gr1hw.spec.model import Robustness, Spec
 

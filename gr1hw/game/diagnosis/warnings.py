@@ -20,8 +20,8 @@ from gr1hw.game.diagnosis.vacuity import blocking, broken_early, contradiction
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
 from gr1hw.game.strategy import Strategy
-from gr1hw.logic.bdd import collector_paused
 from gr1hw.logic.expr import TRUE, not_
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.spec.load import read
 from gr1hw.spec.model import Kind, Remark, Spec, When

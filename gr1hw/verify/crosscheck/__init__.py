@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from gr1hw import progress
 from gr1hw.errors import SpecError
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Remark
 from gr1hw.verify.crosscheck.controls import control_remarks
 from gr1hw.verify.crosscheck.hazards import find_hazards

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from gr1hw.errors import SpecError
 from gr1hw.hdl.interface import Interface
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Kind, Remark, Signal, Spec
 from gr1hw.verify.frontend.binding import Binding, Mismatch, Wiring, bind, leaves_of, with_inputs
 from gr1hw.verify.frontend.flat import Bit, FlatModule, counterparts

@@ -11,10 +11,11 @@ from dataclasses import replace
 
 from gr1hw.errors import SpecError
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
+from gr1hw.logic.bdd import Manager, Node, primed
 from gr1hw.logic.bits import Blaster, split_wire, variable, wires
 from gr1hw.logic.circuit import Circuit, Register, Vector, flat
 from gr1hw.logic.expr import FALSE, TRUE, Expr
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.order import initial_order
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Signal, Spec, When

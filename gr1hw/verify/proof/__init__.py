@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from gr1hw.logic.bdd import collector_paused
+from gr1hw.logic.memory import collector_paused
 from gr1hw.verify.proof.result import Bound, Claim, Counterexample, Outcome, Promise, Proof
 
 if TYPE_CHECKING:

@@ -11,9 +11,10 @@ from contextlib import suppress
 from itertools import chain, count, islice
 
 from gr1hw.logic import expr
-from gr1hw.logic.bdd import Manager, Node, collector_paused, primed
+from gr1hw.logic.bdd import Manager, Node, primed
 from gr1hw.logic.bits import Blaster, split_wire, wires
 from gr1hw.logic.expr import Expr
+from gr1hw.logic.memory import collector_paused
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Property, Spec, When
 from gr1hw.verify.sim import tuning

@@ -8,7 +8,8 @@ import pytest
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import solve
 from gr1hw.library import load
-from gr1hw.logic.bdd import Table, collector_paused
+from gr1hw.logic.bdd import Table
+from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Robustness
 from gr1hw.verify.proof import Outcome, tuning
 from gr1hw.verify.proof.cones import Cones
