@@ -33,23 +33,23 @@ module bounded_arbiter4 (
   wire n2 = (req[3] & prev_above[2]) | n1;
   wire gnt_0 = req[0] & ~n2;
   wire n3 = req[1] & (prev_above[0] | ~n2);
-  wire n4 = ~gnt_0 & ~n3;
+  wire n4 = gnt_0 | n3;
   wire n5 = req[2] & (prev_above[1] | ~n2);
-  wire n6 = n4 & ~n5;
+  wire n6 = n4 | n5;
   wire n7 = req[3] & (prev_above[2] | ~n1);
-  wire n8 = n6 & ~n7;
+  wire n8 = n6 | n7;
   wire n9 = prev_gnt[1] | ~prev_req[1] | req[1];
   wire n10 = (prev_gnt[3] | ~prev_req[3] | req[3]) & n9;
   wire n11 = (prev_gnt[0] | ~prev_req[0] | req[0]) & n10;
 
   assign gnt[0] = gnt_0;
   assign gnt[1] = ~gnt_0 & n3;
-  assign gnt[2] = n4 & n5;
-  assign gnt[3] = n6 & n7;
+  assign gnt[2] = ~n4 & n5;
+  assign gnt[3] = ~n6 & n7;
   assign fault_seen = ~m;
-  assign above[0] = gnt_0 | (prev_above[0] & n8);
-  assign above[1] = ~n4 | (prev_above[1] & n8);
-  assign above[2] = ~n6 | (~req[3] & prev_above[2]);
+  assign above[0] = n8 ? gnt_0 : prev_above[0];
+  assign above[1] = n8 ? n4 : prev_above[1];
+  assign above[2] = n8 ? n6 : prev_above[2];
 
   always @(posedge clk)
     if (rst) begin

@@ -86,22 +86,20 @@ module crossbar4 (
   wire n58 = n53 & (~req[11] | ~n51);
   wire n59 = n47 & ~n56;
   wire n60 = req[8] & n59;
-  wire n61 = n41 & (~req[14] | ~n36);
-  wire n62 = req[13] & n61;
-  wire n63 = n28 & ~n30;
-  wire n64 = ~req[12] | ~n59 | ~n61 | (req[8] & n58) | (req[13] & n63);
+  wire n61 = n28 & ~n30;
+  wire n62 = n41 & (~req[14] | ~n36);
+  wire n63 = req[13] & n62;
+  wire n64 = ~req[12] | ~n59 | ~n62 | (req[13] & n61) | (req[8] & n58);
   wire n65 = req[11] | req[4] | req[1] | req[14];
-  wire n66 = ~prev_above[0] | ~n65;
-  wire n67 = req[8] | req[13] | req[2] | req[7];
-  wire n68 = prev_above[1] & n67;
-  wire n69 = req[6] | req[9] | req[3] | req[12];
-  wire n70 = prev_above[2] & n69;
-  wire n71 = ~n68 & ~n70;
-  wire n72 = n66 & n71;
-  wire n73 = req[10] | req[15] | req[0] | req[5];
-  wire n74 = n66 & (~n71 | (~n65 & ~n73));
-  wire n75 = n74 & ~n68 & (~n67 | ~n72);
-  wire n76 = n75 & ~n70 & (~n66 | ~n69);
+  wire n66 = prev_above[0] & n65;
+  wire n67 = req[6] | req[9] | req[3] | req[12];
+  wire n68 = req[8] | req[13] | req[2] | req[7];
+  wire n69 = n66 | (prev_above[1] & n68);
+  wire n70 = (prev_above[2] & n67) | n69;
+  wire n71 = req[10] | req[15] | req[0] | req[5];
+  wire n72 = n66 | (~n70 & (n65 | n71));
+  wire n73 = n72 | (n68 & (prev_above[1] | ~n70));
+  wire n74 = n73 | (n67 & (prev_above[2] | ~n69));
 
   assign gnt[0] = n12 & n19;
   assign gnt[1] = ~n1 | (n28 & n30);
@@ -112,17 +110,17 @@ module crossbar4 (
   assign gnt[6] = (n25 & n32) | ~n57;
   assign gnt[7] = ~n9 | (n55 & n49);
   assign gnt[8] = ~n13 | (n58 & n60);
-  assign gnt[9] = (n21 & n34) | (~n60 & ~n62 & n58 & req[9] & n63);
+  assign gnt[9] = (n21 & n34) | (~n60 & n58 & req[9] & n61 & ~n63);
   assign gnt[10] = n35 & n52;
   assign gnt[11] = ~n6 | (n51 & n54);
   assign gnt[12] = (n16 & n37) | ~n64;
-  assign gnt[13] = ~n15 | (n63 & n62);
+  assign gnt[13] = ~n15 | (n61 & n63);
   assign gnt[14] = ~n2 | (n36 & n42);
   assign gnt[15] = n40 & n50;
   assign fault_seen = ~m;
-  assign above[0] = (n72 & n73) | (prev_above[0] & n76);
-  assign above[1] = ~n74 | (prev_above[1] & n76);
-  assign above[2] = ~n75 | (prev_above[2] & ~n69);
+  assign above[0] = n74 ? (~n70 & n71) : prev_above[0];
+  assign above[1] = n74 ? n72 : prev_above[1];
+  assign above[2] = n74 ? n73 : prev_above[2];
 
   always @(posedge clk)
     if (rst) begin

@@ -28,36 +28,33 @@ module handshake4 (
 
   wire [2:0] above;
 
-  wire n1 = (prev_req[1] & prev_gnt[1]) | (prev_req[0] & prev_gnt[0]);
-  wire n2 = (prev_req[2] & prev_gnt[2]) | n1;
-  wire n3 = (~prev_req[3] | ~prev_gnt[3]) & ~n2;
-  wire n4 = (prev_req[1] & prev_above[0]) | (prev_req[2] & prev_above[1]);
-  wire n5 = (prev_req[3] & prev_above[2]) | n4;
-  wire n6 = ~prev_req[0] | n5;
-  wire n7 = prev_req[1] & (prev_above[0] | ~n5);
-  wire n8 = n6 & ~n7;
-  wire n9 = (prev_above[1] | ~n5) & prev_req[2] & n3;
-  wire n10 = ~n3 | n8;
-  wire n11 = n10 & ~n9;
-  wire n12 = prev_req[3] & (prev_above[2] | ~n4);
-  wire n13 = n3 & n12;
-  wire n14 = ~n13 & n11;
-  wire n15 = ~prev_req[3] & prev_gnt[3];
-  wire n16 = req[2] | ~prev_req[2] | prev_gnt[2];
-  wire n17 = prev_gnt[0] ? (prev_req[0] | ~req[0]) : (~prev_req[0] | req[0]);
-  wire n18 = n17 & (prev_gnt[1] | ~prev_req[1] | req[1]) & n16;
-  wire n19 = ~started & (req[0] | req[2] | req[3]);
-  wire n20 = ~req[1] | (started & (prev_req[1] | ~prev_gnt[1]));
-  wire n21 = started & ((req[3] ? n15 : (prev_req[3] & ~prev_gnt[3])) | ~n18);
+  wire n1 = (prev_req[0] & prev_gnt[0]) | (prev_req[2] & prev_gnt[2]);
+  wire n2 = (~prev_req[1] | ~prev_gnt[1]) & (~prev_req[3] | ~prev_gnt[3]) & ~n1;
+  wire n3 = (prev_req[1] & prev_above[0]) | (prev_req[2] & prev_above[1]);
+  wire n4 = (prev_req[3] & prev_above[2]) | n3;
+  wire n5 = prev_req[0] & ~n4;
+  wire n6 = prev_req[1] & (prev_above[0] | ~n4);
+  wire n7 = prev_req[2] & (prev_above[1] | ~n4);
+  wire n8 = n5 | n6;
+  wire n9 = prev_req[3] & (prev_above[2] | ~n3);
+  wire n10 = n7 | n8;
+  wire n11 = n2 & (n9 | n10);
+  wire n12 = ~prev_req[3] & prev_gnt[3];
+  wire n13 = req[2] | ~prev_req[2] | prev_gnt[2];
+  wire n14 = prev_gnt[0] ? (prev_req[0] | ~req[0]) : (~prev_req[0] | req[0]);
+  wire n15 = n14 & (prev_gnt[1] | ~prev_req[1] | req[1]) & n13;
+  wire n16 = ~started & (req[0] | req[2] | req[3]);
+  wire n17 = ~req[1] | (started & (prev_req[1] | ~prev_gnt[1]));
+  wire n18 = started & ((req[3] ? n12 : (prev_req[3] & ~prev_gnt[3])) | ~n15);
 
-  assign gnt[0] = (prev_gnt[0] & ~n3) | (req[0] & ~n6 & n3);
-  assign gnt[1] = n3 ? (n7 & req[1] & n6) : prev_gnt[1];
-  assign gnt[2] = (prev_gnt[2] & ~n3) | (req[2] & n8 & n9);
-  assign gnt[3] = (prev_gnt[3] | ~n2) & n11 & (~n3 | (req[3] & n12));
+  assign gnt[0] = n2 ? (req[0] & n5) : prev_gnt[0];
+  assign gnt[1] = n2 ? (~n5 & req[1] & n6) : prev_gnt[1];
+  assign gnt[2] = n2 ? (n7 & req[2] & ~n8) : prev_gnt[2];
+  assign gnt[3] = n2 ? (n9 & req[3] & ~n10) : prev_gnt[3];
   assign fault_seen = ~m;
-  assign above[0] = n14 ? prev_above[0] : ~n6;
-  assign above[1] = ~n10 | (prev_above[1] & n14);
-  assign above[2] = ~n11 | (prev_above[2] & ~n13);
+  assign above[0] = n11 ? n5 : prev_above[0];
+  assign above[1] = n11 ? n8 : prev_above[1];
+  assign above[2] = n11 ? n10 : prev_above[2];
 
   always @(posedge clk)
     if (rst) begin
@@ -71,7 +68,7 @@ module handshake4 (
       prev_req <= req;
       prev_gnt <= gnt;
       prev_above <= above;
-      m <= ~n21 & n20 & ~n19 & (~prev_gnt[2] | prev_req[2] | ~req[2]);
+      m <= ~n18 & n17 & ~n16 & (~prev_gnt[2] | prev_req[2] | ~req[2]);
     end
 
   initial begin  // power-up is a reset

@@ -27,20 +27,19 @@ module watchdog_arbiter4 (
   reg [12:0] evict_held;
   reg [2:0] above;
 
-  wire n1 = (req[2] & above[1]) | (req[1] & above[0]);
-  wire n2 = (req[3] & above[2]) | n1;
-  wire n3 = ~req[0] | n2;
-  wire n4 = ~gnt[2] & ~gnt[3] & ~gnt[0] & ~gnt[1];
+  wire n1 = req[3] & above[2];
+  wire n2 = (req[1] & above[0]) | (req[2] & above[1]);
+  wire n3 = n1 | n2;
+  wire n4 = req[0] & ~n3;
+  wire n5 = ~gnt[2] & ~gnt[3] & ~gnt[0] & ~gnt[1];
   wire evict_held_ge_4999 = evict_held == 13'd4999;
-  wire n5 = ~evict_held_ge_4999 | n4;
-  wire n6 = req[1] & (above[0] | ~n2);
-  wire n7 = n3 & ~n6;
-  wire n8 = req[2] & (above[1] | ~n2);
-  wire n9 = n7 & ~n8;
-  wire n10 = req[3] & n4;
-  wire n11 = (above[2] | ~n1) & n10;
-  wire n12 = ~n4 | n9;
-  wire n13 = ~n11 & n12;
+  wire n6 = ~evict_held_ge_4999 | n5;
+  wire n7 = req[1] & (above[0] | ~n3);
+  wire n8 = n4 | n7;
+  wire n9 = req[2] & (above[1] | ~n3);
+  wire n10 = n8 | n9;
+  wire n11 = n5 & (n1 | (req[3] & ~n2));
+  wire n12 = n11 | (n5 & n10);
 
   assign fault_seen = ~m;
 
@@ -52,16 +51,16 @@ module watchdog_arbiter4 (
       above <= 3'd0;
       m <= 1'b1;
     end else begin
-      gnt[0] <= (~n3 & n4) | (n5 & req[0] & gnt[0]);
-      gnt[1] <= (n3 & n4 & n6) | (req[1] & gnt[1] & n5);
-      gnt[2] <= (n7 & n4 & n8) | (n5 & req[2] & gnt[2]);
-      gnt[3] <= (n9 & n11) | (n5 & req[3] & gnt[3]);
-      timeout <= ~n5;
-      if (n4) evict_held <= 13'd0;
+      gnt[0] <= (n4 & n5) | (n6 & req[0] & gnt[0]);
+      gnt[1] <= (~n4 & n5 & n7) | (req[1] & gnt[1] & n6);
+      gnt[2] <= (~n8 & n5 & n9) | (n6 & req[2] & gnt[2]);
+      gnt[3] <= (gnt[3] & req[3] & n6) | (~n10 & n11);
+      timeout <= ~n6;
+      if (n5) evict_held <= 13'd0;
       else if (~evict_held_ge_4999) evict_held <= evict_held + 13'd1;
-      above[0] <= n13 ? above[0] : ~n3;
-      above[1] <= n13 ? above[1] : ~n7;
-      above[2] <= ~n12 | (above[2] & ~n10);
+      above[0] <= n12 ? n4 : above[0];
+      above[1] <= n12 ? n8 : above[1];
+      above[2] <= n12 ? n10 : above[2];
       m <= 1'b1;
     end
 

@@ -34,7 +34,7 @@ def test_failed_sim_says_how_to_repeat_it_and_leaves_a_waveform(gr1hw, tmp_path)
     assert gr1hw(*repeat).out == result.out.replace("report: page.html\n", "")
 
 
-def test_verify_proves_and_refutes_a_hand_written_module(gr1hw, tmp_path):
+def test_verify_proves_and_refutes_a_module_of_the_users(gr1hw, tmp_path):
     correct = gr1hw("verify", "paper_arbiter2", FIGURE_1A, "--robustness", "none")
     assert (correct.code, os.listdir()) == (0, [])
     assert correct.out.startswith("figure1a: proven against paper_arbiter2")
