@@ -11,7 +11,7 @@ import pytest
 
 from tests.project import ROOT
 
-BASE = {"errors", "files", "cache", "progress", "stopwatch"}
+BASE = ("errors", "files", "cache", "progress", "stopwatch")
 MAY_IMPORT = {
     "logic": set(),
     "spec": {"logic"},
