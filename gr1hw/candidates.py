@@ -36,10 +36,10 @@ _TOO_LARGE = Remark(
     hint="the circuit keeps every promise, but need not be prompt, fair or quiet; "
     "--optimize area skips the attempt",
 )
-_RESTARTS = Remark(
+_BLUNT = Remark(
     "the spec is too large to find the least harmful answer to each fault",
-    hint="the circuit keeps every promise, but starts afresh after a fault, which can cost two "
-    "violating cycles",
+    hint="the circuit keeps every promise, and recovers by a shortest way, but may violate where "
+    "it need not",
 )
 _NOT_LEAST = Remark(
     "the deadlines are too many for the exact game, so they were solved as 'eventually'",
@@ -184,14 +184,16 @@ def _candidate(proxy: Proxy, options: Options, watch: Stopwatch) -> Candidate:
         raise _Unfit
 
     timed = proxy.timed
-    choice, extraction = solved(timed.spec)
+    choice, extraction, is_outlined = solved(timed.spec)
     if finer := timed.refined(choice.strategy, timed.read_bits(extraction)):
         timed = finer
-        choice, extraction = solved(timed.spec)
+        choice, extraction, is_outlined = solved(timed.spec)
     if timed.is_scaled and timed.read_bits(extraction):
         raise _Unfit  # single bits of a scaled counter mean nothing for the true one
     with watch.stage("build", "building the circuit"):
         true = None if timed.spec is timed.true else timed.true
         built = finish(choice, timed.lifted(extraction), options.status, true)
     notes = (_TOO_LARGE,) * (proxy.optimize == "latency" and not choice.is_prompt)
-    return Candidate(built, choice, choice.kept, notes + (_RESTARTS,) * extraction.restarts)
+    spares = len(choice.strategy.kept) == len(choice.strategy.game.guarantees)
+    is_blunt = is_outlined and options.level is not Robustness.NONE and not spares
+    return Candidate(built, choice, choice.kept, notes + (_BLUNT,) * is_blunt)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from gr1hw.hdl.verilog import VerilogModule
 
 _CANDIDATE_BUDGETS = 4  # proof budgets: without its proof, the far costlier exact game follows
+_BUDGET_PER_WORK = 20  # the prover also pays for operands, so its unit goes further
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
 
 
@@ -88,8 +89,9 @@ def module_name(stem: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.+-]+", "_", stem) or "controller"
 
 
-def budget_of(options: Options, times: int = 1) -> int | None:
-    return None if options.prove else times * DEFAULT_BUDGET
+def budget_of(options: Options, times: int = 1, solving: int = 0) -> int | None:
+    """The proof's budget. It grows with the work of `solving`, as the proof does."""
+    return None if options.prove else max(times * DEFAULT_BUDGET, _BUDGET_PER_WORK * solving)
 
 
 @collector_paused()
@@ -178,7 +180,7 @@ def _proof(
             top=module.name,
             certificate=built.certificate,
             registers=module.registers,
-            budget=budget_of(options, budgets),
+            budget=budget_of(options, budgets, built.work),
         )
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from gr1hw.circuit import tuning
 from gr1hw.circuit.dictated import dictated
+from gr1hw.circuit.goalwise import goal_by_goal
 from gr1hw.circuit.search import Extraction, search
 from gr1hw.game.choice import choose
 from gr1hw.game.choice.choose import Choice
@@ -27,6 +29,7 @@ from gr1hw.stopwatch import Stopwatch
 class Extracted(NamedTuple):
     choice: Choice
     extraction: Extraction
+    is_outlined: bool = False  # it was extracted from the strategy's outline
 
 
 def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> Extracted:
@@ -40,15 +43,12 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
             return []
         work = work if choice.is_narrowed else math.inf
         with watch.stage("build", "building the circuit"), allowance(work):
-            return [Extracted(choice, search(choice.strategy, choice.structure))]
+            return [_extracted(choice)]
 
     if optimize == "latency":
         with suppress(OverBudget):
             prompt = partial(choose.for_latency, spec, level, engine, harden)
-            (best,) = attempt(prompt, tuning.LATENCY_WORK)
-            # The rules on harm come first, and with more freedom they may be affordable.
-            if not (best.extraction.restarts and best.choice.is_narrowed):
-                return best
+            return attempt(prompt, tuning.LATENCY_WORK)[0]
 
     # Which way to take turns is smallest depends on the spec, so each is tried if it comes cheap.
     found: list[Extracted] = []
@@ -61,10 +61,24 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
     except OverBudget:
         if not found:
             raise
-    if optimize == "area" and engine == "auto" and not found[-1].extraction.restarts:
+    if optimize == "area" and engine == "auto" and not found[-1].is_outlined:
         with suppress(OverBudget), allowance(tuning.RIVAL_WORK):
             found += attempt(partial(choose.with_rotation, spec, level, harden))
     return min(found, key=_gates)
+
+
+def _extracted(choice: Choice) -> Extracted:
+    """From the whole strategy, unless that takes too much work and there is an outline."""
+    strategy, bdd = choice.strategy, choice.strategy.game.bdd
+    size = max((bdd.size(case.moves) for case in strategy.cases), default=math.inf)
+    outline = strategy.outline() if size > tuning.QUICK_NODES and not choice.is_narrowed else None
+    if outline is None:
+        return Extracted(choice, search(strategy, choice.structure))
+    if strategy.cases:
+        with suppress(OverBudget), bdd.allowance(tuning.WHOLE_STRATEGY_WORK):
+            return Extracted(choice, search(strategy, choice.structure))
+    frame = replace(outline.frame, variant=strategy.variant, late=strategy.late, fair=strategy.fair)
+    return Extracted(Choice(frame), goal_by_goal(outline), is_outlined=True)
 
 
 def as_dictated(spec: Spec, options: Options, watch: Stopwatch) -> Extracted | None:

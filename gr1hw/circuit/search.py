@@ -19,11 +19,10 @@ from gr1hw.circuit.care import gentle, grown, narrowed, reachable, unread_wires
 from gr1hw.circuit.cover import Function
 from gr1hw.circuit.extract import definition, expanded, extract, with_breaking
 from gr1hw.circuit.plans import Plan, plans
-from gr1hw.circuit.restart import restarting
 from gr1hw.circuit.start import Start, start
 from gr1hw.game.choice.harm import gentlest
 from gr1hw.game.choice.structure import Structure, is_added
-from gr1hw.game.strategy import MEMORY_BIT, Case, Memory, Strategy, merged
+from gr1hw.game.strategy import MEMORY_BIT, Case, Strategy, merged
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.bits import gate_count
@@ -38,11 +37,7 @@ class Extraction:
     divisors: Mapping[str, Function]
     start: Start
     states: Node  # all that it reaches
-    memory: tuple[Memory, ...] = ()  # beside that of the strategy, if it restarts after a fault
-
-    @property
-    def restarts(self) -> bool:
-        return bool(self.memory)
+    ranks: tuple[tuple[Node, ...], ...] = ()  # by goal, as in a `Certificate`
 
     @cached_property
     def cost(self) -> int:
@@ -87,13 +82,7 @@ class _Search:
     def run(self) -> Extraction:
         bdd, choices = self._bdd, plans(self._strategy, self._structure)
         plan = next(choices)
-        blunt = self._restarting(plan)
-        if blunt and self._size > tuning.LEAST_HARM_NODES:
-            return blunt
-        with bdd.allowance(tuning.LEAST_HARM_WORK if blunt else math.inf):
-            self._try(plan, [False, True] if self._may_violate else [False])
-        if blunt and not self._best:
-            return blunt
+        self._try(plan, [False, True] if self._may_violate else [False])
         if not self._best:
             raise OverBudget
         gently = self._choice() is self._best.get(True)
@@ -105,17 +94,6 @@ class _Search:
                     self._try(plan, [gently])
                     bdd.checkpoint(bdd.true)  # `_try` swallows `OverBudget`
         return self._choice()
-
-    @cached_property
-    def _size(self) -> int:
-        return max(self._bdd.size(case.moves) for case in self._strategy.cases)
-
-    def _restarting(self, plan: Plan) -> Extraction | None:
-        """Something to fall back on, if the answers to faults may get out of hand."""
-        is_plain = not (self._structure.rules or self._strategy.hardened)
-        if self._may_violate and is_plain and self._size > tuning.RESTART_NODES:
-            return restarting(self._strategy, self._without_faults(plan), plan)
-        return None
 
     @property
     def _is_large(self) -> bool:

@@ -34,6 +34,13 @@ def into_goal(game: Game, goal: Fairness) -> Node:
     return goal.node | game.into(sure)
 
 
+def goal_counter(game: Game) -> CyclicCounter:
+    """The counter that names the pursued goal. Declares it, with the rest of the memory."""
+    counter = CyclicCounter("$goal", len(gr1.goals_of(game)))
+    game.bdd.declare_on_top([STARTED, _URGENT, MEMORY_BIT, *reversed(counter.names)])
+    return counter
+
+
 class StrategyBuilder:
     """A counter names the goal that is pursued, and moves on in the cycle that meets it."""
 
@@ -42,8 +49,7 @@ class StrategyBuilder:
         self._game = game = layers.variant.game
         self._legal = layers.variant.later.legal
         self._goals = gr1.goals_of(game)
-        self._counter = counter = CyclicCounter("$goal", len(self._goals))
-        game.bdd.declare_on_top([STARTED, _URGENT, MEMORY_BIT, *reversed(counter.names)])
+        self._counter = counter = goal_counter(game)
         self._rankings = tuple(
             Ranking(game.encode(counter.at(j)), layers.iterates(j)) for j in range(counter.size)
         )

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from gr1hw.game import runs, tuning
 from gr1hw.game.encoding import Game
 from gr1hw.game.layers import Inputs, Layers
-from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.logic.bits import wires
 from gr1hw.logic.work import OverBudget
@@ -26,12 +24,11 @@ class Cooperation(NamedTuple):
     shortfall: int = 0  # 1: some inputs can force it to starve the environment; 2: or worse
     late: tuple[Property, ...] = ()  # one-cycle guarantees that it may break in their own cycle
 
-    def applied(self, strategy: Strategy) -> Strategy:
-        """`strategy` where a fault or a doomed input leaves it a choice: it returns to the inner
-        layers, and keeps one-cycle guarantees in their own cycle."""
+    def targets(self) -> list[Node]:
+        """States to move into where a fault or a doomed input leaves a choice: the inner layers,
+        and those that keep one-cycle guarantees in their own cycle."""
         inner = [layer.region for layer in self.layers.stack if layer.bound]
-        timely = [states for _, states in _at_risk(self.layers, self.layers.within(0))]
-        return replace(strategy.preferring(inner + timely), late=self.late)
+        return inner + [states for _, states in _at_risk(self.layers, self.layers.within(0))]
 
 
 def exposure(game: Game) -> Inputs | None:

@@ -73,13 +73,18 @@ class Game:
     """The BDDs of one spec, in a manager of their own. `order` is the wires' first order.
 
     A game `for_verdict` is solved in the quickest way, which may give longer ways to the goals.
+    Where an `outline_will_do`, a large strategy is not built whole.
     """
 
     def __init__(
-        self, spec: Spec, order: Sequence[str] | None = None, for_verdict: bool = False
+        self,
+        spec: Spec,
+        order: Sequence[str] | None = None,
+        for_verdict: bool = False,
+        outline_will_do: bool = False,
     ) -> None:
         progress.report("encoding")
-        self.spec, self.for_verdict = spec, for_verdict
+        self.spec, self.for_verdict, self.outline_will_do = spec, for_verdict, outline_will_do
         self.bdd = Manager()
         self._blaster = Blaster()
         self.wires = wires(*spec.signals)

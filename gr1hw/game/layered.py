@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
+from gr1hw.game import tuning
 from gr1hw.game.builder import StrategyBuilder, into_goal
 from gr1hw.game.cooperation import Cooperation, cooperative
 from gr1hw.game.encoding import Variant
 from gr1hw.game.layers import Inputs, Layers, safety_region
+from gr1hw.game.outline import Outline, outline
 from gr1hw.game.strategy import Strategy
 from gr1hw.game.urgent import urgency
 from gr1hw.logic.bdd import Node
+from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Robustness
 
 
@@ -82,11 +88,17 @@ class Layered:
     def strategy(self, level: Robustness) -> Strategy | None:
         if (found := self.cooperation(level)) is None:
             return None
-        if level is Robustness.NONE:
-            return found.applied(StrategyBuilder(found.layers.preferred(), level).plain())
-        layers = found.layers.steered()
-        strategy = found.applied(StrategyBuilder(layers.preferred(), level).robust())
-        return replace(strategy, fault_cost=layers.fault_cost)
+        targets = found.targets()
+
+        def whole() -> Strategy:
+            if level is Robustness.NONE:
+                return StrategyBuilder(found.layers.preferred(), level).plain().preferring(targets)
+            layers = found.layers.steered()
+            strategy = StrategyBuilder(layers.preferred(), level).robust().preferring(targets)
+            return replace(strategy, fault_cost=layers.fault_cost)
+
+        strategy = self._built(whole, lambda: outline(found.layers.preferred(), level, targets))
+        return replace(strategy, late=found.late)
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""
@@ -97,6 +109,21 @@ class Layered:
         layers = Layers(replace(self.variant, first=first, later=later), true).with_plain()
         if layers is None:
             return None
-        return StrategyBuilder(
-            replace(layers.preferred(), variant=self.variant), level
-        ).unconditional()
+        layers = layers.preferred()
+        return self._built(
+            lambda: StrategyBuilder(replace(layers, variant=self.variant), level).unconditional(),
+            lambda: outline(layers, level),
+        )
+
+    def _built(
+        self, whole: Callable[[], Strategy], in_outline: Callable[[], Outline | None]
+    ) -> Strategy:
+        """The whole strategy, or only its outline if that will do and the relations grow large."""
+        if not self.game.outline_will_do:
+            return whole()
+        in_outline = cache(in_outline)
+        with suppress(OverBudget), self.game.bdd.allowance(nodes=tuning.WHOLE_STRATEGY_NODES):
+            return replace(whole(), outline=in_outline)
+        if found := in_outline():
+            return replace(found.frame, variant=self.variant, outline=in_outline)
+        return whole()

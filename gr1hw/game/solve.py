@@ -60,10 +60,14 @@ def _exactly(spec: Spec, robustness: Robustness, engine: str) -> Realizability:
 
 @collector_paused()
 def solve(
-    spec: Spec, robustness: Robustness, engine: str = "auto", harden: bool = False
+    spec: Spec,
+    robustness: Robustness,
+    engine: str = "auto",
+    harden: bool = False,
+    outline_will_do: bool = False,
 ) -> Strategy:
     """The strategy that does the least harm. Raises `Unrealizable` or `NotRobust`."""
-    game = Game(spec)
+    game = Game(spec, outline_will_do=outline_will_do and not harden)
     strategy, base = _solved(game, robustness, engine, harden)
     if strategy is None:
         raise refusal(_judge(base, robustness), robustness)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from gr1hw.game.encoding import Clause, Game, Variant
 from gr1hw.game.gr1 import Iterate
@@ -13,6 +14,9 @@ from gr1hw.logic.bits import gate_count
 from gr1hw.logic.circuit import MEMORY_BIT as MEMORY_BIT
 from gr1hw.logic.expr import Expr
 from gr1hw.spec.model import Property, Robustness
+
+if TYPE_CHECKING:
+    from gr1hw.game.outline import Outline
 
 STARTED = "$started"
 """The bit that is 0 in the first cycle and 1 in all others."""
@@ -67,6 +71,8 @@ class Strategy:
     late: tuple[Property, ...] = ()  # one-cycle guarantees that it may break in their own cycle
     fault_cost: float | None = None  # if known, the violations that an isolated fault may take
     fair: bool = False  # it is known that no controller can corner or starve this environment
+    # Gives the same strategy in outline, if it can be had. Where that is all, `cases` is empty.
+    outline: Callable[[], Outline | None] = field(default=lambda: None, compare=False)
 
     @property
     def game(self) -> Game:

@@ -6,7 +6,7 @@ It departs from the paper in `excusable`, `guard` and `layers`. docs/robustness.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gr1hw.game.encoding import Fairness, Variant
 from gr1hw.game.gr1 import Arena
@@ -119,7 +119,9 @@ class Streett:
         used = self.game.encode(self._x.used(), self._y.used())
         strategy = Strategy(variant, self.name, level, memory, used, first, cases, region)
         cooperation = self.plain.cooperation(level)
-        return cooperation.applied(strategy) if cooperation else strategy
+        if cooperation is None:
+            return strategy
+        return replace(strategy.preferring(cooperation.targets()), late=cooperation.late)
 
     def _confined(self, level: Robustness, layers: Layers) -> _Solved:
         """The game on the moves of least harm. If that is lost, a second fault before all goals

@@ -29,3 +29,7 @@ CROWD = 4
 COOPERATION_WORK, COOPERATION_SHARE = 1_000_000, 2
 """Work for finding a controller that does not block: this much, or so many times the work so far.
 The usual case takes one more solve, but keeping every goal within reach can take dozens."""
+
+WHOLE_STRATEGY_NODES = 30_000
+"""BDD nodes of one relation, above which a strategy is only outlined: extraction would take
+minutes. The bundled specs stay far below."""

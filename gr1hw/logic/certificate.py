@@ -20,3 +20,6 @@ class Certificate:
     order: tuple[str, ...]  # a good variable order, of all wires and memory
     invariant: int  # holds in each state that the circuit reaches, faults included
     pursuits: tuple[int, ...]  # where each liveness guarantee is pursued until it is met, or empty
+    # For each pursuit, if known: while it goes on, a step leads to no later set than the first that
+    # holds its state, and to that same one only if it fails to meet some liveness assumption.
+    ranks: tuple[tuple[int, ...], ...] = ()

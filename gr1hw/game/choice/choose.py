@@ -41,7 +41,8 @@ class Choice:
 @collector_paused()
 def for_area(spec: Spec, level: Robustness, engine: str, harden: bool) -> Choice:
     """Every winning move that keeps the spec's preferences. Raises as `solve` does."""
-    return Choice(with_preferences(jointly(solve(spec, level, engine, harden))))
+    strategy = solve(spec, level, engine, harden, outline_will_do=True)
+    return Choice(with_preferences(jointly(strategy)) if strategy.cases else strategy)
 
 
 @collector_paused()
@@ -52,6 +53,8 @@ def for_latency(spec: Spec, level: Robustness, engine: str, harden: bool) -> Cho
             if choice := with_rotation(spec, level, harden):
                 return choice
     strategy = for_area(spec, level, engine, harden).strategy
+    if not strategy.cases:
+        return Choice(strategy)
     with allowance(tuning.CHOICE_WORK):
         narrow = prompt_and_quiet(strategy, Obligations(strategy.game).all, [])
     return Choice(narrow, is_prompt=True, is_narrowed=narrow.cases != strategy.cases)

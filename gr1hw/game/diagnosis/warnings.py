@@ -35,7 +35,8 @@ def warnings_of(spec: Spec, solved: Solved = None) -> list[Remark]:
     change, so build any circuit first.
     """
     spent = game.bdd.work if (game := game_of(solved)) else 0
-    found = inspect(spec, solved, max(tuning.WARNING_WORK, spent // tuning.SOLVING_SHARE))
+    work = max(tuning.WARNING_WORK, min(spent // tuning.SOLVING_SHARE, tuning.WORK))
+    found = inspect(spec, solved, work)
     hint = "'gr1hw check' may get further"
     return [*found.remarks, *(Remark(sentence, hint=hint) for sentence in found.gave_up)]
 

@@ -73,6 +73,7 @@ class _Checker:
     ) -> None:
         self.product, self.spec, self.bdd = product, product.spec, product.bdd
         self.groups, self.interface, self.findings = hints.groups(), interface, findings
+        self.rankings = hints.rankings
         self.cones = Cones(product, product.start, hints.invariants + product.invariants())
         self.witness = partial(Witness, product, enable=interface.enable)
         self.violated: list[Conjunct] = []  # those that some run violates
@@ -173,8 +174,8 @@ class _Checker:
             broken, cycle = _listed(run.trace.last.violations), run.trace.length - 1
             return f"{broken} violated in cycle {cycle}, before any fault", run
 
-        violating = runs.violating(conjuncts)
-        unsafe = runs.reach_legally(violating)
+        violating = runs.violating(runs.legally_violated(conjuncts, 0))
+        unsafe = violating != self.bdd.false and runs.reach_legally(violating)
         for conjunct in conjuncts:
             yield conjunct, explain if unsafe and runs.reach_legally(~conjunct.kept) else None
 
@@ -183,7 +184,10 @@ class _Checker:
             run = self.witness(runs).lasso(loops)
             return f"{_in_loop(run)} violated again and again after the last fault", run
 
-        loops = fair_loops(runs.legal_steps, [runs.violating(conjuncts)], runs.relation.domain)
+        violating = runs.violating(runs.legally_violated(conjuncts, tuning.SETTLING_ROUNDS))
+        loops = None
+        if violating != self.bdd.false:
+            loops = fair_loops(runs.legal_steps, [violating], runs.relation.domain)
         for conjunct in conjuncts:
             if loops and fair_loops(loops.relation, [~conjunct.kept], loops.states):
                 yield conjunct, partial(explain, loops)
@@ -199,7 +203,7 @@ class _Checker:
         if promise is Promise.LIVE:
             relation = relation.within(runs.clean)
         goals = [conjunct.kept for conjunct in conjuncts]
-        found = starvation(relation, list(runs.fair.values()), goals, self.groups)
+        found = starvation(relation, list(runs.fair.values()), goals, self.groups, self.rankings)
         for conjunct, loops in zip(conjuncts, found, strict=True):
             yield conjunct, partial(explain, conjunct.name, loops) if loops else None
 

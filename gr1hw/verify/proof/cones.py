@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 from gr1hw.logic import expr
@@ -71,6 +72,22 @@ class Runs:
         bdd, domain = self._bdd, self.relation.domain
         steps = (~conjunct.kept for conjunct in conjuncts)
         return bdd.any(bdd.simplify(node, domain) for node in steps if self.reach(node))
+
+    def legally_violated(self, conjuncts: Sequence[Conjunct], rounds: int) -> Sequence[Conjunct]:
+        """`conjuncts` without some that no legal step violates after so many legal steps.
+
+        Asking this of each is far cheaper than a search, where the relation is large.
+        """
+        if len(self.relation.parts) == 1:
+            return conjuncts
+        bdd, states = self._bdd, self.relation.domain
+        for done in range(rounds + 1):
+            if done and conjuncts:
+                states = self.legal_steps.image(states)
+            steps = (bdd.both(~conjunct.kept, self.legal) for conjunct in conjuncts)
+            possible = [self._product.has_step(states, each) for each in steps]
+            conjuncts = list(compress(conjuncts, possible))
+        return conjuncts
 
     def reach(self, steps: Node) -> bool:
         """Whether some run takes one of `steps`."""

@@ -11,6 +11,7 @@ from gr1hw import progress
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import Bits
+from gr1hw.verify.proof.ranking import Ranking, suspects
 from gr1hw.verify.proof.search import closure
 from gr1hw.verify.proof.transitions import Transitions
 
@@ -77,13 +78,15 @@ def starvation(
     fair: Sequence[Node],
     goals: Sequence[Node],
     groups: Mapping[Bits, Sequence[Node]],
+    rankings: Sequence[Ranking] = (),
 ) -> Iterator[FairLoops | None]:
     """For each goal, the loops that meet all of `fair` but never that goal.
 
     A controller that takes its goals in turn has a pointer which cannot go round without meeting
     each. Then a starving loop leaves the pointer still, and the search among such steps is shallow
     and shared by all goals. Each of `groups` is tried as that pointer, and checked: first by
-    the definitions of its own bits alone, then with the whole relation.
+    the definitions of its own bits alone, then with the whole relation. The `rankings` shorten the
+    search that is left.
     """
     space, bdd = relation.space, relation.space.bdd
     candidates = [group for group in groups if space.variables.issuperset(group)]
@@ -100,16 +103,19 @@ def starvation(
         for steps in islice(_lasting(starving), tuning.STARVED_ROUNDS if candidates else 0):
             yield from (g for g in candidates if _acyclic(starving, g, steps))
 
+    def search(steps: Transitions) -> FairLoops | None:
+        return fair_loops(steps, fair, suspects(steps, fair, rankings))
+
+    rankings = [r for r in rankings if all(bdd.reads(s) <= space.variables for s in r.sets)]
     resting: dict[Bits, FairLoops | None] = {}
     for goal in goals:
         starving = relation.where(~goal)
         if (pointer := next(pointers(goal, starving), None)) is None:
-            yield fair_loops(starving, fair, relation.domain)
+            yield search(starving)
             continue
         candidates.sort(key=lambda group: group != pointer)
         if pointer not in resting:
-            still = relation.where(space.still(pointer))
-            resting[pointer] = fair_loops(still, fair, relation.domain)
+            resting[pointer] = search(relation.where(space.still(pointer)))
         loops = resting[pointer]
         yield loops and fair_loops(loops.relation.where(~goal), fair, loops.states)
 

@@ -40,7 +40,13 @@ class Transitions:
         parts = tuple(self.space.bdd.simplify(part, states) for part in self.parts)
         if len(parts) > 1:
             parts = Transitions.clustered(self.space, parts, states).parts
-        return Transitions(self.space, parts, states, self.condition, closed=True)
+        return Transitions(self.space, parts, states, self.space.bdd.true, True).where(
+            self.condition
+        )
+
+    def near(self, states: Node) -> Transitions:
+        """The steps that start in `states`, which lie in the domain."""
+        return replace(self.within(states), closed=False)
 
     def where(self, condition: Node) -> Transitions:
         bdd = self.space.bdd

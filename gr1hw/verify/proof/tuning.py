@@ -26,6 +26,7 @@ PLAIN_ROUNDS = 8  # rounds before the first jump
 JUMP_ROUNDS = 4  # rounds between jumps: waits that begin a few cycles apart then share them
 PERIOD_ROUNDS = 24  # rounds between two searches for a wait that repeats with a longer period
 PERIOD_TRIES = 8  # sets of counters that one such search tries
+SETTLING_ROUNDS = 3  # cycles after a fault, within which most controllers have stopped violating
 STARVED_ROUNDS = 2  # cycles that a goal has starved, and will, before a pointer has to stop for it
 POINTER_VALUES = 300  # values of a group of registers, beyond which it is no round-robin pointer
 DIRECTION_WORK = 5_000_000  # work: the first try of a search over counters, in each direction
