@@ -154,8 +154,12 @@ class _Moves:
         self._expanded: dict[str, Node] = {}
         for name, function in self._dictated.items():
             self._expanded[name] = bdd.let(self._expanded, function.node)
-        self._wishes = [self.simplified(wish) for wish in wishes]
-        self._every_wish = self.narrowed(bdd.all(self._wishes))
+        self._wishes = [
+            wish
+            for wish in map(self.simplified, wishes)
+            if not self._care <= ~bdd.and_exists(self._free, self._moves, ~wish)
+        ]
+        self._every_wish = bdd.all(self._wishes)
 
     def _forced(self, name: str, low: Node, high: Node) -> Function:
         """It reads other outputs only if it must."""
@@ -176,23 +180,23 @@ class _Moves:
     def functions(self, wanted: Node) -> _Functions:
         """Functions that make one of the `wanted` moves, which are `simplified`."""
         bdd, found = self.game.bdd, _Functions()
-        moves = self._wished(self.narrowed(self._moves & wanted))
+        moves = self.narrowed(self._wished(self.narrowed(self._moves & wanted)))
         for place, name in enumerate(self._free):
             progress.report("extracting", place, bdd.size(moves))
             choices = bdd.exists(self._free[place + 1 :], moves)
             on, off = (self._care & ~bdd.let({name: value}, choices) for value in (False, True))
             found[name] = self._function(name, on, off)
             low, high = (bdd.let({name: value}, moves) for value in (False, True))
-            moves = self.narrowed(bdd.ite(found[name].node, high, low))
+            moves = bdd.checkpoint(bdd.ite(found[name].node, high, low))
         return found | self._dictated
 
     def _wished(self, moves: Node) -> Node:
         bdd = self.game.bdd
         if self._care <= bdd.and_exists(self._free, moves, self._every_wish):
-            return self.narrowed(moves & self._every_wish)
+            return moves & self._every_wish
         for wish in self._wishes:
             possible = bdd.and_exists(self._free, moves, wish)
-            moves = self.narrowed(moves & (wish | ~possible))
+            moves = bdd.checkpoint(moves & (wish | ~possible))
         return moves
 
     def _function(self, name: str, on: Node, off: Node) -> Function:

@@ -70,13 +70,13 @@ def extracted(spec: Spec, optimize: str, options: Options, watch: Stopwatch) -> 
 def _extracted(choice: Choice) -> Extracted:
     """From the whole strategy, unless that takes too much work and there is an outline."""
     strategy, bdd = choice.strategy, choice.strategy.game.bdd
-    size = max((bdd.size(case.moves) for case in strategy.cases), default=math.inf)
+    size = sum(bdd.size(case.moves) for case in strategy.cases) or math.inf
     outline = strategy.outline() if size > tuning.QUICK_NODES and not choice.is_narrowed else None
     if outline is None:
         return Extracted(choice, search(strategy, choice.structure))
-    if strategy.cases:
-        with suppress(OverBudget), bdd.allowance(tuning.WHOLE_STRATEGY_WORK):
-            return Extracted(choice, search(strategy, choice.structure))
+    if size < tuning.HOPELESS_NODES:
+        with suppress(OverBudget):
+            return Extracted(choice, search(strategy, work=tuning.WHOLE_STRATEGY_WORK))
     frame = replace(outline.frame, variant=strategy.variant, late=strategy.late, fair=strategy.fair)
     return Extracted(Choice(frame), goal_by_goal(outline), is_outlined=True)
 

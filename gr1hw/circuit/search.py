@@ -56,9 +56,11 @@ class Extraction:
         return all(f.cost < max(len(expr.variables(f.formula)), 1) for f in own)
 
 
-def search(strategy: Strategy, structure: Structure | None = None) -> Extraction:
-    """`structure` is what was added to the spec of `strategy`."""
-    return _Search(strategy, structure or Structure()).run()
+def search(
+    strategy: Strategy, structure: Structure | None = None, work: float = math.inf
+) -> Extraction:
+    """`structure` is what was added to the spec of `strategy`. The first circuit may take `work`."""
+    return _Search(strategy, structure or Structure()).run(work)
 
 
 class _Search:
@@ -79,10 +81,11 @@ class _Search:
         self._usual: tuple[Plan, Extraction] | None = None  # the latest of `_without_faults`
         self._best: dict[bool, Extraction] = {}  # by whether it breaks the fewest guarantees
 
-    def run(self) -> Extraction:
+    def run(self, work: float) -> Extraction:
         bdd, choices = self._bdd, plans(self._strategy, self._structure)
         plan = next(choices)
-        self._try(plan, [False, True] if self._may_violate else [False])
+        with bdd.allowance(work):
+            self._try(plan, [False, True] if self._may_violate else [False])
         if not self._best:
             raise OverBudget
         gently = self._choice() is self._best.get(True)

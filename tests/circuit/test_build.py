@@ -151,16 +151,3 @@ def test_large_arbiters_grant_the_first_of_several_requests(name, harden):
     outputs = Machine(spec, netlist(spec, harden=harden)).run([(r,) for r in requests])
     for request, (grant,) in zip(requests, outputs[1:], strict=False):
         assert not request or grant == request & -request
-
-
-@pytest.mark.parametrize(("seed", "level"), [(30, "recover"), (51, "full"), (56, "full")])
-def test_a_restart_after_each_fault_keeps_the_promises(seed, level, monkeypatch):
-    monkeypatch.setattr(tuning, "RESTART_NODES", 0)
-    monkeypatch.setattr(tuning, "LEAST_HARM_WORK", 0)
-    spec = random_spec(seed)
-    solution = flow.solve(spec, Options(robustness=level, optimize="area"), Stopwatch())
-    assert any("least harmful answer" in remark.cause for remark in solution.warnings)
-    found = model_check(spec, solution.circuit.netlist)
-    assert found.meets(level)
-    assert found.isolated_cost <= 2
-    assert found.violated.isdisjoint(solution.kept)

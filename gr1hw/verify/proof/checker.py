@@ -104,7 +104,8 @@ class _Checker:
     def figures(self) -> None:
         """What no promise rests on. Each part has an allowance, so none can hold up the verdict."""
         product, findings = self.product, self.findings
-        allowance = partial(self.bdd.allowance, max(tuning.FIGURE_WORK, 2 * self.bdd.work))
+        share = 2 * self.bdd.work if self.bdd.budget is None else 0
+        allowance = partial(self.bdd.allowance, max(tuning.FIGURE_WORK, share))
         with _giving_up(findings), allowance():
             findings.proof = replace(findings.proof, vacuity=tuple(vacuity(product, self.cones)))
         with _giving_up(findings), allowance():

@@ -26,7 +26,7 @@ class MeteredManager(Manager):
     def __init__(self, budget: int | None) -> None:
         room = None if budget is None else tuning.SPARE_BYTES + 100 * isqrt(budget * CACHED_NODES)
         super().__init__(room)
-        self._budget = budget
+        self.budget = budget
         if budget is not None:
             self._limit = budget
         self._sift_at = tuning.FIRST_SIFT_NODES
@@ -65,7 +65,7 @@ class MeteredManager(Manager):
         try:
             result = operation()
         except (ValueError, RuntimeError, MemoryError) as error:
-            if self._budget is None or not out_of_memory(error):
+            if self.budget is None or not out_of_memory(error):
                 raise
             raise OverBudget from None
         size = result.dag_size
