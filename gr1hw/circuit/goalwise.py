@@ -187,7 +187,7 @@ class _Moves:
             on, off = (self._care & ~bdd.let({name: value}, choices) for value in (False, True))
             found[name] = self._function(name, on, off)
             low, high = (bdd.let({name: value}, moves) for value in (False, True))
-            moves = bdd.checkpoint(bdd.ite(found[name].node, high, low))
+            moves = self.narrowed(bdd.ite(found[name].node, high, low))
         return found | self._dictated
 
     def _wished(self, moves: Node) -> Node:

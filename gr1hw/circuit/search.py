@@ -59,7 +59,7 @@ class Extraction:
 def search(
     strategy: Strategy, structure: Structure | None = None, work: float = math.inf
 ) -> Extraction:
-    """`structure` is what was added to the spec of `strategy`. The first circuit may take `work`."""
+    """`structure` is what was added to the spec of `strategy`. A first circuit may take `work`."""
     return _Search(strategy, structure or Structure()).run(work)
 
 

@@ -6,12 +6,14 @@ import os
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 from gr1hw.cli.reply import Reply
 from gr1hw.errors import SpecError
 from gr1hw.options import Options
 from gr1hw.report import notices, verdict
+from gr1hw.report.culprits import culprits
 from gr1hw.spec.model import Remark, Spec
 
 
@@ -25,6 +27,7 @@ def read_spec(args: Namespace, options: Options, reply: Reply) -> Spec:
     spec = options.load(args.spec)
     args.inputs = {**args.inputs, **{path: "an imported spec" for path, _ in spec.imports}}
     reply.tell(spec=verdict.spec_data(spec))
+    reply.explain_size(partial(culprits, spec), at_once=bool(args.timeout or args.max_memory))
     return spec
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import marshal
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 _PROGRESS_SECONDS = 0.05
+_HUGE_NODES = 100_000
 
 
 class Reply:
@@ -19,6 +20,8 @@ class Reply:
         self._owner = os.getpid()
         self._stage = ""
         self._reported = 0.0
+        self._explain: Callable[[int, Sequence[str]], str] | None = None
+        self._largest = 0
 
     def send(self, *message: Any) -> None:
         if os.getpid() == self._owner:  # a forked helper would garble the stream
@@ -31,6 +34,20 @@ class Reply:
         if stage != self._stage or now - self._reported > _PROGRESS_SECONDS:
             self._stage, self._reported = stage, now
             self.send("progress", stage, iteration, nodes)
+
+    def explain_size(self, explain: Callable[[int, Sequence[str]], str], at_once: bool) -> None:
+        """Have `explain` say what makes the work large, for the message of a limit.
+
+        That takes a pass over the spec, so unless `at_once` it waits until memory could run out.
+        """
+        self._largest = 0 if at_once else _HUGE_NODES
+        self._explain = explain
+        self.grown(0, ())
+
+    def grown(self, nodes: int, crowded: Sequence[str]) -> None:
+        if self._explain and nodes >= self._largest:
+            self._largest = nodes
+            self.send("culprits", self._explain(nodes, crowded))
 
     def tell(self, text: str = "", **fields: Any) -> None:
         """Add text to the output or, under --json, fields to its object."""

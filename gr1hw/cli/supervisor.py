@@ -7,6 +7,7 @@ killed at any moment and leave nothing half done.
 from __future__ import annotations
 
 import os
+import re
 import select
 import signal
 import time
@@ -26,6 +27,7 @@ from gr1hw.report import notices
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 _NEED_SCRATCH = ("synth", "sim", "verify")
 _TICK_SECONDS = 0.05
+_OF_SIZE = re.compile("time limit|CPU time|memory")  # the causes that a large spec can have
 
 
 class Interrupted(Gr1Error):
@@ -151,6 +153,7 @@ class _Watch:
         self._code: int | None = None  # once the command has concluded
         self._status: int | None = None  # once the worker has ended
         self._progress = ("starting", 0, 0)
+        self._culprits = ""  # what has made the work large
 
     def follow(self, pipe: int) -> int:
         inbox = Inbox()
@@ -172,6 +175,8 @@ class _Watch:
         match kind:
             case "progress":
                 self._progress = tuple(content)
+            case "culprits":
+                (self._culprits,) = content
             case "tell":
                 self._tell(*content)
             case "warn":
@@ -199,6 +204,8 @@ class _Watch:
                 self._console.deliver(content.encode() if isinstance(content, str) else content)
 
     def _fail(self, code: int, notice: dict[str, Any]) -> int:
+        if code == LimitReached.exit_code and _OF_SIZE.search(notice["cause"]):
+            notice = notice | {"hint": "; ".join(filter(None, (notice["hint"], self._culprits)))}
         if self._code is None:
             self._console.error(notice)
             return code

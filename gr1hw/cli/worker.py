@@ -38,7 +38,7 @@ def work(args: Namespace, pipe: int, lifeline: int, scratch: str | None) -> NoRe
             _detach(lifeline)
             _prepare(reply, scratch)
             module = import_module(f"gr1hw.cli.{_MODULES.get(args.command, args.command)}")
-            with progress.watching(reply.progress):
+            with progress.watching(reply.progress, reply.grown):
                 getattr(module, f"run_{args.command}")(args, reply)
             reply.send("done")
         except BaseException as exception:

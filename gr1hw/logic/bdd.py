@@ -7,6 +7,7 @@ truth value: `bool(false)` is True, so always compare.
 from __future__ import annotations
 
 import math
+import random
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -16,6 +17,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from gr1hw import progress
 from gr1hw.logic import expr, tuning
 from gr1hw.logic.bits import leaf, variable
 from gr1hw.logic.expr import Expr, Op, walk
@@ -86,6 +88,7 @@ class Manager(WorkMeter):
         self._iterating = False
         self._review_at: float = tuning.REVIEW_WORK
         self._largest = self._sifted_size = tuning.SMALL_NODES
+        self._notable = tuning.NOTABLE_NODES
 
     def declare(self, *names: str) -> None:
         """Add variables at the bottom of the order. Reordering keeps them together."""
@@ -133,6 +136,8 @@ class Manager(WorkMeter):
         """
         size = node.dag_size
         self.charge(price(size), size)
+        if size > self._notable:
+            self._announce(node)
         if (
             self._compiled
             and self.sifting
@@ -140,6 +145,26 @@ class Manager(WorkMeter):
         ):
             self._review(node)
         return node
+
+    def _announce(self, node: Node) -> None:
+        self._notable = 2 * node.dag_size
+        progress.grown(node.dag_size, lambda: self.crowded(node))
+
+    def crowded(self, node: Node) -> list[str]:
+        """The variables that hold half of the nodes which random paths meet, the fullest first."""
+        chance, met = random.Random(0), dict[Node, str]()
+        for _ in range(tuning.SAMPLED_PATHS):
+            here = node
+            while here not in (self.true, self.false):
+                met[here], *children = self.branches(here)
+                inner = [child for child in children if child not in (self.true, self.false)]
+                here = chance.choice(inner or children)
+        found, left = [], len(met) / 2
+        for name, count in Counter(met.values()).most_common():
+            if left > 0:
+                found.append(name)
+            left -= count
+        return found
 
     def _review(self, node: Node) -> None:
         """Sift if one BDD dominates and keeps growing. Inside a fixpoint, which profits in every

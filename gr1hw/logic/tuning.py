@@ -13,6 +13,9 @@ SIFT_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting that i
 LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order already
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
+NOTABLE_NODES = 5_000  # nodes: from here on, each doubling is announced, with where the nodes are
+SAMPLED_PATHS = 60  # paths that tell where: they take about a hundredth of a second
+
 EQUIVALENCE_WORK = 100_000  # work to tell whether two conditions are equal: hundredths of a second
 
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes

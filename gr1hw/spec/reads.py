@@ -1,14 +1,34 @@
-"""Which variables formulas read, in time for only the nodes that were not asked about before."""
+"""Which variables formulas read."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from gr1hw.logic.expr import Expr, Op, variables
 
+if TYPE_CHECKING:
+    from gr1hw.spec.model import Property, Spec
+
+
+def signals_read(spec: Spec, properties: Sequence[Property]) -> set[str]:
+    """The signals that `properties` read, themselves or through monitors."""
+    formulas = [prop.formula for prop in properties]
+    formulas += (prop.trigger for prop in properties if prop.trigger)
+    formulas += (prop.response.waiting for prop in properties if prop.response)
+    read: set[str] = set()
+    while formulas:
+        new = {leaf.name for leaf in variables(*formulas)} - read
+        read |= new
+        formulas = [update for name in new if (update := spec.by_name[name].update)]
+    return read
+
 
 class ReadsAny:
-    """Tells whether a formula reads a variable that passes `test`: by default, a primed one."""
+    """Tells whether a formula reads a variable that passes `test`: by default, a primed one.
+
+    It takes time only for the nodes that it was not asked about before.
+    """
 
     def __init__(self, test: Callable[[Expr], bool] = lambda variable: variable.primed) -> None:
         self._test = test

@@ -4,17 +4,13 @@ import random
 
 import pytest
 
-from gr1hw import flow
-from gr1hw.circuit import tuning
 from gr1hw.circuit.build import build
 from gr1hw.game.solve import solve
 from gr1hw.library import load
 from gr1hw.logic.circuit import MEMORY_BIT
 from gr1hw.logic.expr import FALSE, var
-from gr1hw.options import Options
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
-from gr1hw.stopwatch import Stopwatch
 from tests import corpus
 from tests.circuit.compare import ENGINES, OPTIMIZE, Comparison
 from tests.oracle import Rules, model_check, random_spec

@@ -27,6 +27,14 @@ def test_timeout_ends_a_cudd_call(gr1hw, tmp_path):
     assert (tmp_path / "out.v").read_text() == "precious"
 
 
+def test_a_limit_names_the_rule_that_made_the_work_large(gr1hw, tmp_path):
+    text = "input go\ninput a: 0..65535\ninput b: 0..65535\noutput p: 0..4294967295\noutput q\n"
+    text += "guarantee echo: always go -> next q\nguarantee product: always p == a * b\n"
+    result = gr1hw("check", write(tmp_path, text), "--timeout", "2")
+    assert result.code == 5
+    assert "look at rule 'product' (line 7)\n" in result.err
+
+
 def devour(*_):
     hoard = f"import time; hoard = b'x' * (200 << 20); time.sleep({PATIENCE})"
     subprocess.run([sys.executable, "-c", hoard])

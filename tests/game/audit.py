@@ -6,9 +6,9 @@ from operator import or_
 from typing import NamedTuple
 
 from gr1hw.game.diagnosis import diagnose
-from gr1hw.game.diagnosis.core import signals_read
 from gr1hw.game.solve import check
 from gr1hw.spec.model import Kind, Robustness
+from gr1hw.spec.reads import signals_read
 from tests.oracle import Rules, wins
 from tests.oracle.games import CLEAN, Game
 from tests.oracle.graphs import loops, reachable

@@ -13,9 +13,9 @@ from gr1hw.game.layered import Layered
 from gr1hw.game.runs import reachable
 from gr1hw.game.strategy import Strategy
 from gr1hw.logic.bdd import Node
-from gr1hw.logic.expr import variables
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property, Spec
+from gr1hw.spec.reads import signals_read
 
 Solved = Layered | Strategy | Game | None
 
@@ -84,19 +84,6 @@ def cone(spec: Spec, assumptions: Sequence[Property], guarantees: Sequence[Prope
         spec.moore,
         spec.format,
     )
-
-
-def signals_read(spec: Spec, properties: Sequence[Property]) -> set[str]:
-    """The signals that `properties` read, themselves or through monitors."""
-    formulas = [prop.formula for prop in properties]
-    formulas += (prop.trigger for prop in properties if prop.trigger)
-    formulas += (prop.response.waiting for prop in properties if prop.response)
-    read: set[str] = set()
-    while formulas:
-        new = {leaf.name for leaf in variables(*formulas)} - read
-        read |= new
-        formulas = [update for name in new if (update := spec.by_name[name].update)]
-    return read
 
 
 def families(properties: Sequence[Property]) -> list[list[Property]]:

@@ -8,7 +8,6 @@ from itertools import accumulate
 from operator import and_
 
 from gr1hw.game.diagnosis import tuning
-from gr1hw.game.diagnosis.core import signals_read
 from gr1hw.game.diagnosis.counterstrategy import CounterStrategy
 from gr1hw.game.diagnosis.recorder import Recorder, binds_late
 from gr1hw.game.encoding import Fairness, Game, Variant
@@ -17,6 +16,7 @@ from gr1hw.game.layers import Layers
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Property, Spec, When
+from gr1hw.spec.reads import signals_read
 
 
 @dataclass(frozen=True)

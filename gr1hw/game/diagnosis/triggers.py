@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from gr1hw.game import gr1
 from gr1hw.game.diagnosis import tuning
-from gr1hw.game.diagnosis.core import as_written, exploring, families, shrink, signals_read, subgame
+from gr1hw.game.diagnosis.core import as_written, exploring, families, shrink, subgame
 from gr1hw.game.diagnosis.words import quoted
 from gr1hw.game.encoding import Game, Relations
 from gr1hw.game.layered import Layered
@@ -17,6 +17,7 @@ from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.spec.model import Kind, Property, Remark, Robustness, Spec, When
+from gr1hw.spec.reads import signals_read
 
 
 @dataclass(frozen=True)

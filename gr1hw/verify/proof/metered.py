@@ -70,6 +70,8 @@ class MeteredManager(Manager):
             raise OverBudget from None
         size = result.dag_size
         self.charge(weight(size))
+        if size > self._notable:
+            self._announce(result)
         if size > self._watch or self.work > self._review_at:
             self._watch, self._review_at = max(self._watch, size * 5 // 4), self.work * 5 // 4
             self._sift_if_grown(size)

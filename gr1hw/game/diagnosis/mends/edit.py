@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gr1hw.game.diagnosis.core import families, signals_read
+from gr1hw.game.diagnosis.core import families
 from gr1hw.game.diagnosis.mends.phrases import (
     RuleText,
     bare,
@@ -21,6 +21,7 @@ from gr1hw.game.diagnosis.mends.phrases import (
 from gr1hw.game.diagnosis.result import Change
 from gr1hw.spec.model import Kind, Property, Shape, Signal, Spec, SpecText
 from gr1hw.spec.native.syntax import STATEMENTS, written
+from gr1hw.spec.reads import signals_read
 from gr1hw.spec.write.gr1 import quote
 
 _DEFINITION = re.compile(
