@@ -33,6 +33,7 @@ def new_cudd(cudd: Any) -> tuple[Any, Any]:
     """
     # The estimate sizes CUDD's cache, and dd refuses one that the machine does not have.
     manager = cudd.BDD(min(tuning.CUDD_BYTES, usable_bytes() // 2), tuning.CUDD_CACHE)
+    manager.configure(loose_up_to=tuning.CUDD_LOOSE_SLOTS)
     true = manager.true
     with _lock:
         _managers[:] = [old for old in _managers if len(old)]

@@ -20,6 +20,7 @@ EQUIVALENCE_WORK = 100_000  # work to tell whether two conditions are equal: hun
 
 KEPT_CUBES = 400  # sets of variables kept ready for quantifying: each holds on to its nodes
 CUDD_CACHE = 1 << 16  # entries at first, which CUDD doubles as needed: dd's default takes 20 ms
+CUDD_LOOSE_SLOTS = 100_000  # slots up to which its tables grow before they shed their dead nodes
 CUDD_BYTES = 1 << 30  # bytes that CUDD plans its cache for (dd's default). It is no limit.
 
 # OxiDD's tables do not grow. They take address space at once, and memory as they fill.
