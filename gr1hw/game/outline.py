@@ -91,7 +91,9 @@ def _recovering(layers: Layers, level: Robustness) -> tuple[Node, ...] | None:
     game, legal = layers.variant.game, layers.variant.later.legal
     if any(layer.cost and layer.iterates for layer in layers.stack):
         return None
-    found = []
+    # With one layer there is no need to know which a state is in.
+    down = layers.allowed & game.into(layers.within(0))
+    down, found = layers.descending if layers.highest > 1 else down, []
     for goal in gr1.goals_of(game):
         moves = layers.allowed
         if level is Robustness.FULL:
@@ -100,9 +102,5 @@ def _recovering(layers: Layers, level: Robustness) -> tuple[Node, ...] | None:
             return None
         for cost in range(layers.highest):
             moves = game.prefer(moves, game.into(layers.within(cost)))
-        if layers.highest > 1:
-            moves = game.bdd.ite(legal, layers.descending, moves)
-        else:
-            moves &= ~legal | game.into(layers.within(0))
-        found.append(game.bdd.checkpoint(moves))
+        found.append(game.bdd.checkpoint(game.bdd.ite(legal, down, moves)))
     return tuple(found)
