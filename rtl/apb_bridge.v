@@ -21,10 +21,10 @@ module apb_bridge (
   output wire psel,       // rules: selected, first, setup, asked
   output wire penable,    // rules: idle, selected, first, setup, wait, finish, asked, acks
   output wire ack,        // rules: acks, serve
-  output wire fault_seen  // from a fault until the next goal is met; may be left open
+  output wire fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg prev_req;
   reg prev_pready;
   reg prev_psel;

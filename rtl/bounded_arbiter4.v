@@ -18,10 +18,10 @@ module bounded_arbiter4 (
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
   output wire [3:0] gnt,        // rules: mutex, asked, busy, wait
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg started;
   reg [3:0] prev_req;
   reg [3:0] prev_gnt;

@@ -18,10 +18,10 @@ module crossbar4 (
   input  wire        rst,        // synchronous, active high
   input  wire [15:0] req,
   output wire [15:0] gnt,        // rules: asked, one_sink, one_source, maximal, fair
-  output wire        fault_seen  // from a fault until the next goal is met; may be left open
+  output wire        fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [2:0] prev_above;
 
   wire [2:0] above;

@@ -21,10 +21,10 @@ module dead_time (
   input  wire       trip,
   output reg  [1:0] hi,         // rules: no_shoot_through, dead, trips, hi_asked, hi_on, stays_on
   output reg  [1:0] lo,         // rules: no_shoot_through, dead, trips, lo_asked, lo_on, stays_on
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [4:0] dead_0_held;
   reg [4:0] dead_1_held;
 

@@ -18,10 +18,10 @@ module debouncer (
   input  wire rst,        // synchronous, active high
   input  wire raw,
   output reg  clean,      // rules: steady, follows
-  output wire fault_seen  // from a fault until the next goal is met; may be left open
+  output wire fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [18:0] steady_held;
   reg prev_raw;
 

@@ -24,10 +24,10 @@ module packet_arbiter4 (
   input  wire       m_tready,
   output reg  [3:0] gnt,        // rules: mutex, forward, ready, start, latch, hold, rotate
   output reg        in_packet,  // rules: start, latch, track, hold, rotate
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg started;
   reg [3:0] prev_s_tvalid;
   reg [3:0] prev_s_tlast;

@@ -21,10 +21,10 @@ module power_sequencer (
   output wire [2:0] en,         // rules: off, order, good, one_step, settle, up, down, brisk_up,
                                 // brisk_down, flag
   output wire       ready,      // rules: flag
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [15:0] settle_held;
   reg [2:0] prev_en;
 

@@ -17,10 +17,10 @@ module priority_arbiter4 (
   input  wire       rst,        // synchronous, active high
   input  wire [3:0] req,
   output reg  [3:0] gnt,        // rules: idle, mutex, asked, priority
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
 
   wire n1 = ~req[1] & ~req[0];
 

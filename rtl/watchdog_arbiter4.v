@@ -20,10 +20,10 @@ module watchdog_arbiter4 (
   input  wire [3:0] req,
   output reg  [3:0] gnt,        // rules: idle, mutex, asked, gap, keep, evict, flag, serve
   output reg        timeout,    // rules: flag
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [12:0] evict_held;
   reg [2:0] above;
 

@@ -23,10 +23,10 @@ module wishbone_arbiter4 (
   output wire       slave_stb,  // rules: forward
   input  wire       slave_ack,
   output reg  [3:0] gnt,        // rules: mutex, forward, reply, start, latch, hold, rotate, serve
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg started;
   reg [3:0] prev_stb;
   reg [3:0] prev_ack;

@@ -63,7 +63,7 @@ def ports(spec: Spec, interface: Interface, *, robust: bool, status: bool) -> li
     found += [Declaration.of(s, s.kind.value) for s in spec.of_kind(Kind.INPUT, Kind.OUTPUT)]
     notes = {}
     if robust:
-        notes[interface.fault_seen] = "from a fault until the next goal is met; may be left open"
+        notes[interface.fault_seen] = "high for at least a cycle after a fault; may be left open"
     if status:
         notes[interface.ok_e] = "this cycle meets the assumptions"
         notes[interface.ok_s] = "this cycle meets the guarantees"
@@ -81,7 +81,7 @@ def declarations(spec: Spec, hardware: Circuit, interface: Interface) -> list[De
             note = "rules: " + (", ".join(rules[net.name]) or "none")
             found[k] = replace(net, note=f"{net.note}; {note}" if net.note else note)
     found += enum_registers(spec, hardware)
-    note = "0 from a fault until the next goal is met"
+    note = "0 for at least a cycle after a fault"
     return [*found, Declaration(interface.memory_bit, note=note)] if robust else found
 
 

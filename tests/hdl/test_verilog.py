@@ -35,10 +35,10 @@ module top (
   input  wire       rst,        // synchronous, active high
   input  wire [1:0] req,
   output wire [1:0] gnt,        // rules: none
-  output wire       fault_seen  // from a fault until the next goal is met; may be left open
+  output wire       fault_seen  // high for at least a cycle after a fault; may be left open
 );
 
-  reg m;  // 0 from a fault until the next goal is met
+  reg m;  // 0 for at least a cycle after a fault
   reg [1:0] prev_req;
 
   assign gnt[0] = prev_req[0];
