@@ -100,6 +100,7 @@ def test_syntheses_do_not_disturb_each_other(arbiter):
 
 def test_unproven_is_a_warning(monkeypatch):
     monkeypatch.setattr(flow, "DEFAULT_BUDGET", 1)
+    monkeypatch.setattr(flow, "_BUDGET_PER_WORK", 0)
     with pytest.warns(UserWarning, match="arbiter2 is unproven: the work budget ran out"):
         assert not gr1hw.synthesize("arbiter2").proven
 

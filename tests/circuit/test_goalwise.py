@@ -60,7 +60,7 @@ def sweep(specs):
             assert found.memory_bit or level is Robustness.NONE
 
 
-@pytest.mark.parametrize("seeds", [range(20), range(20, 40), (*range(40, 50), 291)])
+@pytest.mark.parametrize("seeds", [range(25), (*range(25, 50), 291)])
 def test_random_specs_keep_their_promises(outlined, seeds):
     sweep(map(random_spec, seeds))
     assert any(each.recovering for each in outlined)

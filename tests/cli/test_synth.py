@@ -61,6 +61,7 @@ def test_standard_output_carries_the_verilog_alone(gr1hw, tmp_path):
 
 def test_past_the_budget_the_file_is_unproven_unless_told_to_prove(gr1hw, tmp_path, monkeypatch):
     monkeypatch.setattr(flow, "DEFAULT_BUDGET", 1)
+    monkeypatch.setattr(flow, "_BUDGET_PER_WORK", 0)
     data = gr1hw("synth", "arbiter2", "-o", "rtl/", "--json").data
     assert (data["exit_code"], data["proof"]["status"]) == (0, "unproven")
     assert "Status: unproven: the work budget ran out" in (tmp_path / "rtl/arbiter2.v").read_text()

@@ -11,7 +11,7 @@ from gr1hw import progress
 from gr1hw.logic.bdd import Node, primed
 from gr1hw.verify.proof import tuning
 from gr1hw.verify.proof.counting import Bits
-from gr1hw.verify.proof.ranking import Ranking, suspects
+from gr1hw.verify.proof.ranking import Suggestion, suspects
 from gr1hw.verify.proof.search import closure
 from gr1hw.verify.proof.transitions import Transitions
 
@@ -78,7 +78,7 @@ def starvation(
     fair: Sequence[Node],
     goals: Sequence[Node],
     groups: Mapping[Bits, Sequence[Node]],
-    rankings: Sequence[Ranking] = (),
+    rankings: Sequence[Suggestion] = (),
 ) -> Iterator[FairLoops | None]:
     """For each goal, the loops that meet all of `fair` but never that goal.
 

@@ -9,7 +9,7 @@ from gr1hw.logic.certificate import Certificate
 from gr1hw.verify.proof.counting import Bits
 from gr1hw.verify.proof.layout import STARTED
 from gr1hw.verify.proof.product import Product
-from gr1hw.verify.proof.ranking import Ranking
+from gr1hw.verify.proof.ranking import Suggestion
 
 
 class Hints:
@@ -18,7 +18,7 @@ class Hints:
     def __init__(self, product: Product, certificate: Certificate | None) -> None:
         self._product = product
         self.invariants: list[Node] = []
-        self.rankings: list[Ranking] = []
+        self.rankings: list[Suggestion] = []
         self._groups = list(product.layout.groups)
         if certificate:
             with suppress(IndexError):
@@ -34,7 +34,7 @@ class Hints:
         sets = self._loaded(certificate.table)
         self.invariants = [bdd.either(~bdd.var(STARTED), sets[certificate.invariant])]
         self.rankings = [
-            Ranking(sets[pursuit], tuple(sets[index] for index in ranks))
+            Suggestion(sets[pursuit], tuple(sets[index] for index in ranks))
             for pursuit, ranks in zip(certificate.pursuits, certificate.ranks, strict=False)
         ]
         read = {name for index in certificate.pursuits for name in bdd.reads(sets[index])}

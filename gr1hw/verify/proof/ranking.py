@@ -10,8 +10,8 @@ from gr1hw.logic.bdd import Node
 from gr1hw.verify.proof.transitions import Transitions
 
 
-class Ranking(NamedTuple):
-    """Of the states in `where`. A state's rank is the first of `ranks` that holds it."""
+class Suggestion(NamedTuple):
+    """A ranking of the states in `where`. A state's rank is the first of `ranks` that holds it."""
 
     where: Node
     ranks: tuple[Node, ...]
@@ -21,7 +21,7 @@ class Ranking(NamedTuple):
         return (self.where, *self.ranks)
 
 
-def suspects(relation: Transitions, fair: Sequence[Node], rankings: Iterable[Ranking]) -> Node:
+def suspects(relation: Transitions, fair: Sequence[Node], rankings: Iterable[Suggestion]) -> Node:
     """States among which every fair loop of `relation` lies, whether or not the rankings are right.
 
     If no step leads from the lowest ranks to other suspects, a loop that touches them stays in one

@@ -196,9 +196,11 @@ def test_hardening_covers_unused_codes(judge):
     assert (claim.counterexample.upset, claim.counterexample.registers) == (True, {"n": 3})
 
 
-def test_a_budget_stops_the_building_of_a_multiplier():
+# An operation cannot be stopped halfway, and the one that passes 300,000 has a very large result.
+@pytest.mark.parametrize(("budget", "most"), [(100_000, 130_000), (300_000, 2_000_000)])
+def test_a_budget_stops_the_building_of_a_multiplier(budget, most):
     spec = spec_of("input a[24], b[24]\noutput y\nguarantee g: always y | !a[0]")
-    proof = proof_of(spec, "wire [47:0] p = a * b; assign y = p[24];", budget=300_000)
+    proof = proof_of(spec, "wire [47:0] p = a * b; assign y = p[24];", budget=budget)
     assert (proof.outcome, proof.exhausted) == (Outcome.UNPROVEN, True)
     assert figures(proof) == ("unknown",) * 3
-    assert proof.work < 2_000_000  # the result of the last operation counts too
+    assert proof.work < most
