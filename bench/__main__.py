@@ -21,7 +21,7 @@ from pathlib import Path
 
 import psutil
 
-from bench import baselines, ltl, plot, sections
+from bench import baselines, large, ltl, plot, sections
 from bench.runs import Runner
 from bench.tables import MET, MISSED, UNKNOWN, Section, Table, replace_block
 from gr1hw.files import write_atomically
@@ -33,12 +33,13 @@ SECTIONS: dict[str, Callable[[Runner], Section]] = {
     "paper": sections.paper,
     "size": sections.size,
     "harden": sections.harden,
-    "large": sections.large,
+    "large": large.large,
     "ltl": ltl.ltl,
     "peers": sections.peers,
     "verdicts": sections.verdicts,
     "headline": sections.headline,
 }
+PLOTS: dict[str, Callable[[Runner], bytes]] = {"arbiters": plot.arbiters, "large": plot.large}
 
 
 def hardware() -> str:
@@ -110,12 +111,10 @@ def main(arguments: list[str]) -> int:
             if documenting:
                 publish(name, content)
                 publish("machine", machine)
-        if "arbiters" in results:
-            # Drawn last: a child's peak memory starts from that of the process that forks it.
-            svg = ROOT / "docs/benchmarks.svg" if documenting else args.results.with_suffix(".svg")
-            write_atomically(svg, plot.draw(runner))
-            if documenting:
-                publish("plot", f"![Synthesis time and LUTs against N]({svg.name})")
+        # Drawn last: a child's peak memory starts from that of the process that forks it.
+        pictures = ROOT / "docs" if documenting else args.results.parent
+        for name in PLOTS.keys() & results.keys():
+            write_atomically(pictures / f"bench_{name}.svg", PLOTS[name](runner))
     counts = ", ".join(f"{count} {word.lower()}" for word, count in tally.items())
     print(f"{machine}\nTargets: {counts}. Saved in {args.results}.")
     broken = [key for key, run in runner.runs.items() if run.problem == "exit 1"]

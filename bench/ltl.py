@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import ge
 from pathlib import Path
 
 from bench.runs import NO_CORPUS, Runner
@@ -33,6 +34,13 @@ class _Instance:
     def arguments(self) -> list[str]:
         return [f"ltl/{self.family}.tlsf", *(f"--param={name}={n}" for name, n in self.values)]
 
+    @property
+    def numbers(self) -> list[int]:
+        return [int(n) for _, n in self.values]
+
+    def at_least(self, other: _Instance) -> bool:
+        return self.family == other.family and all(map(ge, self.numbers, other.numbers))
+
 
 def _instances(folder: Path) -> Iterator[_Instance]:
     for file in sorted(folder.glob("*.tlsf")):
@@ -50,14 +58,29 @@ def _aiger_size(file: Path) -> int:
     return int(latches) + int(gates)
 
 
+def _verdicts(runner: Runner, section: Section, instances: list[_Instance]) -> Table:
+    """Smallest first. An instance is left out once a smaller one of its family was cut off."""
+    known = sorted((i for i in instances if i.status != "unknown"), key=lambda i: i.numbers)
+    too_slow: list[_Instance] = []
+    found: list[bool | None] = []
+    for instance in known:
+        agrees = None
+        if not any(instance.at_least(other) for other in too_slow):
+            run = runner.check(*instance.arguments, *PLAIN[:2], timeout=_SECONDS)
+            if run.timed_out:
+                too_slow.append(instance)
+            else:
+                agrees = run.data.get("verdict") == instance.status
+        section.holds(f"{' '.join(instance.arguments)}: the known verdict", agrees)
+        found.append(agrees)
+    counts = [len(found), *map(found.count, (True, False, None))]
+    columns = ["known verdicts", "the same", "another", f"none in {_SECONDS} s"]
+    return Table(columns, [list(map(str, counts))])
+
+
 def ltl(runner: Runner) -> Section:
     section, rows = Section(), []
     instances = list(_instances(runner.corpus / "ltl"))
-    for instance in instances:
-        if instance.status != "unknown":
-            run = runner.check(*instance.arguments, *PLAIN[:2], timeout=_SECONDS)
-            agrees = None if run.timed_out else run.data.get("verdict") == instance.status
-            section.holds(f"{' '.join(instance.arguments)}: the known verdict", agrees)
     for family, n in ((family, n) for family, sizes in _BUILT.items() for n in sizes):
         found = [i for i in instances if (i.family, i.values) == (family, (("n", str(n)),))]
         arguments = [f"ltl/{family}.tlsf", f"--param=n={n}"]
@@ -73,5 +96,5 @@ def ltl(runner: Runner) -> Section:
         figures = [number(size), number(known), seconds(run), status(run), strongest]
         rows.append([family, str(n), *figures])
     columns = ["family", "n", "size", "smallest known", "seconds", "proof", "strongest robustness"]
-    section.tables.append(Table(columns, rows))
+    section.tables += Table(columns, rows), _verdicts(runner, section, instances)
     return section

@@ -40,13 +40,6 @@ _MOST_LUTS = {
     AMBA2: 51,
     GENBUF2: 94,
 }
-_LARGE = (
-    "tlsf/amba3.tlsf",
-    "tlsf/amba4.tlsf",
-    "slugsin/genbuf5.slugsin",
-    "slugsin/genbuf10.slugsin",
-    "slugsin/amba_revised4.slugsin",
-)
 _SLOW_VERDICTS = (
     "paper/arbiter64.structuredslugs",
     "paper/handshake32.structuredslugs",
@@ -108,18 +101,6 @@ def harden(runner: Runner) -> Section:
         extra = f"{hardened.luts - usual.luts:+}" if hardened.luts and usual.luts else "-"
         rows.append([_name(spec), extra, status(hardened)])
     return Section([Table(["spec", "LUTs that `--harden` adds", "proof"], rows)])
-
-
-def large(runner: Runner) -> Section:
-    section, rows = Section(), []
-    for spec in _LARGE:
-        run = runner.mapped(spec, *AREA, timeout=120)
-        figures = [number(run.luts), seconds(run), number(_megabytes(run))]
-        rows.append([_name(spec), *figures, "-" if run.problem else status(run)])
-        section.proven_within(_name(spec), run, 120)
-        section.at_most(f"{_name(spec)}: MB", _megabytes(run), 2048, run)
-    section.tables.append(Table(["spec", "LUTs", "seconds", "MB", "proof"], rows))
-    return section
 
 
 def speedup(runner: Runner, spec: str) -> tuple[float | None, bool]:

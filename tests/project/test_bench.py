@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from bench import sections
-from bench.__main__ import SECTIONS
+from bench.__main__ import PLOTS, SECTIONS
 from bench.baselines import ARBITERS, served
 from bench.runs import NO_CORPUS, Run, Runner
 from bench.size import cells
@@ -82,9 +82,8 @@ def test_a_run_without_a_result_misses_its_target():
 
 def test_each_section_has_its_place_in_the_docs():
     docs = (ROOT / "docs/benchmarks.md").read_text() + (ROOT / "README.md").read_text()
-    assert sorted(re.findall(r"<!-- bench:(\w+) -->", docs)) == sorted(
-        [*SECTIONS, "machine", "plot"]
-    )
+    assert sorted(re.findall(r"<!-- bench:(\w+) -->", docs)) == sorted([*SECTIONS, "machine"])
+    assert sorted(re.findall(r"\(bench_(\w+)\.svg\)", docs)) == sorted(PLOTS)
     content = Table(["spec", "LUTs"], [["a\\1", "12"]]).markdown()
     assert content == "| spec | LUTs |\n| ---- | ---: |\n| a\\1  |   12 |"
     rewritten = replace_block(docs, "size", content)
