@@ -5,7 +5,7 @@ The cost is the sum over the goals, and no relation holds more than the outputs 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from gr1hw import progress
@@ -201,11 +201,12 @@ class _Moves:
 
     def _function(self, name: str, on: Node, off: Node) -> Function:
         """One that another goal has already, if it fits: then they share the logic."""
+        likely: set[str] = set()
         for function in self.known[name]:
-            read = self.game.bdd.support(function.node)
+            likely.update(read := self.game.bdd.support(function.node))
             if on <= function.node <= ~off and self.known.keys().isdisjoint(read):
                 return function
-        self.known[name].append(function := _fit(self.game, on, off))
+        self.known[name].append(function := _fit(self.game, on, off, likely))
         return function
 
     def made(self, functions: _Functions) -> Node:
@@ -216,15 +217,16 @@ class _Moves:
         return found
 
 
-def _fit(game: Game, on: Node, off: Node) -> Function:
-    """Variables are dropped from the bottom of the order up, which cannot blow the sets up."""
+def _fit(game: Game, on: Node, off: Node, likely: Container[str] = ()) -> Function:
+    """Variables are dropped from the bottom of the order up, so that the sets stay small. Those
+    `likely` to be needed come last: each that has to stay costs a step, which by then is cheap."""
     bdd = game.bdd
     if not on <= ~off:
         raise CheckFailed("internal error: the strategy leaves no value for an output")
     long = wires(*(m for m in game.spec.of_kind(Kind.MONITOR) if m.width >= tuning.WORD_BITS))
     dear = {*long, *map(primed, long)}
     read = {*bdd.support(on), *bdd.support(off)}
-    names = sorted(read, key=lambda name: (name not in dear, -bdd.level(name)))
+    names = sorted(read, key=lambda name: (name not in dear, name in likely, -bdd.level(name)))
     function = simplest(bdd, *minimise_support(bdd, on, off, names))
     if not on <= function.node <= ~off or bdd.formula(function.formula) != function.node:
         raise CheckFailed("internal error: a function departs from the strategy")

@@ -21,7 +21,7 @@ COUNTING_WORK = 5_000_000
 
 EXPOSURE_WORK = 2_000_000
 """Work for finding out whether the controller could corner or starve its environment. It is
-about two seconds; the AMBA and GenBuf specs need far less."""
+about two seconds, which AMBA with 6 masters already uses up."""
 
 CROWD = 4
 """Counters in one group from which a verdict is first sought in games with fewer of them."""
