@@ -7,6 +7,7 @@ from collections import Counter
 from gr1hw.circuit import abc, tuning
 from gr1hw.circuit.retime import core
 from gr1hw.logic import expr
+from gr1hw.logic.bits import gate_count
 from gr1hw.logic.circuit import Circuit, flat
 from gr1hw.logic.expr import Expr, Op
 from gr1hw.spec.model import Spec
@@ -33,8 +34,10 @@ def optimise(spec: Spec, circuit: Circuit) -> Circuit:
     of_words = {node: cut[node] for node in results}
     of_first = {n.args[0]: expr.not_(cut[n]) for n in first if n.op is Op.NOT and n.args[0].args}
     of_first |= {node: cut[node] for node in first}
+    outputs = expr.rewrite(first, of_words)
+    is_large = gate_count(*outputs) > tuning.LARGE_GATES
     jobs = [
-        (expr.rewrite(first, of_words), tuning.ABC_THOROUGH),
+        (outputs, tuning.ABC_LARGE if is_large else tuning.ABC_THOROUGH),
         (expr.rewrite(rest, of_first | of_words), tuning.ABC_QUICK),
     ]
     formulas = dict(zip([*first, *rest], flat(abc.optimise(jobs)), strict=True))

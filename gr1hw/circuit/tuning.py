@@ -33,6 +33,8 @@ FLAT_CUBES = 400  # ABC factors a shorter cover better; a longer one stays as it
 # The back end
 ABC_QUICK = "sweep; sop; fx; strash; dc2"  # for logic that only status signals read
 ABC_THOROUGH = f"{ABC_QUICK}; dc2"  # for the outputs' logic: a third pass gains nothing
+ABC_LARGE = f"{ABC_THOROUGH}; resub -K 10 -N 3; dc2; resub -K 12 -N 2 -z; dc2"
+LARGE_GATES = 400  # of the outputs' logic: above this, resubstitution saves a few percent
 WORD_BITS = 4  # a narrower counter is smaller as plain logic, which can use its don't-cares
 ENABLED_BITS = 3  # flip-flops: an enable for fewer saves no LUT
 LUT_INPUTS = 4  # any comparison of a counter this narrow is one LUT
