@@ -48,7 +48,7 @@ def _row(what: str, run: Run) -> list[str]:
     if run.problem:
         return [what, "-", "-", run.problem, "-", "-"]
     cost = run.data["proof"]["figures"]["isolated_cost"]
-    figures = [number(run.luts), str(cost), seconds(run)]
+    figures = [number(run.luts), "-" if cost is None else str(cost), seconds(run)]
     return [what, *figures, number(round(run.megabytes)), status(run)]
 
 

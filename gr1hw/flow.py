@@ -24,8 +24,7 @@ if TYPE_CHECKING:
     from gr1hw.game.solve import Realizability
     from gr1hw.hdl.verilog import VerilogModule
 
-_CANDIDATE_BUDGETS = 4  # proof budgets: without its proof, the far costlier exact game follows
-_BUDGET_PER_WORK = 20  # the prover also pays for operands, so its unit goes further
+_BUDGET_PER_WORK = 40  # the prover also pays for operands, so its unit goes further
 _BUG = "this is a bug in gr1hw; --engine streett may avoid it"
 
 
@@ -89,9 +88,9 @@ def module_name(stem: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.+-]+", "_", stem) or "controller"
 
 
-def budget_of(options: Options, times: int = 1, solving: int = 0) -> int | None:
+def budget_of(options: Options, solving: int = 0) -> int | None:
     """The proof's budget. It grows with the work of `solving`, as the proof does."""
-    return None if options.prove else max(times * DEFAULT_BUDGET, _BUDGET_PER_WORK * solving)
+    return None if options.prove else max(DEFAULT_BUDGET, _BUDGET_PER_WORK * solving)
 
 
 @collector_paused()
@@ -110,7 +109,7 @@ def check(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
 
         check_names(spec, interface_of(spec, options), "controller")
         module = _module(spec, options, candidate.built, "controller", watch)
-        return _proof(spec, options, candidate.built, module, watch, _CANDIDATE_BUDGETS)
+        return _proof(spec, options, candidate.built, module, watch)
 
     return verdict(spec, options, watch, judge)
 
@@ -127,7 +126,7 @@ def solve(spec: Spec, options: Options, watch: Stopwatch, name: str = "controlle
     def judge(candidate: Candidate) -> Proof:
         built, chosen = candidate.built, options.at(candidate.choice.strategy.robustness)
         module = _module(spec, chosen, built, name, watch)
-        proof = _proof(spec, chosen, built, module, watch, _CANDIDATE_BUDGETS)
+        proof = _proof(spec, chosen, built, module, watch)
         checked[id(built)] = built, module, proof
         return proof
 
@@ -163,12 +162,7 @@ def _module(
 
 
 def _proof(
-    spec: Spec,
-    options: Options,
-    built: Built,
-    module: VerilogModule,
-    watch: Stopwatch,
-    budgets: int = 1,
+    spec: Spec, options: Options, built: Built, module: VerilogModule, watch: Stopwatch
 ) -> Proof:
     with watch.stage("prove", "proving"):
         return prove(
@@ -180,7 +174,7 @@ def _proof(
             top=module.name,
             certificate=built.certificate,
             registers=module.registers,
-            budget=budget_of(options, budgets, built.work),
+            budget=budget_of(options, built.work),
         )
 
 

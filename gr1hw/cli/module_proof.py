@@ -18,6 +18,7 @@ from gr1hw.verify.frontend.module import BoundModule, read_module
 from gr1hw.verify.proof import DEFAULT_BUDGET, Proof, prove_module
 from gr1hw.verify.proof.logic import deeper_resets
 
+_HINT_BUDGET = DEFAULT_BUDGET // 4  # work: for a proof that only a hint rests on
 _LONGEST_RESET = 16  # cycles that are tried when one is too few
 
 
@@ -81,7 +82,7 @@ def prove_subject(
     if proof.refuted:
         longer = deeper_resets(module.lowered, module.interface, _LONGEST_RESET)
         for cycles in reversed([n for n in longer if n > module.binding.reset_cycles]):
-            if not attempt(module.with_reset_cycles(cycles), options, DEFAULT_BUDGET)[1].proven:
+            if not attempt(module.with_reset_cycles(cycles), options, _HINT_BUDGET)[1].proven:
                 break
             needed = cycles
     warnings = len(module.flat.remarks) + len(checked.remarks)

@@ -26,8 +26,11 @@ __all__ = [
     "prove_module",
 ]
 
-DEFAULT_BUDGET = 70_000_000
-"""The work that `synth` spends on a proof before it calls the file unproven."""
+DEFAULT_BUDGET = 280_000_000
+"""The work that `synth` spends on a proof before it calls the file unproven: some 20 seconds.
+
+It is generous, because the variable order alone can make one proof cost five times its neighbour's.
+"""
 
 
 @collector_paused()
