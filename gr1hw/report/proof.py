@@ -243,7 +243,7 @@ def as_data(proof: Proof | None) -> dict[str, Any]:
     if proof is None:
         empty: dict[str, Any] = {"claims": [], "figures": {}, "rules": [], "vacuity": None}
         return {"status": "unproven", **empty, "budget_exhausted": False}
-    worst = {key: _bound_data(bound) for key, _, bound in _bounds(proof)}
+    worst: dict[str, Any] = {key: bound_data(bound) for key, _, bound in _bounds(proof)}
     vacuity = [
         {"kind": found.gap.value, "rules": list(found.names), "cause": _cause(found)}
         for found in proof.vacuity or ()
@@ -259,7 +259,7 @@ def as_data(proof: Proof | None) -> dict[str, Any]:
     }
 
 
-def _bound_data(bound: Bound) -> Any:
+def bound_data(bound: Bound) -> int | str | None:
     return "unbounded" if bound.unbounded else bound.value
 
 
@@ -270,7 +270,7 @@ def _rule_data(result: RuleResult) -> dict[str, Any]:
         "status": result.outcome.value,
         "promise": result.promise and result.promise.value,
         "statement": _statement(result),
-        "wait": "environment" if _waits_for_fairness(result) else _bound_data(result.wait),
+        "wait": "environment" if _waits_for_fairness(result) else bound_data(result.wait),
     }
 
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from gr1hw.logic.trace import Trace
 from gr1hw.report import traces
+from gr1hw.report.proof import bound_data
 from gr1hw.report.text import count, names, table, wrapped
 from gr1hw.spec.model import Spec
 from gr1hw.spec.parameters import show_parameter
-from gr1hw.verify.proof.result import Bound
 from gr1hw.verify.sim.result import Failure, Figure, Latency, SimResult, TooFewCycles, Unexercised
 
 _MOST_ROWS = 24
@@ -41,13 +41,13 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "never_exercised": {name: str(why) for name, why in result.unexercised.items()},
         "covers": dict(result.covers),
         "latency": {
-            name: {**asdict(latency), "proven": _bound_data(latency.proven)}
+            name: {**asdict(latency), "proven": bound_data(latency.proven)}
             for name, latency in result.latencies.items()
         },
         "shares": {name: asdict(share) for name, share in result.shares.items()},
         "scenarios": [asdict(scenario) for scenario in result.scenarios],
         "figures": {
-            figure.name: {"observed": figure.observed, "proven": _bound_data(figure.proven)}
+            figure.name: {"observed": figure.observed, "proven": bound_data(figure.proven)}
             for figure in result.figures
         },
         "failures": [
@@ -64,10 +64,6 @@ def as_data(result: SimResult) -> dict[str, Any]:
         "too_few_cycles": result.shortfall and asdict(result.shortfall),
         "waves": result.waves and str(result.waves),
     }
-
-
-def _bound_data(bound: Bound) -> int | str | None:
-    return "unbounded" if bound.unbounded else bound.value
 
 
 def as_text(result: SimResult) -> str:
@@ -93,7 +89,7 @@ def as_text(result: SimResult) -> str:
 
 
 def proven(figure: Figure | Latency) -> int | str:
-    bound = _bound_data(figure.proven)
+    bound = bound_data(figure.proven)
     return "-" if bound is None else bound
 
 
