@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 from gr1hw import flow
+from gr1hw.decide import decide
 from gr1hw.files import write_atomically
 from gr1hw.options import Options
 from gr1hw.report import proof as proof_report
@@ -102,7 +103,7 @@ def check(spec: Source, **options: Unpack[_GameOptions]) -> Verdict:
     from gr1hw.game.diagnosis import warnings_of
 
     loaded, chosen = _read("check", spec, options, _GameOptions)
-    found = flow.check(loaded, chosen, Stopwatch())
+    found = decide(loaded, chosen, Stopwatch())
     _warn(loaded, warnings_of(loaded, found.plain), stacklevel=3)
     level = found.strongest if found.strongest in chosen.levels else None
     return Verdict((level or chosen.level).value, found.strongest and found.strongest.value)

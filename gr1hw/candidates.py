@@ -22,7 +22,8 @@ from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Realizability, check, refusal, strategy_of
+from gr1hw.game.solve import strategy_of
+from gr1hw.game.verdict import Realizability, check, refusal
 from gr1hw.logic.bits import wires
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.options import Options

@@ -21,7 +21,7 @@ from gr1hw.verify.proof import DEFAULT_BUDGET, Promise, Proof, prove
 
 if TYPE_CHECKING:
     from gr1hw.circuit.build import Built
-    from gr1hw.game.solve import Realizability
+    from gr1hw.game.verdict import Realizability
     from gr1hw.hdl.verilog import VerilogModule
 
 _BUDGET_PER_WORK = 40  # the prover also pays for operands, so its unit goes further
@@ -94,27 +94,6 @@ def budget_of(options: Options, solving: int = 0) -> int | None:
 
 
 @collector_paused()
-def check(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
-    """Whether `spec` can be met. With many deadlines, that may take a circuit and its proof."""
-    backend()  # importing the BDD library is not solving
-    if not any(guarantee.response and guarantee.response.deadline for guarantee in spec.guarantees):
-        from gr1hw.game import solve as game
-
-        with watch.stage("solve", "solving"):
-            return game.check(spec, options.level, options.engine)
-    from gr1hw.candidates import Candidate, verdict
-
-    def judge(candidate: Candidate) -> Proof:
-        from gr1hw.hdl.names import check_names
-
-        check_names(spec, interface_of(spec, options), "controller")
-        module = _module(spec, options, candidate.built, "controller", watch)
-        return _proof(spec, options, candidate.built, module, watch)
-
-    return verdict(spec, options, watch, judge)
-
-
-@collector_paused()
 def solve(spec: Spec, options: Options, watch: Stopwatch, name: str = "controller") -> Solution:
     """A circuit for `spec`. If that took a proof, it was one of a module called `name`."""
     from gr1hw.candidates import Candidate, controller
@@ -143,6 +122,20 @@ def solve(spec: Spec, options: Options, watch: Stopwatch, name: str = "controlle
     return Solution(
         found.built, strategy.engine, found.kept, strategy.robustness, warnings, known and known[1:]
     )
+
+
+def proven_verdict(spec: Spec, options: Options, watch: Stopwatch) -> Realizability:
+    """Whether `spec` can be met, which a circuit and its proof may settle sooner than the game."""
+    from gr1hw.candidates import Candidate, verdict
+
+    def judge(candidate: Candidate) -> Proof:
+        from gr1hw.hdl.names import check_names
+
+        check_names(spec, interface_of(spec, options), "controller")
+        module = _module(spec, options, candidate.built, "controller", watch)
+        return _proof(spec, options, candidate.built, module, watch)
+
+    return verdict(spec, options, watch, judge)
 
 
 def _module(

@@ -19,19 +19,13 @@ from gr1hw.game.strategy import (
     all_met,
     merged,
 )
-from gr1hw.game.urgent import urgency
+from gr1hw.game.urgent import into_goal, urgency
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.circuit import MEMORY_BIT
 from gr1hw.spec.model import Robustness
 
 _URGENT = "$urgent"
-
-
-def into_goal(game: Game, goal: Fairness) -> Node:
-    """The moves that meet `goal`, or after which every move does."""
-    sure = game.bdd.forall(game.inputs + game.controlled, goal.node)
-    return goal.node | game.into(sure)
 
 
 def goal_counter(game: Game) -> CyclicCounter:

@@ -6,9 +6,9 @@ cycle is a move too, out of no state, so the same operators serve for both.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 from gr1hw import progress
 from gr1hw.game.factors import factorise
@@ -36,8 +36,13 @@ class Relations:
     """The transition relations of the first cycle, or of the later ones."""
 
     legal: Node  # `ok_e`: no fault. Reads the state and the primed inputs.
-    ok: Node  # `ok_s`: no violation
     rules: Node  # what holds whatever the inputs: ranges, monitors and the guarantees kept
+    build_ok: Callable[[], Node]
+
+    @property
+    def ok(self) -> Node:
+        """`ok_s`: no violation. It is built when first asked for, which a verdict seldom does."""
+        return self.build_ok()
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,10 @@ class Fairness:
     of_state: bool  # it has no primes, and so is a set of states as well
 
 
+def _conjunction(bdd: Manager, formulas: Iterable[Expr]) -> Node:
+    return bdd.conjunction([part for f in formulas for part in expr.conjuncts(f)])
+
+
 class Game:
     """The BDDs of one spec, in a manager of their own. `order` is the wires' first order.
 
@@ -85,7 +94,7 @@ class Game:
     ) -> None:
         progress.report("encoding")
         self.spec, self.for_verdict, self.outline_will_do = spec, for_verdict, outline_will_do
-        self.bdd = Manager()
+        self.bdd = Manager(short_lived=for_verdict)
         self._blaster = Blaster()
         self.wires = wires(*spec.signals)
         self.inputs = [primed(wire) for wire in wires(*spec.inputs)]
@@ -115,15 +124,18 @@ class Game:
         built_in = [self._ranges, self._monitors]
         legal, rules = self.conjoin(self.assumptions), self.conjoin(built_in)
         # The later moves that break neither a guarantee nor a rule
-        self.good = factorise(
-            self.bdd, [c.later for c in self.guarantees + built_in], self.mealy_outputs
+        self.good = good = factorise(
+            self.bdd,
+            [c.later for c in self.guarantees + built_in],
+            self.mealy_outputs,
+            self.inputs if for_verdict else (),
         )
-        unruled = rules[1] == self.bdd.true
-        ok = (
-            self.encode(*(c.first for c in self.guarantees)),
-            self.good.whole if unruled else self.encode(*(c.later for c in self.guarantees)),
-        )
-        self.first, self.later = (Relations(*parts) for parts in zip(legal, ok, rules, strict=True))
+        ok = self.promised(self.guarantees)
+        if rules[1] == self.bdd.true:
+            ok = ok[0], lambda: good.whole
+        self.first, self.later = (Relations(*parts) for parts in zip(legal, rules, ok, strict=True))
+        if not for_verdict:  # a strategy is made of these, so sifting has to know them
+            _ = good.whole, self.first.ok, self.later.ok
         self.fair = self._fairness(spec.assumptions)
         self.goals = self._fairness(spec.guarantees)
 
@@ -190,20 +202,26 @@ class Game:
 
     def encode(self, *formulas: Expr) -> Node:
         """The conjunction of formulas over wires."""
-        return self.bdd.conjunction([part for f in formulas for part in expr.conjuncts(f)])
+        return _conjunction(self.bdd, formulas)
 
     def conjoin(self, clauses: Sequence[Clause]) -> tuple[Node, Node]:
         """The first moves and the later moves that meet all of `clauses`."""
         return self.encode(*(c.first for c in clauses)), self.encode(*(c.later for c in clauses))
 
+    def promised(self, clauses: Sequence[Clause]) -> tuple[Callable[[], Node], Callable[[], Node]]:
+        """As `conjoin`, but each is built only when it is called for."""
+        first, later = [c.first for c in clauses], [c.later for c in clauses]
+        build = partial(_conjunction, self.bdd)
+        return cache(partial(build, first)), cache(partial(build, later))
+
     def keeping(self, clauses: Sequence[Clause]) -> Variant:
         """The game in which `clauses` may never be broken."""
         whole = len(clauses) == len(self.guarantees) and set(clauses) == set(self.guarantees)
-        first, later = (self.first.ok, self.later.ok) if whole else self.conjoin(clauses)
+        first, later = (self.first.ok, self.good.whole) if whole else self.conjoin(clauses)
         return Variant(
             self,
-            Relations(self.first.legal, self.first.ok, self.first.rules & first),
-            Relations(self.later.legal, self.later.ok, self.later.rules & later),
+            replace(self.first, rules=self.first.rules & first),
+            replace(self.later, rules=self.later.rules & later),
             tuple(clauses),
         )
 

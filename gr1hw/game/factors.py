@@ -2,31 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from gr1hw.game.tuning import CLUSTER_NODES
+from gr1hw.game.tuning import BLIND_CLUSTER_NODES, CLUSTER_NODES
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import Manager, Node
 from gr1hw.logic.bits import variable
 from gr1hw.logic.expr import Expr
 
+Factor = tuple[Sequence[str], Node]
+"""The quantified variables that only this factor reads, and its BDD."""
+
 
 @dataclass(frozen=True)
 class Factors:
-    """`whole` is the conjunction of `rest` and the factors, each listed with the quantified
-    variables that only it reads.
+    """The conjunction of `rest`, the `factors` and the `blind` ones.
 
-    Quantifying factor by factor visits far fewer pairs of nodes than one pass over `whole`.
+    Quantifying factor by factor visits far fewer pairs of nodes than one pass over the whole.
     """
 
-    whole: Node
+    bdd: Manager
     quantified: Sequence[str]
-    factors: tuple[tuple[Sequence[str], Node], ...]
+    factors: tuple[Factor, ...]
     rest: Node  # reads no quantified variable
+    blind: tuple[Factor, ...] = ()  # factors that read none of the `inputs` of `factorise`
+
+    @cached_property
+    def whole(self) -> Node:
+        whole = self.rest
+        for _, node in reversed(self.factors + self.blind):
+            whole = self.bdd.checkpoint(whole & node)
+        return whole
+
+    def of(self, relation: Node, quantified: Sequence[str]) -> Factors:
+        """`relation` in these factors, if it is known to be their whole. Else as one factor."""
+        if "whole" in vars(self) and (relation, quantified) == (self.whole, self.quantified):
+            return self
+        return Factors(self.bdd, quantified, ((quantified, relation),), self.bdd.true)
 
 
-def factorise(bdd: Manager, formulas: Sequence[Expr], quantified: Sequence[str]) -> Factors:
+def factorise(
+    bdd: Manager, formulas: Sequence[Expr], quantified: Sequence[str], inputs: Collection[str] = ()
+) -> Factors:
+    """If there are `inputs`, the factors that read none of them are kept apart."""
     leader = {name: name for name in quantified}  # a union-find forest
 
     def find(name: str) -> str:
@@ -53,13 +73,13 @@ def factorise(bdd: Manager, formulas: Sequence[Expr], quantified: Sequence[str])
 
     rest = bdd.conjunction(groups.pop(None))
     found = [(members[key], bdd.conjunction(group)) for key, group in groups.items()]
-    factors = [(members.get(None, []), bdd.true)]
+    seeing: list[Factor] = []
+    blind: list[Factor] = []
     for names, node in sorted(found, key=lambda factor: bdd.size(factor[1])):
-        small = factors[1:] and bdd.size(node) < CLUSTER_NODES
-        if small and bdd.size(node & factors[-1][1]) < CLUSTER_NODES:
-            names, node = factors[-1][0] + names, factors.pop()[1] & node
+        factors = blind if inputs and {*inputs}.isdisjoint(bdd.support(node)) else seeing
+        most = BLIND_CLUSTER_NODES if factors is blind else CLUSTER_NODES
+        if factors and bdd.size(node) < most and bdd.size(node & factors[-1][1]) < most:
+            names, node = [*factors[-1][0], *names], factors.pop()[1] & node
         factors.append((names, node))
-    whole = rest
-    for _, node in reversed(factors):
-        whole = bdd.checkpoint(whole & node)
-    return Factors(whole, quantified, tuple(factors), rest)
+    free = (members.get(None, []), bdd.true)
+    return Factors(bdd, quantified, (free, *seeing), rest, tuple(blind))

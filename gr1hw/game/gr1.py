@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
 from gr1hw import progress
 from gr1hw.game.encoding import Fairness, Game
-from gr1hw.game.factors import Factors
+from gr1hw.game.factors import Factor, Factors
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.expr import TRUE
 
@@ -46,17 +49,28 @@ class Arena:
     """
 
     def __init__(
-        self, game: Game, good: Node, excused: Node, safe: Node, hopeful: bool = False
+        self, game: Game, good: Node | Factors, excused: Node, safe: Node, hopeful: bool = False
     ) -> None:
         self.game, self.hopeful = game, hopeful
-        factored = game.good
-        if (good, game.mealy_outputs) != (factored.whole, factored.quantified):
-            factored = Factors(
-                good, game.mealy_outputs, ((game.mealy_outputs, good),), game.bdd.true
-            )
-        self._factors = factored.factors
+        factored = good if isinstance(good, Factors) else game.good.of(good, game.mealy_outputs)
+        self._factors, self._blind = factored.factors + factored.blind, factored.blind
+        self._unseeing: tuple[Factor, ...] = ()  # those that are chosen before the inputs
         self._obliged = ~excused
         self._safe = safe & ~game.bdd.and_exists(game.inputs, self._obliged, ~factored.rest)
+
+    @cached_property
+    def blindfolded(self) -> Arena | None:
+        """The harder game in which outputs that no rule ties to the inputs are chosen before them.
+
+        Its steps are far cheaper, as the inputs are gone before the state comes in. None if there
+        are no such outputs, or if long counters make the number of steps unforeseeable.
+        """
+        if not self._blind or self.hopeful or self.game.jumps.counters:
+            return None
+        arena = copy(self)
+        arena._factors = self._factors[: -len(self._blind)]
+        arena._unseeing, arena._blind = self._blind, ()
+        return arena
 
     def answered(self, moves: Node) -> Node:
         """The states, Moore outputs and inputs that have a good answer among `moves`."""
@@ -72,8 +86,16 @@ class Arena:
         return self._safe & ~self.for_some_input(~self.answered(moves))
 
     def cpre_moves(self, moves: Node) -> Node:
-        lost = self.for_some_input(~self.answered(moves))
-        return self.game.bdd.and_exists(self.game.moore_outputs, self._safe, ~lost)
+        bdd, won = self.game.bdd, ~self.for_some_input(~self.answered(moves))
+        if self._unseeing:
+            for names, factor in self._unseeing:
+                won = bdd.and_exists(names, factor, won)
+            won = bdd.checkpoint(won | self._unasked)
+        return bdd.and_exists(self.game.moore_outputs, self._safe, won)
+
+    @cached_property
+    def _unasked(self) -> Node:
+        return ~self.for_some_input(self.game.bdd.true)
 
     def cpre(self, states: Node) -> Node:
         return self.cpre_moves(self.game.into(states))
@@ -97,7 +119,8 @@ def solve(
     Each goal's result is at once the next goal's Z, and all sets are kept inside Z.
     """
     goals = goals or goals_of(arena.game)
-    region = arena.game.jumps.greatest(within, arena.cpre)
+    with arena.game.bdd.iterating() if arena.game.for_verdict else nullcontext():
+        region = arena.game.jumps.greatest(within, arena.cpre)
     iterates: list[tuple[Iterate, ...]] = [()] * len(goals)
     # Similar goals stand together in a spec, so they are visited in bisection order. A goal that
     # shrank Z is a suspect, and is solved again as soon as another goal has left Z unchanged.
@@ -150,8 +173,18 @@ def reach(
 
     Entering `won` is as good as the goal.
     """
+    won = arena.game.bdd.false if won is None else won
+    if arena.blindfolded is None:
+        return _reach(arena, goal, region, bounds, won)
+    won, early = _reach(arena.blindfolded, goal, region, bounds, won)
+    won, late = (won, ()) if region <= won else _reach(arena, goal, region, {}, won)
+    return won, early + late
+
+
+def _reach(
+    arena: Arena, goal: Fairness, region: Node, bounds: _Bounds, won: Node
+) -> tuple[Node, tuple[Iterate, ...]]:
     game, numbers = arena.game, count()
-    won = game.bdd.false if won is None else won
     if game.jumps.counters:  # jumps put the rounds out of step with those of the last time
         bounds = {}
 

@@ -6,18 +6,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import TYPE_CHECKING
 
 from gr1hw.game import tuning
-from gr1hw.game.builder import StrategyBuilder, into_goal
-from gr1hw.game.cooperation import Cooperation, cooperative
 from gr1hw.game.encoding import Variant
 from gr1hw.game.layers import Inputs, Layers, safety_region
-from gr1hw.game.outline import Outline, outline
-from gr1hw.game.strategy import Strategy
-from gr1hw.game.urgent import urgency
+from gr1hw.game.urgent import into_goal, urgency
 from gr1hw.logic.bdd import Node
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Kind, Robustness
+
+if TYPE_CHECKING:  # a verdict needs none of these
+    from gr1hw.game.cooperation import Cooperation
+    from gr1hw.game.outline import Outline
+    from gr1hw.game.strategy import Strategy
 
 
 class Layered:
@@ -77,6 +79,8 @@ class Layered:
         return None
 
     def cooperation(self, level: Robustness) -> Cooperation | None:
+        from gr1hw.game.cooperation import Cooperation, cooperative
+
         if level not in self._cooperation:
             found = None
             if layers := self.layers(level):
@@ -86,6 +90,9 @@ class Layered:
         return self._cooperation[level]
 
     def strategy(self, level: Robustness) -> Strategy | None:
+        from gr1hw.game.builder import StrategyBuilder
+        from gr1hw.game.outline import outline
+
         if (found := self.cooperation(level)) is None:
             return None
         targets = found.targets()
@@ -102,6 +109,9 @@ class Layered:
 
     def unconditional(self, level: Robustness) -> Strategy | None:
         """A strategy that needs no safety assumption, and so never violates anything."""
+        from gr1hw.game.builder import StrategyBuilder
+        from gr1hw.game.outline import outline
+
         true = self.game.bdd.true
         first, later = (
             replace(step, legal=true) for step in (self.variant.first, self.variant.later)

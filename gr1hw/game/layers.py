@@ -91,7 +91,8 @@ class Layers:
 
     def with_plain(self) -> Layers | None:
         """With layer 0, the plain GR(1) winning region, or None if no run can start in it."""
-        arena = Arena(self.variant.game, self.good, ~self.variant.later.legal, self._safe)
+        game = self.variant.game
+        arena = Arena(game, game.good, ~self.variant.later.legal, self._safe)
         won = gr1.solve(arena, self.arena, lambda z: self.variant.can_start(z, self.arena))
         return replace(self, stack=(Layer(0, won.region, won.iterates),)) if won else None
 
@@ -107,7 +108,7 @@ class Layers:
 
         def next_layer(below: Node, within: Node) -> Iterator[_Won]:
             leave = game.bdd.and_exists(game.mealy_outputs, later.rules, game.into(below))
-            arena = Arena(game, self.good, ~later.legal | leave, self._safe)
+            arena = Arena(game, game.good, ~later.legal | leave, self._safe)
             at_once = within & arena.cpre(game.bdd.false)
             if at_once == within or not (counting or at_once <= below):
                 yield _Won(below | at_once, None)

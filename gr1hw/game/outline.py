@@ -11,9 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gr1hw.game import gr1
-from gr1hw.game.builder import goal_counter, into_goal
+from gr1hw.game.builder import goal_counter
 from gr1hw.game.layers import Inputs, Layers
 from gr1hw.game.strategy import MEMORY_BIT, Memory, Ranking, Strategy, all_met
+from gr1hw.game.urgent import into_goal
 from gr1hw.logic.bdd import Node
 from gr1hw.spec.model import Robustness
 

@@ -43,5 +43,5 @@ def blockable(game: Game, region: Node) -> Node:
     """The states of `region` from which the controller can keep the environment from meeting its
     assumptions: those from which it wins with a goal that never holds."""
     bdd = game.bdd
-    arena = gr1.Arena(game, game.good_moves, ~game.later.legal, bdd.true)
+    arena = gr1.Arena(game, game.good, ~game.later.legal, bdd.true)
     return gr1.reach(arena, Fairness(FALSE, bdd.false, True), region, {})[0]

@@ -3,6 +3,9 @@
 CLUSTER_NODES = 100
 """BDD nodes up to which factors are joined: below this, a call costs more than its nodes."""
 
+BLIND_CLUSTER_NODES = 1_000
+"""The same, for factors that read no input. The sets that they meet are smaller."""
+
 LONG_BITS = 6
 """Bits from which a counter is jumped over. Below that, a round for each count is as cheap."""
 

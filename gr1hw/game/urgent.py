@@ -1,4 +1,4 @@
-"""Reaching a goal while faults keep coming, where no single move can answer each fault."""
+"""Reaching a goal while faults keep coming, by one move or by many."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from gr1hw import progress
-from gr1hw.game.encoding import Fairness
+from gr1hw.game.encoding import Fairness, Game
 from gr1hw.game.gr1 import Arena
 from gr1hw.game.layers import Layers
 from gr1hw.logic.bdd import Node
@@ -25,6 +25,12 @@ class Urgency(NamedTuple):
 
     region: Node
     ranks: list[_Rank]  # for `Game.by_rank`
+
+
+def into_goal(game: Game, goal: Fairness) -> Node:
+    """The moves that meet `goal`, or after which every move does."""
+    sure = game.bdd.forall(game.inputs + game.controlled, goal.node)
+    return goal.node | game.into(sure)
 
 
 def urgency(layers: Layers, goal: Fairness) -> Urgency:

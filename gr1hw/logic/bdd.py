@@ -63,9 +63,10 @@ class Manager(WorkMeter):
     """One BDD manager, with its own variables and order.
 
     An operation that needs more than `most_bytes` fails, with an error that `out_of_memory` knows.
+    One that is `short_lived` sifts less thoroughly.
     """
 
-    def __init__(self, most_bytes: int | None = None) -> None:
+    def __init__(self, most_bytes: int | None = None, short_lived: bool = False) -> None:
         super().__init__()
         charge_shared(tuning.NEW_MANAGER)
         self._dd = backend()
@@ -73,6 +74,8 @@ class Manager(WorkMeter):
         if self._dd.__name__ == "dd.cudd":
             self._bdd, true = new_cudd(self._dd)
             self._bdd.configure(reordering=False)  # see `checkpoint`
+            if short_lived:
+                self._bdd.configure(max_growth=tuning.QUICK_SIFT_GROWTH)
             if most_bytes:
                 self._bdd.configure(max_memory=most_bytes)
         else:

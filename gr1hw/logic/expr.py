@@ -29,6 +29,8 @@ class Op(Enum):
     BIT = "bit"  # bit `value` of the two's complement
     CAT = "cat"  # Booleans as a number, lowest first; signed if `lo < 0`. In circuits only.
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and each new node hashes its Op
+
 
 _GATES = (Op.NOT, Op.AND, Op.OR, Op.XOR, Op.ITE)
 
@@ -275,19 +277,26 @@ def rebuild(node: Expr, args: Sequence[Expr]) -> Expr:
 def walk(*roots: Expr, known: Container[Expr] = ()) -> Iterator[Expr]:
     """Each node once, arguments first and left to right, without entering `known` nodes."""
     seen: set[Expr] = set()
-    stack = [(root, False) for root in reversed(roots)]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
+    stack: list[tuple[Expr, Iterator[Expr]]] = []  # each node with what is left of its siblings
+    left = iter(roots)
+    while True:
+        for node in left:
+            if node not in seen and node not in known:
+                seen.add(node)
+                if node.args:
+                    stack.append((node, left))
+                    left = iter(node.args)
+                    break
+                yield node
+        else:
+            if not stack:
+                return
+            node, left = stack.pop()
             yield node
-        elif node not in seen and node not in known:
-            seen.add(node)
-            stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
 
 
 def variables(*roots: Expr) -> list[Expr]:
-    return [node for node in walk(*roots) if node.op is Op.VAR]
+    return [node for node in walk(*roots) if not node.args and node.op is Op.VAR]
 
 
 def rewrite(roots: Sequence[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:

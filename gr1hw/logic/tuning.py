@@ -11,6 +11,7 @@ NEW_MANAGER = 10_000  # work: CUDD clears its tables, and a spec is encoded anew
 REVIEW_WORK = 50_000  # work: the least between two decisions whether to sift
 SIFT_PATIENCE = 0.5  # work that a fixpoint does for each step of sifting that it may spend
 LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order already
+QUICK_SIFT_GROWTH = 1.05  # times the best size, at which a variable stops: half the time of 1.2
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
 NOTABLE_NODES = 5_000  # nodes: from here on, each doubling is announced, with where the nodes are

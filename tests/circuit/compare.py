@@ -6,7 +6,7 @@ from gr1hw import flow
 from gr1hw.errors import NotRobust, Unrealizable
 from gr1hw.game.cooperation import exposure
 from gr1hw.game.encoding import Game
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.logic import expr
 from gr1hw.logic.circuit import MEMORY_BIT, OK_E, OK_S
 from gr1hw.options import Options

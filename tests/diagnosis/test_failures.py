@@ -7,7 +7,7 @@ from gr1hw.game.diagnosis import Diagnosis, diagnose, tuning
 from gr1hw.game.diagnosis.counterstrategy import counter_strategy
 from gr1hw.game.diagnosis.tuning import WORK
 from gr1hw.game.encoding import Game
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness

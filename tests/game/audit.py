@@ -6,7 +6,7 @@ from operator import or_
 from typing import NamedTuple
 
 from gr1hw.game.diagnosis import diagnose
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.spec.model import Kind, Robustness
 from gr1hw.spec.reads import signals_read
 from tests.oracle import Rules, wins

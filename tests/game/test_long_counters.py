@@ -8,6 +8,7 @@ import pytest
 
 from gr1hw.game import bounds, solve, tuning
 from gr1hw.game.grouping import grouped
+from gr1hw.game.verdict import _exactly, by_bounds, check
 from gr1hw.library import load
 from gr1hw.logic.work import allowance
 from gr1hw.spec.load import loads
@@ -46,7 +47,7 @@ def timer_spec(name, **params):
 )
 def test_verdict(name, params, strongest):
     with allowance(10_000_000):
-        assert solve.check(timer_spec(name, **params), FULL).strongest is strongest
+        assert check(timer_spec(name, **params), FULL).strongest is strongest
 
 
 @pytest.mark.parametrize(("cycles", "cost"), [(5, 5), (2_000_000, math.inf)])
@@ -64,7 +65,7 @@ def test_a_word_that_a_counter_meets_is_interleaved_with_it():
     spec = timer_spec("pwm")
     assert [word.name for word in grouped(spec)[0].words] == ["duty", "phase", "latched"]
     with allowance(1_000_000):
-        assert solve.check(spec, FULL).strongest is FULL
+        assert check(spec, FULL).strongest is FULL
 
 
 def competing(seed):
@@ -87,13 +88,13 @@ def test_the_bounds_hold_the_exact_verdict_between_them(monkeypatch):
     levels, settled = [None, *Robustness], set()
 
     def height(spec):
-        return levels.index(solve._exactly(spec, FULL, "auto").strongest)
+        return levels.index(_exactly(spec, FULL, "auto").strongest)
 
     for spec in map(competing, range(10)):
-        crowds, exact = bounds.crowded_deadlines(spec), solve._exactly(spec, FULL, "auto")
+        crowds, exact = bounds.crowded_deadlines(spec), _exactly(spec, FULL, "auto")
         lowest = min(map(height, bounds.weaker(spec, crowds)))
         assert height(bounds.stronger(spec, crowds)) <= levels.index(exact.strongest) <= lowest
-        if verdict := solve.by_bounds(spec, FULL):
+        if verdict := by_bounds(spec, FULL):
             assert verdict == exact
             settled.add(verdict.realizable)
     assert settled == {False, True}

@@ -4,7 +4,8 @@ import sys
 import pytest
 
 from gr1hw.errors import NotRobust, Unrealizable
-from gr1hw.game.solve import check, solve
+from gr1hw.game.solve import solve
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness

@@ -4,7 +4,8 @@ import pytest
 
 from gr1hw import progress
 from gr1hw.circuit.build import build
-from gr1hw.game.solve import check, solve
+from gr1hw.game.solve import solve
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.logic.bdd import Manager
 from gr1hw.logic.memory import collector_paused

@@ -48,7 +48,7 @@ def test_a_stage_imports_only_from_those_before_it(part):
 
 def test_every_part_has_its_place():
     parts = {path.relative_to(ROOT / "gr1hw").parts[0] for path in ROOT.glob("gr1hw/**/*.py")}
-    joining = {"__init__", "__main__", "api", "candidates", "cli", "flow", "fusesoc"}
+    joining = {"__init__", "__main__", "api", "candidates", "cli", "decide", "flow", "fusesoc"}
     assert {part.removesuffix(".py") for part in parts} - {*MAY_IMPORT, *joining} == set()
 
 

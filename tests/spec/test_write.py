@@ -5,7 +5,7 @@ import pytest
 
 from gr1hw import library
 from gr1hw.errors import SpecError
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.logic import expr
 from gr1hw.logic.evaluate import evaluate

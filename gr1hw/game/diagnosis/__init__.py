@@ -5,7 +5,7 @@ from __future__ import annotations
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.tuning import WORK
 from gr1hw.game.diagnosis.warnings import inspect, warnings_of
-from gr1hw.game.solve import Realizability
+from gr1hw.game.verdict import Realizability
 from gr1hw.logic.memory import collector_paused
 from gr1hw.spec.model import Robustness, Spec
 

@@ -9,7 +9,7 @@ from functools import cache
 
 from gr1hw.game.bounds import crowded_deadlines, weaker
 from gr1hw.game.diagnosis.core import as_written, cone, shrink
-from gr1hw.game.solve import Realizability, check
+from gr1hw.game.verdict import Realizability, check
 from gr1hw.logic.work import OverBudget
 from gr1hw.spec.model import Property, Robustness, Spec
 

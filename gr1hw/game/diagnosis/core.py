@@ -67,9 +67,11 @@ def subgame(game: Game, spec: Spec) -> Game:
     ranges, *written = game.assumptions
     part.assumptions = [ranges, *(clause for clause in written if clause.origin.name in names)]
     part.guarantees = [clause for clause in game.guarantees if clause.origin.name in names]
-    legal, ok = game.conjoin(part.assumptions), game.conjoin(part.guarantees)
-    part.first = replace(game.first, legal=legal[0], ok=ok[0])
-    part.later = replace(game.later, legal=legal[1], ok=ok[1])
+    legal, ok = game.conjoin(part.assumptions), game.promised(part.guarantees)
+    part.first = replace(game.first, legal=legal[0], build_ok=ok[0])
+    part.later = replace(game.later, legal=legal[1], build_ok=ok[1])
+    if part.guarantees != game.guarantees:
+        part.good = game.good.of(part.good_moves, game.mealy_outputs)
     return part
 
 

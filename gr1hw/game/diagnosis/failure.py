@@ -14,7 +14,7 @@ from gr1hw.game.diagnosis.play import Example, Player, play
 from gr1hw.game.diagnosis.result import Diagnosis
 from gr1hw.game.diagnosis.story import story
 from gr1hw.game.layered import Layered
-from gr1hw.game.solve import Realizability
+from gr1hw.game.verdict import Realizability
 from gr1hw.logic.expr import not_
 from gr1hw.logic.work import OverBudget, allowance
 from gr1hw.spec.model import Property, Robustness, Spec, When

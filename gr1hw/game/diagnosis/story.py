@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gr1hw.game.diagnosis.play import Example
 from gr1hw.game.diagnosis.words import quoted
-from gr1hw.game.solve import Realizability
+from gr1hw.game.verdict import Realizability
 from gr1hw.logic.trace import Cycle, Trace
 from gr1hw.spec.model import Property, Robustness, Spec, When
 

@@ -81,7 +81,7 @@ def _region(solver: Layered, work: int) -> Node:
             return won.stack[0].region
     region = game.bdd.true
     with suppress(OverBudget), allowance(work):
-        arena = gr1.Arena(game, later.ok & later.rules, ~later.legal, game.bdd.true)
+        arena = gr1.Arena(game, game.good, ~later.legal, game.bdd.true)
         for _ in range(tuning.LOOKAHEAD):
             region &= arena.cpre(region)
     return region

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 

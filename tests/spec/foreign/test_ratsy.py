@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.logic import expr
 from gr1hw.spec.model import Robustness, Shape
 from tests.spec.foreign import runs

@@ -4,7 +4,7 @@ from functools import reduce
 import pytest
 
 from gr1hw.errors import SpecError
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.spec.model import Robustness
 from tests.corpus import ROOT, needs_corpus

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.logic.counters import counter
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Kind, Robustness, When

@@ -4,7 +4,7 @@ import pytest
 
 from gr1hw import library
 from gr1hw.errors import SpecError
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 

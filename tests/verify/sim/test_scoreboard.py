@@ -5,7 +5,7 @@ from itertools import count
 
 import pytest
 
-from gr1hw.game.solve import check
+from gr1hw.game.verdict import check
 from gr1hw.library import load
 from gr1hw.logic.trace import Trace
 from gr1hw.spec.load import loads

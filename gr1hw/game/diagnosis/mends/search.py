@@ -16,7 +16,7 @@ from gr1hw.game.diagnosis.mends import catalogue
 from gr1hw.game.diagnosis.mends.edit import Dial, Draft, Edit
 from gr1hw.game.diagnosis.result import Change, Mend
 from gr1hw.game.diagnosis.warnings import inspect
-from gr1hw.game.solve import Realizability, check
+from gr1hw.game.verdict import Realizability, check
 from gr1hw.logic.work import OverBudget, allowance, charge_shared, spent
 from gr1hw.spec.load import read
 from gr1hw.spec.model import Property, Remark, Robustness, Spec, SpecText
