@@ -18,7 +18,7 @@ from gr1hw.logic.bdd import Manager, Node, primed
 from gr1hw.logic.bits import Blaster, wires
 from gr1hw.logic.expr import Expr
 from gr1hw.logic.jumps import Jumps
-from gr1hw.logic.order import initial_order, interleaved
+from gr1hw.logic.order import hubs_first, initial_order, interleaved
 from gr1hw.spec.model import Kind, Property, Spec, When
 
 
@@ -117,7 +117,8 @@ class Game:
         clauses = [*self.guarantees, *self.assumptions, self._ranges, self._monitors]
         live = [p.formula for p in (*spec.assumptions, *spec.guarantees) if not p.is_safety]
         formulas = [clause.later for clause in clauses] + [self._blaster.boolean(f) for f in live]
-        self.jumps = self._declare(order or initial_order(self.wires, formulas))
+        arranged = hubs_first if for_verdict else initial_order
+        self.jumps = self._declare(order or arranged(self.wires, formulas))
         self._prime = {wire: self.bdd.var(primed(wire)) for wire in self.wires}
         self._unprime = {primed(wire): self.bdd.var(wire) for wire in self.wires}
 

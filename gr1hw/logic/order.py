@@ -2,22 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
 from gr1hw.logic.expr import Expr, conjuncts, variables
+from gr1hw.logic.tuning import HUB_CONJUNCTS, HUB_RATIO
 
 _ROUNDS = 30
 
+_Edge = tuple[str, ...]
+"""The wires of one conjunct."""
+
 
 def initial_order(wires: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
-    """`wires`, arranged so that those which meet in a small conjunct lie close together.
+    """`wires`, arranged so that those which meet in a small conjunct lie close together."""
+    return _force(wires, _edges(formulas))
 
-    This is FORCE (Aloul, Markov and Sakallah, 2003), started from the order in which the smallest
-    conjuncts mention the wires.
+
+def hubs_first(wires: Sequence[str], formulas: Sequence[Expr]) -> list[str]:
+    """As `initial_order`, but the few wires that most conjuncts read lie above the largest part of
+    the others. Once they are known, what is left falls apart into small pieces.
+
+    That suits a fixpoint, whose sets of states are many times smaller. It does not suit extraction.
     """
+    edges = _edges(formulas)
+    order = _force(wires, edges)
+    degree = Counter(wire for edge in edges if len(edge) > 2 for wire in edge)
+    usual = sorted(degree[wire] for wire in wires)[len(wires) // 2] if wires else 0
+    hubs = [wire for wire in order if degree[wire] >= max(HUB_CONJUNCTS, HUB_RATIO * usual)]
+    if not hubs:
+        return order
+    edges = [tuple(wire for wire in edge if wire not in hubs) for edge in edges]
+    rest = _force([wire for wire in order if wire not in hubs], edges)
+    part = {wire: {wire} for wire in rest}
+    for edge in edges:
+        joined = set().union(*(part[wire] for wire in edge))
+        part.update(dict.fromkeys(joined, joined))
+    largest = max(part.values(), key=len)
+    return [w for w in rest if w not in largest] + hubs + [w for w in rest if w in largest]
+
+
+def _edges(formulas: Sequence[Expr]) -> list[_Edge]:
     found = (
         tuple(dict.fromkeys(v.name for v in variables(c))) for f in formulas for c in conjuncts(f)
     )
+    return list(dict.fromkeys(found))
+
+
+def _force(wires: Sequence[str], found: Iterable[_Edge]) -> list[str]:
+    """FORCE (Aloul, Markov and Sakallah, 2003), started from the order in which the smallest
+    conjuncts mention the wires."""
     edges = sorted((edge for edge in dict.fromkeys(found) if len(edge) > 1), key=len)
     degree = dict.fromkeys(wires, 0)
     for edge in edges:

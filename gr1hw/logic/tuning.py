@@ -14,6 +14,8 @@ LINEAR_NODES = 30  # nodes for each variable: a BDD within this has a good order
 QUICK_SIFT_GROWTH = 1.05  # times the best size, at which a variable stops: half the time of 1.2
 SMALL_NODES = 500  # nodes: below this no order is worth looking for
 
+HUB_CONJUNCTS, HUB_RATIO = 4, 1.75  # a hub is in so many conjuncts, and so many times the median
+
 NOTABLE_NODES = 5_000  # nodes: from here on, each doubling is announced, with where the nodes are
 SAMPLED_PATHS = 60  # paths that tell where: they take about a hundredth of a second
 

@@ -38,3 +38,11 @@ def test_only_a_shared_quantified_variable_joins_two_formulas(monkeypatch):
     found = factors.factorise(bdd, [expr.or_(*map(expr.var, pair)) for pair in pairs], OURS[:5])
     assert sorted(names for names, _ in found.factors) == [["o0", "o1", "o2"], ["o3"], ["o4"]]
     assert found.rest == bdd.var("a") | bdd.var("b")
+
+
+def test_factors_that_read_no_input_are_kept_apart():
+    pairs = [("o0", "o1"), ("o2", "a"), ("o3", "b"), ("o3", "o4")]
+    bdd, formulas = manager(), [expr.or_(*map(expr.var, pair)) for pair in pairs]
+    found = factors.factorise(bdd, formulas, OURS, THEIRS)
+    assert found.blind == ((["o0", "o1"], bdd.var("o0") | bdd.var("o1")),)
+    assert found.whole == bdd.conjunction(formulas)

@@ -2,7 +2,7 @@ import random
 from itertools import pairwise
 
 from gr1hw.logic import expr
-from gr1hw.logic.order import initial_order, interleaved
+from gr1hw.logic.order import hubs_first, initial_order, interleaved
 
 XS, YS = ([f"{bus}{k}" for k in range(8)] for bus in "xy")
 
@@ -31,3 +31,18 @@ def test_words_are_interleaved_by_significance_below_their_controls():
     order = ["x0", "f", "x1", "x2", "a", "y0", "b", "y1"]
     found = interleaved(order, [["x0", "x1", "x2"], ["y0", "y1"]], ["f"], {"a"})
     assert found == ["a", "x2", "x1", "y1", "x0", "y0", "f", "b"]
+
+
+def test_wires_that_every_client_reads_come_first_and_leave_each_client_together():
+    x, y = (list(map(expr.var, names)) for names in (XS, YS))
+    ready, owner = expr.var("ready"), expr.var("owner")
+    rules = [expr.or_(hub, a, b) for a, b in zip(x, y, strict=True) for hub in (ready, owner)]
+    order = hubs_first([*XS, "ready", *YS, "owner"], [*rules, expr.or_(*x)])
+    assert sorted(order[:2]) == ["owner", "ready"]
+    assert {abs(order.index(a) - order.index(b)) for a, b in zip(XS, YS, strict=True)} == {1}
+
+
+def test_without_such_wires_the_order_is_the_usual_one():
+    links = [expr.implies(expr.var(a), expr.var(b)) for a, b in pairwise(XS)]
+    assert hubs_first(XS, links) == initial_order(XS, links)
+    assert hubs_first([], []) == []
