@@ -175,21 +175,21 @@ class Manager(WorkMeter):
 
         Elsewhere sifting would scatter the variables that no BDD reads yet.
         """
-        size, live, count = node.dag_size, len(self._bdd), len(self._bdd.vars)
+        size, count = node.dag_size, len(self._bdd.vars)
+        may_pay = self._iterating or size > tuning.LINEAR_NODES * count
+        live = len(self._bdd) if may_pay else 0  # CUDD goes through all its tables for that
         due = live > self._growth * self._sifted_size
         if self._iterating:
             due = due or self.work - self._sifted_work > live * count * self._patience
         else:
-            due = due and 4 * size > live and size > tuning.LINEAR_NODES * count
+            due = due and 4 * size > live
         if due:
             charge_shared(live * count // tuning.SIFT_STEPS_A_UNIT)
             self.reorder()
-            self._sifted_size, self._sifted_work = (
-                max(len(self._bdd), tuning.SMALL_NODES),
-                self.work,
-            )
+            left = len(self._bdd)
+            self._sifted_size, self._sifted_work = max(left, tuning.SMALL_NODES), self.work
             self._largest = tuning.SMALL_NODES
-            fruitless = 6 * len(self._bdd) > 5 * live
+            fruitless = 6 * left > 5 * live
             self._growth, self._patience = (
                 (6, 4 * self._patience) if fruitless else (2, tuning.SIFT_PATIENCE)
             )
