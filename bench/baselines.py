@@ -64,7 +64,7 @@ ARBITERS = (
 )
 _DELAYS = [{"MIN": cycles, "MAX": 2 * cycles} for cycles in (50, 50_000, 50_000_000)]
 BLOCKS = (
-    *(Pair("crossbar.gr1", "crossbar", {"N": n}, factor=1.5) for n in (2, 3, 4)),
+    *(Pair("crossbar.gr1", "crossbar", {"N": n}, factor=1.5) for n in range(2, 7)),
     Pair("apb_bridge.gr1", "apb_bridge"),
     *(Pair("delay.gr1", "delay", values, seconds=15) for values in _DELAYS),
     *(Pair("power_sequencer.gr1", "power_sequencer", values, seconds=15) for values in _DELAYS),

@@ -3,7 +3,7 @@
 Many deadlines make a game that BDDs cannot hold. But a prompt and fair controller usually keeps
 them without counting, so they are first read as `eventually`, and then proven of the circuit.
 Likewise long counters are first given small numbers, and where the safety rules leave just one
-move, the obligations are left to the proof altogether.
+move, the obligations are left to the proof altogether. So are those of a wide allocator.
 """
 
 from __future__ import annotations
@@ -15,11 +15,12 @@ from dataclasses import dataclass, replace
 
 from gr1hw.circuit import tuning
 from gr1hw.circuit.build import Built, finish
-from gr1hw.circuit.objective import Extracted, as_dictated, extracted
+from gr1hw.circuit.objective import Extracted, as_dictated, as_picked, extracted
 from gr1hw.circuit.timers import Timed
 from gr1hw.errors import Gr1Error, NotRobust, Unrealizable
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import is_triggered_deadline
+from gr1hw.game.choice.wavefront import grants
 from gr1hw.game.encoding import Game
 from gr1hw.game.layered import Layered
 from gr1hw.game.solve import strategy_of
@@ -47,6 +48,11 @@ _NOT_LEAST = Remark(
     hint="the circuit is proven against them, but another one might keep more of the "
     "preferences, or violate less after a fault",
 )
+_UNWISHED = Remark(
+    "the spec is too large to take its preferences into account",
+    hint="the circuit keeps every promise, and serves in a round robin; "
+    "where a preference matters, make it a guarantee",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +68,10 @@ class Proxy:
     """A spec to solve in place of the user's."""
 
     timed: Timed
-    optimize: str | None  # None: it must leave nothing to choose
+    optimize: str | None  # None: the circuit is not extracted, but comes from `read_off`
     is_relaxed: bool = False  # it lacks the deadlines
+    read_off: Callable[[Spec, Options, Stopwatch], Extracted | None] = as_dictated
+    drops_preferences: bool = False
 
 
 class _Unfit(Exception):
@@ -73,15 +81,18 @@ class _Unfit(Exception):
 def _proxies(spec: Spec, options: Options) -> Iterator[Proxy]:
     deadlines = {g.name for g in spec.guarantees if is_triggered_deadline(g)}
     width = len(wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE)))
-    if width >= tuning.DICTATED_WIRES and options.engine == "auto" and not options.harden:
+    may_read_off = options.engine == "auto" and not options.harden
+    if may_read_off and width >= tuning.DICTATED_WIRES:
         rules = tuple(g for g in spec.guarantees if g.is_safety and g.name not in deadlines)
         bare = without_unread_monitors(replace(spec, guarantees=rules, preferences=()))
         yield Proxy(Timed(bare).scaled(), None, is_relaxed=bool(deadlines))
-    if deadlines and options.engine == "auto":
-        relaxed = relax_deadlines(spec, deadlines)
-        if relaxed != spec:
-            for optimize in dict.fromkeys((options.optimize, "latency")):
-                yield Proxy(Timed(relaxed).scaled(), optimize, is_relaxed=True)
+    relaxed = relax_deadlines(spec, deadlines) if deadlines else spec
+    if may_read_off and grants(relaxed):
+        plain = without_unread_monitors(replace(relaxed, preferences=()))
+        yield Proxy(Timed(plain), None, relaxed != spec, as_picked, bool(spec.preferences))
+    if options.engine == "auto" and relaxed != spec:
+        for optimize in dict.fromkeys((options.optimize, "latency")):
+            yield Proxy(Timed(relaxed).scaled(), optimize, is_relaxed=True)
     if (small := Timed(spec).scaled()).is_scaled:
         yield Proxy(small, options.optimize)
 
@@ -100,15 +111,13 @@ def controller(
             proof = prove(candidate)
             if _keeps_promises(proof) and _is_status_right(spec, proxy, options, proof):
                 notes = candidate.notes + (_NOT_LEAST,) * proxy.is_relaxed
+                notes += (_UNWISHED,) * proxy.drops_preferences
                 found = replace(candidate, kept=_kept(spec, options, candidate, proof))
-                if proof.proven and _is_unbeatable(spec, proxy, proof):
-                    return found
-                if (
-                    proof.proven
-                    and not proxy.is_relaxed
-                    and _harms_least(spec, options, found, proof)
-                ):
-                    return found
+                if proof.proven and not proxy.drops_preferences:
+                    if _is_unbeatable(spec, proxy, proof):
+                        return found
+                    if not proxy.is_relaxed and _harms_least(spec, options, found, proof):
+                        return found
                 proven = replace(found, notes=notes)
     if not proven and Timed(spec).spec is not spec:  # without flags, a refusal comes far sooner
         judged = check(spec, options.level, options.engine)
@@ -180,7 +189,7 @@ def _candidate(proxy: Proxy, options: Options, watch: Stopwatch) -> Candidate:
     def solved(spec: Spec) -> Extracted:
         if proxy.optimize:
             return extracted(spec, proxy.optimize, options, watch)
-        if found := as_dictated(spec, options, watch):
+        if found := proxy.read_off(spec, options, watch):
             return found
         raise _Unfit
 

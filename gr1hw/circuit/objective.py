@@ -10,12 +10,13 @@ from functools import partial
 from typing import NamedTuple
 
 from gr1hw.circuit import tuning
-from gr1hw.circuit.dictated import dictated
+from gr1hw.circuit.dictated import completed, dictated
 from gr1hw.circuit.goalwise import goal_by_goal
 from gr1hw.circuit.search import Extraction, search
 from gr1hw.game.choice import choose
 from gr1hw.game.choice.choose import Choice
 from gr1hw.game.choice.obligations import untriggered
+from gr1hw.game.choice.wavefront import wavefront
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
 from gr1hw.logic.bits import gate_count, leaf, wires
@@ -89,6 +90,15 @@ def as_dictated(spec: Spec, options: Options, watch: Stopwatch) -> Extracted | N
         with watch.stage("build", "building the circuit"):
             if choice and (extraction := dictated(choice.strategy)):
                 return Extracted(choice, extraction)
+    return None
+
+
+def as_picked(spec: Spec, options: Options, watch: Stopwatch) -> Extracted | None:
+    """For a spec that serves several of many obligations at once, a guess that needs the proof."""
+    with suppress(OverBudget), allowance(tuning.DICTATED_WORK), watch.stage("solve", "solving"):
+        if found := wavefront(spec, options.level):
+            choice = Choice(found.strategy, is_prompt=True)
+            return Extracted(choice, completed(found.strategy, found.picks))
     return None
 
 

@@ -78,7 +78,7 @@ def with_token(spec: Spec, level: Robustness) -> Choice | None:
         return None
     obligations = Obligations(game)
     live = [o for o in obligations.all if o.is_of_one_cycle and not o.is_deadline]
-    parts = list(rivals(obligations, live))
+    parts = list(rivals(obligations.conflicts, live))
     structure = sum((ring(game, part, f"{k or ''}") for k, part in enumerate(parts)), Structure())
     if not parts or (strategy := _harmless(structure.added_to(game), level)) is None:
         return None
@@ -92,7 +92,7 @@ def with_rotation(spec: Spec, level: Robustness, harden: bool) -> Choice | None:
     if len(list(goals(spec))) < 2:
         return None
     obligations = Obligations(game := Game(spec))
-    parts = list(rivals(obligations, [o for o in obligations.all if o.asks]))
+    parts = list(rivals(obligations.conflicts, [o for o in obligations.all if o.asks]))
     if not parts:
         return None
     # The cheaper policies can lose games, and could make faults cost more.

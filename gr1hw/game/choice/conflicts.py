@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
 from gr1hw.game.choice import tuning
-from gr1hw.game.choice.obligations import Obligation, Obligations
+from gr1hw.game.choice.obligations import Obligation
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,13 @@ class Rivals:
     cliques: tuple[tuple[int, ...], ...]  # at most one of a clique can. They cover all conflicts.
 
 
-def rivals(obligations: Obligations, among: Sequence[Obligation]) -> Iterator[Rivals]:
+def rivals(
+    conflicts: Callable[[Sequence[Obligation]], list[set[int]]], among: Sequence[Obligation]
+) -> Iterator[Rivals]:
     """Each set of those that compete: first those without a deadline, then those with."""
     for deadline in (False, True):
         chosen = [obligation for obligation in among if obligation.is_deadline == deadline]
-        graph = obligations.conflicts(chosen) if len(chosen) > 1 else []
+        graph = conflicts(chosen) if len(chosen) > 1 else []
         seen: set[int] = set()
         for start in range(len(graph)):
             if start in seen or not graph[start]:

@@ -36,6 +36,12 @@ class Obligation:
         return all(v.primed for v in expr.variables(self.met))
 
     @property
+    def open_now(self) -> Expr:
+        """The moves in which it `asks`, as far as the controller can know."""
+        assert self.asks is not None
+        return self.asks if self.is_late or not self.is_exact else expr.prime(self.asks)
+
+    @property
     def is_deadline(self) -> bool:
         return self.origin.is_safety
 
@@ -75,14 +81,18 @@ def goals(spec: Spec) -> Iterator[tuple[Property, Expr]]:
 
 
 class Obligations:
-    """The obligations of a game, analysed on its moves of one cycle without fault or violation."""
+    """The obligations of a game, analysed on its moves of one cycle without fault or violation.
 
-    def __init__(self, game: Game) -> None:
+    They are taken from `spec` if that is given, which has the game's signals.
+    """
+
+    def __init__(self, game: Game, spec: Spec | None = None) -> None:
         self.game, self._bdd = game, game.bdd
         chosen = game.spec.of_kind(Kind.OUTPUT, Kind.STATE)
         self._rest = {wire: value for signal in chosen for wire, value in rest(signal).items()}
         blaster = Blaster()
-        self.all = [self._analysed(p, blaster.boolean(goal)) for p, goal in goals(game.spec)]
+        owed = goals(spec or game.spec)
+        self.all = [self._analysed(p, blaster.boolean(goal)) for p, goal in owed]
 
     @cached_property
     def _moves(self) -> Node:
@@ -115,6 +125,16 @@ class Obligations:
         )
         at_rest = formula(bdd.cube(ours))
         return Obligation(origin, move, serving, formula(asks), ~asks <= met, at_rest, is_late)
+
+    def exclusions(self, obligations: Sequence[Obligation]) -> list[set[int]]:
+        """For each of `obligations`, those that no cycle can serve with it. These are the plainest
+        of the `conflicts`, and far cheaper to find."""
+        served = [self.game.encode(obligation.served) for obligation in obligations]
+        cycles, found = self._bdd.exists(self.game.wires, self.game.good_moves), []
+        for i, own in enumerate(served):
+            serving = self._bdd.checkpoint(cycles & own)
+            found.append({j for j, other in enumerate(served) if j != i and serving <= ~other})
+        return found
 
     def conflicts(self, obligations: Sequence[Obligation]) -> list[set[int]]:
         """For each of `obligations`, those that some cycle can meet instead of it but not with it.

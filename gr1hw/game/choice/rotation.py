@@ -13,6 +13,7 @@ from gr1hw.game.choice.conflicts import Rivals
 from gr1hw.game.choice.obligations import Obligation
 from gr1hw.game.choice.structure import Structure, home, rule
 from gr1hw.game.encoding import Game
+from gr1hw.game.strategy import Memory
 from gr1hw.logic import expr
 from gr1hw.logic.bdd import primed
 from gr1hw.logic.bits import leaf, wires
@@ -57,10 +58,9 @@ class Rotation:
         self.picks = self._first if one_hot else self._wavefront(rivals)
 
     def _is_open(self, member: Obligation) -> Expr:
-        assert member.asks is not None
         if not member.is_exact and (self._stays or not self._binds):
             return not_(expr.prime(member.met, False))
-        return member.asks if member.is_late or not member.is_exact else expr.prime(member.asks)
+        return member.open_now
 
     def _wavefront(self, rivals: Rivals) -> list[Expr]:
         """From the mask on, and once round, each open member with no rival picked yet."""
@@ -99,6 +99,16 @@ class Rotation:
         edges = zip(self._first, mask, [*mask[1:], TRUE], strict=True)
         past = FALSE if self._stays else or_(*(and_(f, not_(a), b) for f, a, b in edges))
         return or_(not_(self._any), and_(self._done, or_(self._passing, past)))
+
+    def following_picks(self) -> tuple[list[Memory], Expr, list[Expr]]:
+        """For a controller that serves just the picks, and so always passes the first group: the
+        mask as its memory, the values that this takes, and the picks over it."""
+        bits = [expr.var(f"$above{self._suffix}_{k}") for k in range(len(self._mask) - 1)]
+        renamed = dict(zip(self._mask[1:], bits, strict=True))
+        behind = zip(self.behind[1:], self._mask[1:], strict=True)
+        following = expr.rewrite([ite(self._any, b, m) for b, m in behind], renamed)
+        memory = [Memory(bit.name, f) for bit, f in zip(bits, following, strict=True)]
+        return memory, and_(*map(implies, bits, bits[1:])), expr.rewrite(self.picks, renamed)
 
     def structure(self, excuse: Expr) -> Structure:
         """In the moves of `excuse`, which must be finitely many, the mask may pass anything."""

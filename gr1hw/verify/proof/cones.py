@@ -3,6 +3,7 @@
 The inputs are free, so the runs of a cone are exactly those of the whole product, projected. What
 makes a product large is counters side by side. So one *base* holds all that needs no counter of the
 circuit but those in question, and a rule's wide monitors are added to a projection of that base.
+Where the spec's other memory makes even that too large, the base is the circuit alone.
 """
 
 from __future__ import annotations
@@ -140,13 +141,28 @@ class Cones:
         return self._add(space, definitions, guesses)
 
     def _base(self, cone: Cone) -> Runs:
-        """Runs that show all of a cone, or all but some wide monitors."""
+        """Runs that show all of a cone, or all but some of what only the spec remembers."""
         if runs := self._known(cone):
             return runs
         shared = self._without([*self._foreign(cone), *self._private])
-        return self._known(cone & shared) or self._add(
-            self._space.part(shared), self._definitions(shared), self._guesses
-        )
+        if runs := self._known(cone & shared):
+            return runs
+        own = shared & self._of_circuit
+        spare = (shared - own).intersection(self._space.state)
+        if len(spare - cone) < max(tuning.SPARE_STATE_BITS, len(spare & cone)):
+            return self._exploring(shared)
+        if not self._known(own):
+            with self._bdd.attempt(tuning.SHARED_WORK):
+                return self._exploring(shared)
+        return self._known(own) or self._exploring(own)
+
+    def _exploring(self, cone: Cone) -> Runs:
+        return self._add(self._space.part(cone), self._definitions(cone), self._guesses)
+
+    @cached_property
+    def _of_circuit(self) -> Cone:
+        driven = map(primed, self._product.circuit_nexts)
+        return _closed([STARTED, *self._space.inputs, *driven], self._reads)
 
     def _extended(self, base: Runs, cone: Cone) -> tuple[Space, list[Node]]:
         """The variables and definitions of a cone, which hold in the states that `base` reaches."""

@@ -6,6 +6,8 @@ FIRST_SIFT_NODES = 20_000  # live nodes: below this, looking for an order costs 
 LARGE_NODES = 100  # nodes for each variable: a BDD with more shows that the order is bad
 CHEAP_SIFT_NODES = 150_000  # live nodes: above this, sifting may cost only the work done so far
 FIGURE_WORK = 40_000_000  # work: what a worst case may cost after promises that cost less
+SPARE_STATE_BITS = 20  # bits that only other rules remember, from which a rule may do without them
+SHARED_WORK = 20_000_000  # work: for exploring all of those at once, before it does
 
 # The variable order.
 MANY_CLIENTS = 8  # bits of a spec's buses, from which their index matters more than all else

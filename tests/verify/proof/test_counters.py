@@ -180,3 +180,17 @@ def test_a_step_that_no_run_reaches_is_caught(monkeypatch):
     monkeypatch.setattr(search.Transitions, "within", lambda self, _: replace(self, closed=True))
     with pytest.raises(AssertionError, match="a step that no run reaches"):
         proof_of(QUIET, "reg q; always @(posedge clk) q <= q & !rst; assign y = q & !bad;")
+
+
+@pytest.mark.parametrize(("wait", "violated"), [(2, 0), (1, 9)])
+def test_rules_are_judged_alike_on_the_circuit_alone(monkeypatch, wait, violated):
+    rule = f"for k in 0..8: always req[k] -> gnt[k] | !req[k] within {wait}"
+    text = (REQUIREMENTS / "crossbar.gr1").read_text() + f"guarantee soon: {rule}"
+    spec = spec_of(text.replace("N = 4", "N = 3"))
+    rtl = (REQUIREMENTS / "crossbar.v").read_text().replace("N = 4", "N = 3")
+    shared = prove(spec, rtl, Interface.of(spec), robustness=Robustness.NONE)
+    monkeypatch.setattr(tuning, "SPARE_STATE_BITS", 1)
+    monkeypatch.setattr(tuning, "SHARED_WORK", 1)
+    alone = prove(spec, rtl, Interface.of(spec), robustness=Robustness.NONE)
+    assert (len(alone.violated), alone.exhausted) == (violated, False)
+    assert (alone.violated, waits(alone)) == (shared.violated, waits(shared))
