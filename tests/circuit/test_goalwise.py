@@ -96,11 +96,25 @@ def test_a_preference_is_kept(outlined):
     assert outlined
 
 
+def upside_down(ranking):
+    ranks, below = [], ranking.where & ~ranking.where
+    for lowest in ranking.ranks:
+        ranks.insert(0, lowest & ~below)
+        below |= lowest
+    return ranking._replace(ranks=tuple(ranks))
+
+
+@pytest.mark.parametrize("arranged", [lambda ranking: ranking, upside_down])
 @pytest.mark.parametrize("cluster", [10, 30_000])
-def test_the_rankings_leave_the_prover_nothing_to_search(outlined, monkeypatch, cluster):
+def test_the_rankings_leave_the_prover_nothing_to_search(outlined, monkeypatch, cluster, arranged):
     monkeypatch.setattr(proof_tuning, "CLUSTER_NODES", cluster)
     left, suspects = [], fairness.suspects
-    monkeypatch.setattr(fairness, "suspects", lambda *a: left.append(suspects(*a)) or left[-1])
+
+    def noted(relation, fair, rankings):
+        left.append(suspects(relation, fair, list(map(arranged, rankings))))
+        return left[-1]
+
+    monkeypatch.setattr(fairness, "suspects", noted)
     spec = loads(TAKING_TURNS)
     built = solved(spec, FULL).circuit
     assert compare(Rules(spec), built.netlist, FULL, False, built.certificate).proven
