@@ -154,8 +154,8 @@ class _Moves:
         self._expanded: dict[str, Node] = {}
         for name, function in self._dictated.items():
             self._expanded[name] = bdd.let(self._expanded, function.node)
-        self._wishes = [
-            wish
+        self._wishes = [  # each matters only among the moves, and is far smaller there
+            min(wish, bdd.restrict(wish, self._moves & self._care), key=bdd.size)
             for wish in map(self.simplified, wishes)
             if not self._care <= ~bdd.and_exists(self._free, self._moves, ~wish)
         ]
