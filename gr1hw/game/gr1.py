@@ -55,6 +55,7 @@ class Arena:
         factored = good if isinstance(good, Factors) else game.good.of(good, game.mealy_outputs)
         self._factors, self._blind = factored.factors + factored.blind, factored.blind
         self._unseeing: tuple[Factor, ...] = ()  # those that are chosen before the inputs
+        self._last: tuple[Node, Node] | None = None  # the latest `cpre`, from and to
         self._obliged = ~excused
         self._safe = safe & ~game.bdd.and_exists(game.inputs, self._obliged, ~factored.rest)
 
@@ -69,7 +70,7 @@ class Arena:
             return None
         arena = copy(self)
         arena._factors = self._factors[: -len(self._blind)]
-        arena._unseeing, arena._blind = self._blind, ()
+        arena._unseeing, arena._blind, arena._last = self._blind, (), None
         return arena
 
     def answered(self, moves: Node) -> Node:
@@ -98,7 +99,10 @@ class Arena:
         return ~self.for_some_input(self.game.bdd.true)
 
     def cpre(self, states: Node) -> Node:
-        return self.cpre_moves(self.game.into(states))
+        """For a verdict, the round after a wait starts with the step that ended the wait."""
+        if not (self.game.for_verdict and self._last and self._last[0] == states):
+            self._last = states, self.cpre_moves(self.game.into(states))
+        return self._last[1]
 
 
 def goals_of(game: Game) -> list[Fairness]:
