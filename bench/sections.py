@@ -116,7 +116,8 @@ def mean_speedup(runner: Runner) -> tuple[float | None, bool]:
 
 
 def _times(factor: float | None, lower_bound: bool) -> str:
-    return "-" if factor is None else "over " * lower_bound + f"{factor:.0f}"
+    """Rounded down, so that it never claims more than was measured."""
+    return "-" if factor is None else "over " * lower_bound + str(int(factor))
 
 
 def peers(runner: Runner) -> Section:
@@ -124,8 +125,9 @@ def peers(runner: Runner) -> Section:
 
     def at_least(what: str, factor: float | None, bound: bool, target: int, *runs: Run) -> str:
         met = None if factor is None or (bound and factor < target) else factor >= target
-        section.holds(f"{what}: {target} times slugs' speed", met, *runs, figure=number(factor))
-        return _times(factor, bound)
+        figure = _times(factor, bound)
+        section.holds(f"{what}: {target} times slugs' speed", met, *runs, figure=figure)
+        return figure
 
     for spec in RACES:
         race = speedup(runner, spec)
