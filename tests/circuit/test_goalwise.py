@@ -12,7 +12,7 @@ from gr1hw.options import Options
 from gr1hw.spec.load import loads
 from gr1hw.spec.model import Robustness
 from gr1hw.stopwatch import Stopwatch
-from gr1hw.verify.proof import Outcome, fairness
+from gr1hw.verify.proof import Outcome, checker, fairness
 from gr1hw.verify.proof import tuning as proof_tuning
 from tests.oracle import Rules, answer, model_check, mutants, random_spec
 from tests.oracle.blocking import blocks
@@ -94,6 +94,22 @@ def test_a_preference_is_kept(outlined):
     circuit = solved(spec, FULL).circuit.netlist
     assert model_check(loads("input a\noutput x, y\nguarantee always y"), circuit).meets(FULL)
     assert outlined
+
+
+def test_sifting_leaves_the_goal_counter_above_the_wires_in_the_proof(outlined, monkeypatch):
+    orders, hints = [], checker.Hints
+
+    def after_sifting(product, certificate):
+        product.bdd.reorder()
+        orders.append([name for name in product.bdd.order() if "@" in name or "goal" in name])
+        return hints(product, certificate)
+
+    monkeypatch.setattr(checker, "Hints", after_sifting)
+    options = Options(optimize="area")
+    assert flow.synthesize(loads(TAKING_TURNS), options, "turns", Stopwatch()).proof.proven
+    counter = [name for name in orders[-1] if "goal" in name]
+    assert counter
+    assert orders[-1][: len(counter)] == counter
 
 
 def upside_down(ranking):

@@ -50,7 +50,8 @@ def check(
     """`blank`, which says what is asked, with the claims and figures filled in."""
     bdd, findings = MeteredManager(budget), Findings(blank, spec, interface)
     with _giving_up(findings):
-        product = Product(bdd, spec, logic, registers, certificate.order if certificate else ())
+        order, ranks = (certificate.order, certificate.ranks) if certificate else ((), ())
+        product = Product(bdd, spec, logic, registers, order, by_goal=bool(ranks))
         checker = _Checker(product, Hints(product, certificate), interface, findings)
         checker.promises()
         checker.figures()

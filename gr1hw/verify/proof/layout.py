@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from gr1hw.logic import expr
 from gr1hw.logic.bits import split_wire, wires
@@ -28,7 +28,7 @@ Registers = Mapping[str, tuple[str, int]]
 
 @dataclass(frozen=True)
 class Layout:
-    top: tuple[str, ...]  # `STARTED`, then counters interleaved by significance; never sifted
+    top: tuple[str, ...]  # never sifted: `STARTED`, interleaved counters, the solver's selectors
     rest: tuple[str, ...]  # the other wires, and each flip-flop that is not one
     state: tuple[str, ...]
     held: Mapping[str, Expr]  # by flip-flop: the state variable that it is, or the complement
@@ -47,10 +47,13 @@ def lay_out(
     updates: Mapping[str, Expr],
     registers: Registers,
     wished: Sequence[str] = (),
+    by_goal: bool = False,
 ) -> Layout:
     """`formulas` are the spec's and `updates` its monitors', over wires.
 
-    `wished` is an order in the keys of `registers`.
+    `wished` is an order in the keys of `registers`. In a circuit that is built `by_goal`, the
+    registers above all wires select among large functions. They stay on top: no BDD reads them
+    at first, so sifting would drop them anywhere.
     """
     every = wires(*spec.signals)
     words = words_of((flop.register, flop.index, flop.leaf) for flop in logic.flops)
@@ -74,8 +77,10 @@ def lay_out(
     known = {*every, *(flop.leaf for flop in own)}
     wish = (name if name in known or name not in flops else flops[name].leaf for name in wished)
     backbone = [name for name in dict.fromkeys(wish) if name in known]
+    selectors = set(takewhile(lambda name: by_goal and name not in every, backbone))
     backbone, by_client = wire_order(spec, [*formulas, *links], updates, backbone)
     order = _with_flops(backbone, own, _anchors(spec, logic, own) | twins)
+    top = list(dict.fromkeys(top + [name for name in order if name in selectors]))
     order = list(dict.fromkeys(top + order))
 
     driven = [w for w in wires(*spec.of_kind(Kind.OUTPUT, Kind.STATE, Kind.MONITOR)) if w in state]

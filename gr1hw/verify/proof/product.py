@@ -40,6 +40,7 @@ class Product:
         logic: CycleModel,
         registers: Registers,
         order: Sequence[str],
+        by_goal: bool = False,
     ) -> None:
         self.bdd, self.spec, self.logic = bdd, spec, logic
         self._blaster = Blaster()
@@ -56,7 +57,7 @@ class Product:
         rules = spec.assumptions + spec.guarantees + spec.covers
         formulas = [self._per_step(p.formula, p.when) for p in rules]
         formulas += (self._per_step(p.trigger, p.when) for p in spec.guarantees if p.trigger)
-        self.layout = lay_out(spec, logic, formulas, self._updates, registers, order)
+        self.layout = lay_out(spec, logic, formulas, self._updates, registers, order, by_goal)
         self._held = {expr.var(leaf): held for leaf, held in self.layout.held.items()}
         self.space = self._declare()
 
