@@ -100,7 +100,9 @@ class Arena:
 
     def cpre(self, states: Node) -> Node:
         """For a verdict, the round after a wait starts with the step that ended the wait."""
-        if not (self.game.for_verdict and self._last and self._last[0] == states):
+        if not self.game.for_verdict:
+            return self.cpre_moves(self.game.into(states))
+        if self._last is None or self._last[0] != states:
             self._last = states, self.cpre_moves(self.game.into(states))
         return self._last[1]
 
